@@ -1,0 +1,1 @@
+"""Plain descriptions of what a scene is made of: images, materials and imported models."""

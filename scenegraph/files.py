@@ -1,0 +1,150 @@
+"""Every read and write of a user's file: finding it, confining it to a root, decoding it, replacing it whole."""
+
+import codecs
+import os
+import secrets
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from scenegraph.problems import Fault, Location, Source, closest, error_at
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+class MissingFile(Fault):
+    """A named file is not there."""
+
+
+class OutsideRoot(Fault):
+    """A named file lies outside the root. This is always an error, even for a file that is optional."""
+
+
+def decode_text(data: bytes) -> tuple[str, bool]:
+    """Text by its byte-order mark, else UTF-8, else Windows-1252; and whether it was that last guess."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            with suppress(UnicodeDecodeError):
+                return data.decode(encoding), False
+            return data.decode(encoding, "replace"), True
+    if len(data) >= 4 and len(data) % 2 == 0 and (data[0] == 0) != (data[1] == 0) and data[:4].count(0) == 2:
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace"), False
+    try:
+        return data.decode("utf-8"), False
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace"), True
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def display_name(path: Path) -> str:
+    """A path as messages show it: relative to the current folder when it lies below it."""
+    with suppress(ValueError, OSError):
+        return str(path.relative_to(Path.cwd()))
+    return str(path)
+
+
+class Files:
+    """The one door to the disk for a scene and all that it names.
+
+    `touched` holds every path that was read or looked for, so that a watcher knows what to watch.
+    Only `is_file`, `_names_in` and `_bytes` reach the disk.
+    """
+
+    def __init__(self, root: str | os.PathLike[str] | None = None) -> None:
+        self.root = None if root is None else Path(root).resolve()
+        self.touched: set[Path] = set()
+
+    def find(self, name: str, folder: Path) -> Path:
+        """The file that `name` means in `folder`, forgiving backslashes, letter case and composed accents."""
+        if "://" in name:
+            raise MissingFile(f"'{name}' is an address, and nothing is fetched from a network. Download it first.")
+        if "\0" in name or not name.strip():
+            raise MissingFile(f"{name!r} is not a file name.")
+        path = folder / name.replace("\\", "/")
+        self._confine(path)
+        self.touched.add(path)
+        if self.is_file(path):
+            return path
+        respelled = self._respell(path)
+        if self.permits(respelled) and self.is_file(respelled):
+            return respelled
+        near = closest(path.name, self._names_in(path.parent)) if self.permits(path.parent) else None
+        hint = f" Did you mean '{near}'?" if near and near != path.name else ""
+        raise MissingFile(f"cannot find the file '{display_name(path)}'.{hint}")
+
+    def read(self, path: Path, limit: int | None = None) -> bytes:
+        self._confine(path)
+        self.touched.add(path)
+        if not self.is_file(path):
+            raise MissingFile(f"cannot find the file '{display_name(path)}'.")
+        try:
+            return self._bytes(path, limit)
+        except OSError as error:
+            raise Fault(f"cannot read '{display_name(path)}': {error.strerror}.") from None
+
+    def permits(self, path: Path) -> bool:
+        try:
+            return self.root is None or path.resolve().is_relative_to(self.root)
+        except (OSError, RuntimeError, ValueError):
+            return False
+
+    def is_file(self, path: Path) -> bool:
+        try:
+            return path.is_file()
+        except (OSError, ValueError):
+            return False
+
+    def _names_in(self, folder: Path) -> list[str]:
+        try:
+            return sorted(entry.name for entry in folder.iterdir())
+        except (OSError, ValueError):
+            return []
+
+    def _bytes(self, path: Path, limit: int | None) -> bytes:
+        if limit is not None and path.stat().st_size > limit:
+            raise Fault(f"'{display_name(path)}' is larger than the limit of {limit // 2**20} MB.")
+        return path.read_bytes()
+
+    def _confine(self, path: Path) -> None:
+        if not self.permits(path):
+            raise OutsideRoot(f"'{display_name(path)}' lies outside the root folder '{self.root}'.")
+
+    def _respell(self, path: Path) -> Path:
+        found = Path(path.anchor)
+        for part in path.parts[bool(path.anchor) :]:
+            names = self._names_in(found)
+            if part not in names:
+                part = next((name for name in names if _folded(name) == _folded(part)), part)
+            found /= part
+        return found
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Gives a scratch path that takes the place of `path` only once it is whole. Folders are created."""
+    target = Path(path)
+    scratch = target.parent / f".{secrets.token_hex(6)}.part"
+    try:
+        if target.is_symlink():
+            target = target.resolve()
+            scratch = target.parent / scratch.name
+        if target.exists() and not target.is_file():
+            raise OSError(0, "it is not a regular file")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        scratch.replace(target)
+    except OSError as error:
+        raise error_at(Location(Source(str(path))), f"cannot write the file: {error.strerror or error}.") from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()

@@ -1,0 +1,1 @@
+"""Plain maths on arrays: transforms, projections, meshes and shapes."""

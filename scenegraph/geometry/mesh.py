@@ -1,0 +1,124 @@
+"""The one mesh type that shapes, importers and the renderer share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scenegraph.arrays import Array, unit
+from scenegraph.problems import Fault
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Indexed triangles, lines or points. A mesh never changes, so caches may key on its identity.
+
+    `positions` are float32 offsets from the float64 `origin`, which keeps the shape of a mesh at map
+    coordinates. `indices` has 3, 2 or 1 columns. Triangles with no `normals` are shaded flat.
+    `colors` are sRGB with straight alpha, from 0 to 1. Texture coordinate (0, 0) is an image's top left.
+    `tangents` are as in glTF. `closed` promises a watertight surface that is wound outward.
+    """
+
+    positions: Array
+    indices: Array
+    origin: Array
+    normals: Array | None = None
+    colors: Array | None = None
+    uvs: Array | None = None
+    second_uvs: Array | None = None
+    tangents: Array | None = None
+    closed: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        vertices: ArrayLike,
+        indices: ArrayLike | None = None,
+        *,
+        normals: ArrayLike | None = None,
+        colors: ArrayLike | None = None,
+        uvs: ArrayLike | None = None,
+        second_uvs: ArrayLike | None = None,
+        tangents: ArrayLike | None = None,
+        closed: bool = False,
+    ) -> Self:
+        """Checks and packs arrays of any number type. With no indices, every vertex is a point."""
+        points = np.asarray(vertices).reshape(-1, 3)
+        elements = np.arange(len(points))[:, None] if indices is None else np.asarray(indices)
+        check_indices(elements, len(points))
+        low, high = _extremes(points)
+        if not np.abs([low, high]).max() < 1e30:
+            raise Fault("a vertex is not a finite number.")
+        centre = (low + high) / 2
+        origin = centre if np.abs(centre).max() > 4 * (high - low).max() else np.zeros(3)
+
+        def packed(name: str, values: ArrayLike | None) -> Array | None:
+            if values is None:
+                return None
+            with np.errstate(over="ignore", invalid="ignore"):
+                array = np.array(values, np.float32, order="C")
+            if len(array) != len(points):
+                raise Fault(f"there are {len(array)} {name} for {len(points)} vertices; give one for each.")
+            return array if np.isfinite(array).all() else np.nan_to_num(array, posinf=0, neginf=0)
+
+        directions, tints = packed("normals", normals), packed("colors", colors)
+        if tints is not None and tints.shape[1] == 3:
+            tints = np.column_stack([tints, np.ones(len(tints), np.float32)])
+        return cls(
+            np.array(points - origin if origin.any() else points, np.float32, order="C"),
+            np.array(elements, np.uint32, order="C"),
+            origin,
+            None if directions is None else unit(directions),
+            tints,
+            packed("uvs", uvs),
+            packed("uvs", second_uvs),
+            packed("tangents", tangents),
+            closed,
+        )
+
+    @property
+    def corners(self) -> int:
+        """3 for triangles, 2 for lines, 1 for points."""
+        return self.indices.shape[1]
+
+    @property
+    def vertices(self) -> Array:
+        """Every vertex in model space, as float64."""
+        return self.positions + self.origin
+
+    @cached_property
+    def used_positions(self) -> Array:
+        """`positions` without those that no element uses, which must not count toward bounds."""
+        used = np.zeros(len(self.positions), bool)
+        used[self.indices.ravel()] = True
+        return self.positions if used.all() else self.positions[used]
+
+    @cached_property
+    def box(self) -> Array:
+        """Lowest and highest corner in model space, (2, 3)."""
+        return np.array(_extremes(self.used_positions)) + self.origin
+
+    @cached_property
+    def radius(self) -> float:
+        """Of the sphere about the middle of `box` that holds the mesh."""
+        offsets = self.used_positions - (self.box.mean(0) - self.origin)
+        return float(np.sqrt(np.einsum("ij,ij->i", offsets, offsets).max(initial=0)))
+
+    @cached_property
+    def translucent(self) -> bool:
+        return self.colors is not None and bool((self.colors[:, 3] < 1).any())
+
+
+def _extremes(points: Array) -> tuple[Array, Array]:
+    if len(points) == 0:
+        return np.zeros(3), np.zeros(3)
+    # A column at a time: numpy reduces a narrow array along its long axis several times slower.
+    return np.array([c.min() for c in points.T], float), np.array([c.max() for c in points.T], float)
+
+
+def check_indices(indices: Array, vertex_count: int) -> None:
+    if indices.size and not 0 <= indices.min() <= indices.max() < vertex_count:
+        bad = indices.min() if indices.min() < 0 else indices.max()
+        raise Fault(f"index {bad} names no vertex: there are {vertex_count}, numbered from 0.")

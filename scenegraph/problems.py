@@ -1,0 +1,161 @@
+"""What can go wrong, where it stands in a file, and how it reads."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+_SHOWN_CHARACTERS = 110
+_MESSAGE_CHARACTERS = 700
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A text that was read, under the name that messages give it."""
+
+    name: str
+    lines: tuple[str, ...] = field(default=(), repr=False)
+
+
+class Location(NamedTuple):
+    """A place in a source. Lines and columns count from 1."""
+
+    source: Source
+    line: int | None = None
+    column: int | None = None
+    width: int = 1
+
+    def __str__(self) -> str:
+        return ":".join(str(part) for part in (self.source.name, self.line, self.column) if part is not None)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault or warning. `file`, `line` and `column` are None for Python input."""
+
+    message: str
+    file: str | None = None
+    line: int | None = None
+    column: int | None = None
+    severity: str = "error"
+    _excerpt: str = field(default="", repr=False, compare=False)
+
+    def __str__(self) -> str:
+        place = "".join(f"{part}:" for part in (self.file, self.line, self.column) if part is not None)
+        return _printable(f"{place} {self.severity}: {self.message}".lstrip()) + self._excerpt
+
+
+def problem_at(location: Location | None, message: str, severity: str = "error") -> Problem:
+    if len(message) > _MESSAGE_CHARACTERS:
+        message = message[: _MESSAGE_CHARACTERS - 200] + " ... " + message[-195:]
+    if location is None:
+        return Problem(message, severity=severity)
+    return Problem(message, location.source.name, location.line, location.column, severity, _excerpt(location))
+
+
+def _printable(text: str) -> str:
+    """Keeps a file's control characters from steering the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else " " if c.isspace() else "?" for c in text)
+
+
+def _excerpt(location: Location) -> str:
+    if location.line is None or not 0 < location.line <= len(location.source.lines):
+        return ""
+    text = location.source.lines[location.line - 1].rstrip()
+    start = (location.column or 1) - 1
+    if start > _SHOWN_CHARACTERS - 30 and len(text) > _SHOWN_CHARACTERS:
+        text, start = "..." + text[start - 40 :], 43
+    if len(text) > _SHOWN_CHARACTERS:
+        text = text[:_SHOWN_CHARACTERS] + "..."
+    carets = "^" * max(1, min(location.width, len(text) - start))
+    gutter = f"{location.line:5}"
+    return f"\n{gutter} | {_printable(text)}\n{' ' * len(gutter)} | {' ' * start}{carets}"
+
+
+class SceneError(Exception):
+    """A scene, an asset or an output is at fault. `problems` lists every fault once, in file order."""
+
+    def __init__(self, problems: Iterable[Problem] | str) -> None:
+        self.problems = [Problem(problems)] if isinstance(problems, str) else list(problems)
+        super().__init__("\n".join(map(str, self.problems)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.problems,)
+
+
+class SceneWarning(UserWarning):
+    """A scene can be drawn, but perhaps not as its author meant."""
+
+    def __init__(self, problem: Problem | str) -> None:
+        self.problem = Problem(problem, severity="warning") if isinstance(problem, str) else problem
+        super().__init__(self.problem)
+
+
+class DeviceError(RuntimeError):
+    """No usable graphics adapter, or one that cannot be used from here."""
+
+
+class Fault(Exception):
+    """A fault found by code that does not know which line of a scene led to it. The caller adds the place."""
+
+
+def error_at(location: Location | None, message: str) -> SceneError:
+    return SceneError([problem_at(location, message)])
+
+
+def warn(location: Location | None, message: str) -> None:
+    warnings.warn(SceneWarning(problem_at(location, message, "warning")), stacklevel=2)
+
+
+class Report:
+    """Collects faults so that all are told at once, and each only once however many copies share it."""
+
+    def __init__(self) -> None:
+        self._problems: dict[tuple[Location | None, str], Problem] = {}
+        self._files: dict[str | None, int] = {}
+
+    def __len__(self) -> int:
+        return len(self._problems)
+
+    def add(self, location: Location | None, message: str, note: str = "") -> None:
+        key = (location, message if location is None or location.line is None else "")
+        self._keep(key, problem_at(location, message + note))
+
+    def absorb(self, error: SceneError) -> None:
+        for problem in error.problems:
+            self._keep((None, str(problem)), problem)
+
+    def _keep(self, key: tuple[Location | None, str], problem: Problem) -> None:
+        self._files.setdefault(problem.file, len(self._files))
+        self._problems.setdefault(key, problem)
+
+    def raise_if_any(self) -> None:
+        if self._problems:
+            found, self._problems = self._problems.values(), {}
+            raise SceneError(sorted(found, key=lambda p: (self._files[p.file], p.line or 0, p.column or 0)))
+
+
+def closest(word: str, choices: Iterable[str]) -> str | None:
+    by_lower = {choice.lower(): choice for choice in choices}
+    matches = difflib.get_close_matches(word.lower()[:100], by_lower, 1, 0.65)
+    return by_lower[matches[0]] if matches else None
+
+
+def listing(words: Iterable[str], most: int = 12) -> str:
+    words = list(words)
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence to end a message with: the nearest spelling, or else what there is to choose from."""
+    choices = list(choices)
+    if near := closest(word, choices):
+        return f" Did you mean '{near}'?"
+    return f" Choose from: {listing(choices, 24)}." if choices else ""
+
+
+def missing_extra(purpose: str, extra: str) -> str:
+    return (
+        f"{purpose} needs the '{extra}' extra. In your clone of scenegraph, run: python -m pip install \".[{extra}]\""
+    )
