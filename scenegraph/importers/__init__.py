@@ -1,0 +1,43 @@
+"""Reads model files of every format into the one `Model` type. Nothing heavy is imported until a file is read."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from scenegraph.assets.model import Model
+    from scenegraph.files import Files
+    from scenegraph.importers.model_file import Packages
+
+# Each of these modules has a function `read(file: ModelFile) -> Model`.
+_READERS = {
+    ".gltf": "gltf.scene",
+    ".glb": "gltf.scene",
+    ".obj": "obj",
+    ".stl": "stl",
+    ".ply": "ply",
+    ".off": "off",
+    ".3mf": "threemf",
+    ".dae": "collada.scene",
+    ".urdf": "urdf",
+}
+MODEL_SUFFIXES = frozenset(_READERS)
+
+
+def read_model(path: Path, files: Files, packages: Packages = ()) -> Model:
+    """Raises a `Fault` that names the file if it is damaged or holds nothing to draw.
+
+    `packages` serves a URDF's package:// names: folders by package name, or folders to search.
+    """
+    from importlib import import_module
+
+    from scenegraph.files import display_name
+    from scenegraph.importers.guard import read_guarded
+    from scenegraph.importers.model_file import ModelFile
+    from scenegraph.problems import Fault
+
+    if (reader := _READERS.get(path.suffix.lower())) is None:
+        raise Fault(f"'{display_name(path)}' is not a model file. Those end in {', '.join(sorted(MODEL_SUFFIXES))}.")
+    return read_guarded(import_module(f"{__name__}.{reader}").read, ModelFile(path, files, packages))

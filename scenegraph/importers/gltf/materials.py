@@ -1,0 +1,160 @@
+"""glTF materials, textures and samplers."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.assets.colors import linear_to_srgb
+from scenegraph.assets.images import Image, decode_image
+from scenegraph.assets.material import TEXTURE_SLOTS, Material, Texture
+from scenegraph.importers.gltf.document import (
+    IMAGE_EXTENSIONS,
+    Document,
+    Json,
+    embedded,
+    extension,
+    number,
+    vector,
+    whole,
+)
+from scenegraph.importers.gltf.specular_glossiness import to_metallic_roughness
+from scenegraph.importers.texture_maps import BLACK, Color, as_color
+
+_WRAPS = {33071: "clamp", 33648: "mirror"}
+_NEAREST = 9728
+
+
+def encoded_color(linear: Array) -> Color:
+    return as_color(linear_to_srgb(linear).round(12))  # rounded, so that white is exactly 1
+
+
+def _fraction(owner: Json, key: str, default: float) -> float:
+    return min(max(number(owner, key, default), 0), 1)
+
+
+class Materials:
+    """Reads each material and image once, and only if a mesh uses it."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._materials: dict[int, tuple[Material, tuple[int, int]]] = {}
+        self._images: dict[int, Image | None] = {}
+
+    def get(self, index: Any) -> tuple[Material, tuple[int, int]]:
+        """A material, and the two of the file's UV sets that its textures know as 0 and 1."""
+        entry = self._document.entry("materials", index)
+        if index not in self._materials:
+            self._materials[index] = self._with_two_uv_sets(self._material(entry))
+        return self._materials[index]
+
+    def _material(self, entry: Json) -> Material:
+        mode = entry.get("alphaMode", "OPAQUE")
+        surface = self._surface(entry)
+        material = replace(
+            surface,
+            opacity=surface.opacity if mode in ("BLEND", "MASK") else 1.0,
+            ignore_alpha=mode not in ("BLEND", "MASK"),
+            alpha_cutoff=number(entry, "alphaCutoff", 0.5) if mode == "MASK" else None,
+            double_sided=bool(entry.get("doubleSided")),
+        )
+        if "KHR_materials_unlit" in (entry.get("extensions") or {}):
+            return replace(material, type="unlit", metallic_roughness_texture=None)
+        glow = self._texture(entry.get("emissiveTexture"))
+        emissive = vector(entry, "emissiveFactor", 0, 0, 0)
+        brightest = max(float(emissive.max()), 1)  # files older than the extension put the strength here
+        strength = number(extension(entry, "KHR_materials_emissive_strength"), "emissiveStrength", 1)
+        return replace(
+            material,
+            # Without its map, the factor would make the whole surface glow.
+            emissive=BLACK if entry.get("emissiveTexture") and not glow else encoded_color(emissive / brightest),
+            emissive_intensity=max(strength, 0) * brightest,
+            emissive_texture=glow,
+            normal_texture=self._texture(entry.get("normalTexture")),
+            normal_scale=number(entry.get("normalTexture") or {}, "scale", 1),
+            occlusion_texture=self._texture(entry.get("occlusionTexture")),
+            occlusion_strength=_fraction(entry.get("occlusionTexture") or {}, "strength", 1),
+            transmission=self._transmission(extension(entry, "KHR_materials_transmission")),
+        )
+
+    def _surface(self, entry: Json) -> Material:
+        if older := extension(entry, "KHR_materials_pbrSpecularGlossiness"):
+            color = np.clip(vector(older, "diffuseFactor", 1, 1, 1, 1), 0, 1)
+            gloss = np.r_[vector(older, "specularFactor", 1, 1, 1), number(older, "glossinessFactor", 1)]
+            maps = self._texture(older.get("diffuseTexture")), self._texture(older.get("specularGlossinessTexture"))
+            color[:3], metallic, roughness, texture, packed = to_metallic_roughness(color[:3], gloss.clip(0, 1), *maps)
+        else:
+            pbr = entry.get("pbrMetallicRoughness") or {}
+            color = np.clip(vector(pbr, "baseColorFactor", 1, 1, 1, 1), 0, 1)
+            metallic, roughness = _fraction(pbr, "metallicFactor", 1), _fraction(pbr, "roughnessFactor", 1)
+            texture = self._texture(pbr.get("baseColorTexture"))
+            packed = self._texture(pbr.get("metallicRoughnessTexture"))
+        return Material(
+            "pbr",
+            encoded_color(color),
+            float(color[3]),
+            metallic=metallic,
+            roughness=roughness,
+            texture=texture,
+            metallic_roughness_texture=packed,
+        )
+
+    def _transmission(self, glass: Json) -> float:
+        share = _fraction(glass, "transmissionFactor", 0)
+        if share and (mask := self._texture(glass.get("transmissionTexture"))):
+            self._document.file.warn(f"the transmission map '{mask.image.name}' is replaced by its average.")
+            share *= float(mask.image.pixels[..., 0].mean()) / 255
+        return share
+
+    def _with_two_uv_sets(self, material: Material) -> tuple[Material, tuple[int, int]]:
+        textures = {slot: texture for slot in TEXTURE_SLOTS if (texture := getattr(material, slot))}
+        wanted = list(dict.fromkeys(texture.uv_set for texture in textures.values()))
+        if max(wanted, default=0) < 2:
+            return material, (0, 1)
+        kept = wanted[0], wanted[1] if len(wanted) > 1 else 0
+        changes: dict[str, Any] = {}
+        for slot, texture in textures.items():
+            changes[slot] = replace(texture, uv_set=kept.index(texture.uv_set)) if texture.uv_set in kept else None
+            if changes[slot] is None:
+                self._document.file.warn(f"'{texture.image.name}' is left out: a material can use only two UV sets.")
+        return replace(material, **changes), kept
+
+    def _texture(self, use: Json | None) -> Texture | None:
+        if not use:
+            return None
+        entry = self._document.entry("textures", use.get("index"))
+        choices = [*(extension(entry, name) for name in IMAGE_EXTENSIONS), entry]
+        image = next(filter(None, (self._image(choice["source"]) for choice in choices if "source" in choice)), None)
+        if image is None:
+            return None
+        sampler = self._document.entry("samplers", entry["sampler"]) if "sampler" in entry else {}
+        transform = extension(use, "KHR_texture_transform")
+        left, top = vector(transform, "offset", 0, 0).tolist()
+        across, down = vector(transform, "scale", 1, 1).tolist()
+        return Texture(
+            image,
+            wrap=(_WRAPS.get(sampler.get("wrapS", 0), "repeat"), _WRAPS.get(sampler.get("wrapT", 0), "repeat")),
+            filter="nearest" if sampler.get("magFilter") == _NEAREST else "linear",
+            uv_set=whole(transform, "texCoord", whole(use, "texCoord", 0)),
+            offset=(left, top),
+            rotate=math.degrees(number(transform, "rotation", 0)),
+            scale=(across, down),
+        )
+
+    def _image(self, index: Any) -> Image | None:
+        entry, file = self._document.entry("images", index), self._document.file
+        if index not in self._images:
+            self._images[index] = None
+            with file.optional("a texture"):
+                data = (
+                    embedded(entry["uri"])
+                    if "uri" in entry
+                    else bytes(self._document.view(entry.get("bufferView", -1)))
+                )
+                if data is None:
+                    self._images[index] = file.image(file.find_uri(entry["uri"]))
+                else:
+                    self._images[index] = decode_image(data, str(entry.get("name") or f"image {index}"))
+        return self._images[index]

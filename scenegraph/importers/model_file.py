@@ -1,0 +1,75 @@
+"""A model file while it is read: its bytes, the files that it names, and what could not be kept."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TypeAlias
+from urllib.parse import unquote
+
+from scenegraph.assets.images import Image, decode_image
+from scenegraph.files import Files, MissingFile, OutsideRoot, display_name
+from scenegraph.problems import Fault
+
+Packages: TypeAlias = Mapping[str, Path] | Sequence[Path]
+
+
+class ModelFile:
+    def __init__(self, path: Path, files: Files, packages: Packages = ()) -> None:
+        self.path = path
+        self.name = display_name(path)
+        self.files = files
+        self.packages = packages
+        self.data = files.read(path)
+        self.warnings: dict[str, None] = {}  # an ordered set
+        self._found: dict[tuple[str, Path], Path] = {}
+        self._images: dict[Path, Image] = {}
+
+    def warn(self, message: str) -> None:
+        self.warnings[f"in '{self.name}', {message}"] = None
+
+    @contextmanager
+    def optional(self, what: str) -> Iterator[None]:
+        """Turns a fault into a warning, for something that the model can be drawn without."""
+        try:
+            yield
+        except OutsideRoot:
+            raise
+        except Fault as fault:
+            self.warn(f"{what} is left out: {fault}")
+
+    def find(self, name: str, folder: Path | None = None) -> Path:
+        """The file that `name` means. Exporters write paths of their own machine, so its end is tried nearby too."""
+        folder = folder or self.path.parent
+        if (name, folder) not in self._found:
+            self._found[name, folder] = self._search(name, folder)
+        return self._found[name, folder]
+
+    def find_uri(self, uri: str) -> Path:
+        """As `find`, for a name with percent escapes or file:// before it. Some exporters forget to escape."""
+        uri = uri.removeprefix("file://")
+        if "%" in uri and (literal := self.probe([(uri, self.path.parent)])):
+            return literal
+        return self.find(unquote(uri))
+
+    def probe(self, places: Iterable[tuple[str, Path]]) -> Path | None:
+        """The first name that is a file in its folder. These are guesses, so one outside the root is passed over."""
+        for name, folder in places:
+            with suppress(MissingFile, OutsideRoot):
+                return self.files.find(name, folder)
+        return None
+
+    def image(self, path: Path) -> Image:
+        if path not in self._images:
+            self._images[path] = decode_image(self.files.read(path), display_name(path))
+        return self._images[path]
+
+    def _search(self, name: str, folder: Path) -> Path:
+        try:
+            return self.files.find(name, folder)
+        except MissingFile:
+            *above, last = name.replace("\\", "/").split("/")
+            endings = ["/".join([*above[-1:], last]).lstrip("/"), last, f"textures/{last}"]
+            folders = dict.fromkeys([folder, self.path.parent])
+            if "://" not in name and (found := self.probe((end, place) for end in endings for place in folders)):
+                return found
+            raise

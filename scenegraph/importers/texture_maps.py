@@ -1,0 +1,72 @@
+"""Repacks the images of other material models into the maps that `Material` has."""
+
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scenegraph.arrays import Array, unit
+from scenegraph.assets.images import Image, image_from_array
+from scenegraph.assets.material import Texture
+
+Color: TypeAlias = tuple[float, float, float]
+BLACK: Color = (0.0, 0.0, 0.0)
+WHITE: Color = (1.0, 1.0, 1.0)
+
+# A height map has no unit. This is the rise from black to white, as a share of the image's width.
+_BUMP_HEIGHT = 0.01
+
+
+def as_color(channels: ArrayLike) -> Color:
+    red, green, blue = np.clip(np.asarray(channels, float)[:3], 0, 1).tolist()
+    return red, green, blue
+
+
+def common_pixels(*textures: Texture | None) -> list[Array]:
+    """The pixels of each at the size of the largest. An absent texture is white."""
+    import PIL.Image
+
+    height, width = np.max([texture.image.pixels.shape[:2] for texture in textures if texture], axis=0).tolist()
+
+    def stretched(pixels: Array) -> Array:
+        if pixels.shape[:2] == (height, width):
+            return pixels
+        # A band at a time, since Pillow would otherwise weight the colours by alpha, which here is plain data.
+        bands = PIL.Image.fromarray(pixels).split()
+        return np.dstack([np.asarray(band.resize((width, height), PIL.Image.Resampling.BILINEAR)) for band in bands])
+
+    white = np.broadcast_to(np.uint8(255), (height, width, 4))
+    return [stretched(texture.image.pixels) if texture else white for texture in textures]
+
+
+def with_pixels(texture: Texture, pixels: Array) -> Texture:
+    return replace(texture, image=Image(pixels, texture.image.name))
+
+
+def with_opacity_map(color: Texture | None, opacity: Texture, *, inverted: bool = False) -> Texture:
+    """The colour map with an alpha from `opacity`: that image's own alpha if it has any, or else its brightness."""
+    if color and color.image is opacity.image and not inverted:
+        return color
+    colors, mask = common_pixels(color, opacity)
+    alpha = 255 - mask[..., 1] if inverted else mask[..., 3 if opacity.image.translucent else 1]
+    return with_pixels(color or opacity, np.dstack([colors[..., :3], alpha]))
+
+
+def metallic_roughness_map(metallic: Texture | None, roughness: Texture | None) -> Texture | None:
+    """Two grey maps packed as glTF packs them."""
+    if (layout := metallic or roughness) is None:
+        return None
+    metal, rough = common_pixels(metallic, roughness)
+    full = np.full(metal.shape[:2], 255, np.uint8)
+    return with_pixels(layout, np.dstack([full, rough[..., 1], metal[..., 2], full]))
+
+
+def normal_map(bump: Image) -> Image:
+    """Exporters put both height maps and normal maps under "bump". The latter are known by their blue cast."""
+    red, green, blue = bump.pixels[::4, ::4, :3].mean((0, 1))
+    if blue > max(red, green) + 32:
+        return bump
+    height = bump.pixels[..., 1] * np.float32(_BUMP_HEIGHT * bump.pixels.shape[1] / 255)
+    down, right = ((np.roll(height, -1, axis) - np.roll(height, 1, axis)) / 2 for axis in (0, 1))
+    return image_from_array(np.clip(unit(np.dstack([-right, down, np.ones_like(height)])) / 2 + 0.5, 0, 1), bump.name)
