@@ -19,7 +19,7 @@ _READERS = {
     ".stl": "stl",
     ".ply": "ply",
     ".off": "off",
-    ".3mf": "threemf",
+    ".3mf": "threemf.scene",
     ".dae": "collada.scene",
     ".urdf": "urdf",
 }

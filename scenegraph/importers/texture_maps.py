@@ -1,5 +1,6 @@
 """Repacks the images of other material models into the maps that `Material` has."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -42,6 +43,11 @@ def common_pixels(*textures: Texture | None) -> list[Array]:
 
 def with_pixels(texture: Texture, pixels: Array) -> Texture:
     return replace(texture, image=Image(pixels, texture.image.name))
+
+
+def placed_from_bottom(texture: Texture, offset: Sequence[float], scale: Sequence[float]) -> Texture:
+    """With an offset and a scale that were given for UVs whose origin is the image's bottom left."""
+    return replace(texture, offset=(offset[0], 1 - scale[1] - offset[1]), scale=(scale[0], scale[1]))
 
 
 def with_opacity_map(color: Texture | None, opacity: Texture, *, inverted: bool = False) -> Texture:

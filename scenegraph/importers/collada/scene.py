@@ -1,0 +1,147 @@
+"""The visual scene of a COLLADA file, in metres."""
+
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from scenegraph.arrays import Array, unit
+from scenegraph.assets.model import Model, ModelNode, Part
+from scenegraph.geometry.transforms import affine, axis_angle_quaternion, facing, quaternion_matrix
+from scenegraph.importers.collada.geometry import PRIMITIVES, Geometry
+from scenegraph.importers.collada.library import Library
+from scenegraph.importers.collada.materials import Materials, Shading
+from scenegraph.importers.hierarchy import lay_out, node_at
+from scenegraph.importers.model_file import ModelFile
+from scenegraph.importers.xml_tree import attribute_numbers, fault_at, parse_xml, text_numbers
+
+_TRANSFORM_SIZES = {"matrix": 16, "translate": 3, "rotate": 4, "scale": 3, "lookat": 9, "skew": 7}
+_UP_AXES = {"X_UP": "x", "Z_UP": "z"}
+
+
+def read(file: ModelFile) -> Model:
+    root = parse_xml(file.data, "COLLADA")
+    nodes = _Scene(file, root).nodes()
+    metres = float(attribute_numbers(root.find("asset/unit"), "meter", 1)[0])
+    for node in nodes:
+        if node.parent < 0 and metres > 0:
+            node.translation, node.scale = node.translation * metres, node.scale * metres
+    if root.find("library_animations//channel") is not None:
+        file.warn("COLLADA animations are not supported, so the model stands still.")
+    return Model(nodes, _UP_AXES.get((root.findtext("asset/up_axis") or "").strip().upper(), "y"))
+
+
+class _Scene:
+    def __init__(self, file: ModelFile, root: Element) -> None:
+        self._file, self._root = file, root
+        self._library = Library(root)
+        self._geometry, self._materials = Geometry(self._library), Materials(file, self._library)
+        self._parts: dict[Element, tuple[Part, ...]] = {}
+
+    def nodes(self) -> list[ModelNode]:
+        chosen = self._root.find("scene/instance_visual_scene")
+        scene = None if chosen is None else self._library.get(chosen.get("url", ""), "visual_scene")
+        if scene is None:
+            scene = self._root.find("library_visual_scenes/visual_scene")
+        if scene is None:  # a library of meshes
+            bodies = self._root.iterfind("library_geometries/geometry")
+            return [ModelNode(_name(body), parts=self._read_parts(body, body)) for body in bodies]
+        nodes, skinned = [], []
+        for element, parent in lay_out(self._children(scene), self._children):
+            parts: tuple[Part, ...] = ()
+            for use in element.findall("instance_geometry") + element.findall("instance_controller"):
+                body, bind_shape = self._body(use)
+                if use not in self._parts:
+                    self._parts[use] = self._read_parts(body, use)
+                if bind_shape is None:
+                    parts += self._parts[use]
+                else:  # a skin stands where it was bound, wherever its node is
+                    skinned.append(node_at(bind_shape, _name(body), -1, self._parts[use]))
+            nodes.append(node_at(_transform(element), _name(element), parent, parts))
+        return nodes + skinned
+
+    def _children(self, node: Element) -> list[Element]:
+        return [
+            child if child.tag == "node" else self._library.follow(child, "url", "node", "visual_scene")
+            for child in node
+            if child.tag in ("node", "instance_node")
+        ]
+
+    def _body(self, use: Element) -> tuple[Element, Array | None]:
+        """The <geometry> behind any controllers, and its bind shape matrix if one of those is a skin."""
+        kinds = ("geometry", "controller")
+        body = self._library.follow(use, "url", *(kinds if use.tag == "instance_geometry" else kinds[::-1]))
+        bind_shape, passed = None, set()
+        while body.tag == "controller":
+            step = next((child for child in body if child.tag in ("skin", "morph")), None)
+            if step is None or body in passed:
+                raise fault_at(body, "<controller> leads to no geometry.")
+            passed.add(body)
+            if step.tag == "skin":
+                matrix = step.find("bind_shape_matrix")
+                bind_shape = np.eye(4) if matrix is None else _numbers(matrix, 16).reshape(4, 4)
+            body = self._library.follow(step, "source", *kinds)
+        return body, bind_shape
+
+    def _read_parts(self, body: Element, use: Element) -> tuple[Part, ...]:
+        owner = body.find("mesh")
+        if owner is None:
+            self._file.warn(f"the geometry '{_name(body)}' is left out because it is not a mesh.")
+            return ()
+        bindings = {binding.get("symbol"): binding for binding in use.iter("instance_material")}
+        parts = []
+        for primitive in (child for child in owner if child.tag in PRIMITIVES):
+            binding = bindings.get(primitive.get("material"))
+            if binding is None and len(bindings) == 1 and "material" in primitive.attrib:
+                (binding,) = bindings.values()
+            material, texcoord = self._shading(binding, primitive.get("material", ""))
+            inputs = () if binding is None else binding.iterfind("bind_vertex_input")
+            uv_set = next((entry.get("input_set") for entry in inputs if entry.get("semantic") == texcoord), None)
+            if mesh := self._geometry.mesh(owner, primitive, uv_set):
+                parts.append(Part(mesh, material))
+        return tuple(parts)
+
+    def _shading(self, binding: Element | None, symbol: str) -> Shading:
+        with self._file.optional(f"the material '{symbol}'"):
+            if binding is not None:
+                return self._materials.get(self._library.follow(binding, "target", "material"))
+            if (material := self._library.get(symbol, "material")) is not None:
+                return self._materials.get(material)
+        return Shading()
+
+
+def _name(element: Element) -> str:
+    return element.get("name") or element.get("id") or "node"
+
+
+def _numbers(element: Element, count: int) -> Array:
+    values = text_numbers(element)
+    if len(values) != count or not np.isfinite(values).all():
+        raise fault_at(element, f"<{element.tag}> should hold {count} finite numbers.")
+    return values
+
+
+def _transform(node: Element) -> Array:
+    matrix = np.eye(4)
+    for step in node:
+        if step.tag in _TRANSFORM_SIZES:
+            matrix = matrix @ _step(step.tag, _numbers(step, _TRANSFORM_SIZES[step.tag]))
+    return matrix
+
+
+def _step(kind: str, values: Array) -> Array:
+    if kind == "matrix":
+        return values.reshape(4, 4)
+    if kind == "translate":
+        return affine(translation=values)
+    if kind == "scale":
+        return affine(np.diag(values))
+    if kind == "rotate":
+        return affine(quaternion_matrix(axis_angle_quaternion(values[:3], values[3])))
+    if kind == "lookat":
+        eye, target, up = values.reshape(3, 3)
+        return affine(facing(eye - target, up, up), eye)
+    # A skew slides points along its second vector, so far that its first vector turns by the angle.
+    turned, along = unit(values[1:].reshape(2, 3))
+    across = unit(turned - (turned @ along) * along)
+    lean = np.arctan2(turned @ along, turned @ across)
+    return affine(np.eye(3) + (np.tan(lean + np.radians(values[0])) - np.tan(lean)) * np.outer(along, across))

@@ -1,0 +1,163 @@
+"""The material libraries of an OBJ file."""
+
+import math
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from scenegraph.assets.material import Material, Texture
+from scenegraph.files import decode_text, display_name
+from scenegraph.importers.model_file import ModelFile
+from scenegraph.importers.texture_maps import (
+    BLACK,
+    WHITE,
+    Color,
+    as_color,
+    metallic_roughness_map,
+    normal_map,
+    placed_from_bottom,
+    with_opacity_map,
+)
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
+_OPTION = re.compile(
+    rf"-(?:(?P<numeric>[ost]|mm|bm|boost|texres)(?P<numbers>(?:\s+{_NUMBER}(?=\s)){{1,3}})"
+    r"|(?P<worded>blend[uv]|cc|clamp|imfchan|type|colorspace)\s+(?P<word>\S+))\s+",
+    re.IGNORECASE,
+)
+_AFTER_LIBRARY = re.compile(r"(?<=\.mtl)\"?\s+", re.IGNORECASE)
+_NO_MATERIAL = {"", "(null)", "none", "default"}
+_LOST_MAPS = ("map_ks", "map_ns", "disp", "map_disp", "decal", "refl", "map_refl")
+
+
+@dataclass
+class _Definition:
+    path: Path
+    statements: dict[str, str] = field(default_factory=dict)
+
+    def numbers(self, keyword: str) -> list[float]:
+        """Passes over words such as xyz and -halo."""
+        found = []
+        for word in self.statements.get(keyword, "").partition("#")[0].replace(",", ".").split():
+            with suppress(ValueError):
+                found.append(float(word))
+        return [value for value in found if math.isfinite(value)]
+
+    def number(self, keyword: str, default: float, most: float = 1) -> float:
+        return min(max(next(iter(self.numbers(keyword)), default), 0), most)
+
+    def color(self, keyword: str) -> Color | None:
+        values = self.numbers(keyword)
+        return as_color(values if len(values) >= 3 else values[:1] * 3) if values else None
+
+
+class MaterialLibrary:
+    """Builds each material once, and only if it is used."""
+
+    def __init__(self, file: ModelFile) -> None:
+        self._file = file
+        self._definitions: dict[str, _Definition] = {}
+        self._materials: dict[str, Material | None] = {}
+        self._was_read: dict[str, bool] = {}
+
+    def add(self, names: str) -> None:
+        """Takes the text of an mtllib statement, where a space may part two names or lie within one."""
+        for name in (name.strip('"') for name in _AFTER_LIBRARY.split(names)):
+            if name and not name.startswith("#") and name not in self._was_read:
+                self._was_read[name] = False
+                with self._file.optional("a material library"):
+                    self._read(self._file.find(name))
+                    self._was_read[name] = True
+
+    def get(self, name: str) -> Material | None:
+        if name not in self._materials:
+            definition = self._definitions.get(name)
+            self._materials[name] = self._material(definition) if definition else None
+            all_read = self._was_read and all(self._was_read.values())
+            if not definition and all_read and name.lower() not in _NO_MATERIAL:
+                self._file.warn(f"the material '{name}' is not defined in {' or '.join(self._was_read)}.")
+        return self._materials[name]
+
+    def _read(self, path: Path) -> None:
+        definition = _Definition(path)
+        for line in decode_text(self._file.files.read(path))[0].splitlines():
+            keyword, *rest = line.split(None, 1) or [""]
+            if keyword.lower() == "newmtl":
+                definition = _Definition(path)
+                self._definitions.setdefault("".join(rest).strip(), definition)
+            elif rest:
+                definition.statements[keyword.lower()] = rest[0].strip()
+
+    def _material(self, definition: _Definition) -> Material:
+        for keyword in _LOST_MAPS:
+            if keyword in definition.statements:
+                self._file.warn(f"the {keyword} maps of '{display_name(definition.path)}' are not supported.")
+        texture, color = self._map(definition, "map_kd")[0], definition.color("kd")
+        if color == BLACK and "map_kd" in definition.statements:  # Maya's way to say that the map replaces the colour
+            color = None
+        if cutout := self._map(definition, "map_d", "map_opacity")[0]:
+            texture = with_opacity_map(texture, cutout)
+        glow, emissive = self._map(definition, "map_ke", "map_emissive")[0], definition.color("ke") or BLACK
+        bump, bump_scale = self._map(definition, "norm", "map_kn", "map_bump", "bump")
+        shininess = definition.number("ns", Material.shininess, 1e4)
+        # An exponent of 0 would spread the highlight evenly over the surface. Exporters mean "no highlight".
+        matte = shininess < 1 or definition.number("illum", 2, 10) < 2
+        material = Material(
+            color=color,
+            opacity=_opacity(definition),
+            specular=BLACK if matte else definition.color("ks") or BLACK,
+            shininess=max(shininess, 1),
+            emissive=WHITE if glow and emissive == BLACK else emissive,
+            texture=texture,
+            emissive_texture=glow,
+            normal_texture=bump and replace(bump, image=normal_map(bump.image)),
+            normal_scale=bump_scale,
+        )
+        if not definition.statements.keys() & {"pr", "pm", "map_pr", "map_pm"}:
+            return material
+        metal, rough = self._map(definition, "map_pm")[0], self._map(definition, "map_pr")[0]
+        return replace(
+            material,
+            type="pbr",
+            metallic=1.0 if metal else definition.number("pm", Material.metallic),
+            roughness=1.0 if rough else definition.number("pr", Material.roughness),
+            metallic_roughness_texture=metallic_roughness_map(metal, rough),
+        )
+
+    def _map(self, definition: _Definition, *keywords: str) -> tuple[Texture | None, float]:
+        """The map under the first of `keywords` that is there, and its bump multiplier."""
+        text = next((definition.statements[key] for key in keywords if key in definition.statements), "")
+        name, numbers, words = _split_options(text)
+        if name:
+            with self._file.optional("a texture"):
+                image = self._file.image(self._file.find(name, definition.path.parent))
+                offset, scale = [*numbers.get("o", []), 0.0, 0.0], [*numbers.get("s", []), 1.0, 1.0]
+                wrap = "clamp" if words.get("clamp") == "on" else "repeat"
+                texture = placed_from_bottom(Texture(image, (wrap, wrap)), offset, scale)
+                return texture, numbers.get("bm", [1.0])[0]
+        return None, 1.0
+
+
+def _split_options(text: str) -> tuple[str, dict[str, list[float]], dict[str, str]]:
+    """A map's file name, which may hold spaces, and the options before or after it."""
+    numbers, words = {}, {}
+    text += " "
+    for option in _OPTION.finditer(text):
+        if option.start() and not text[option.start() - 1].isspace():
+            continue
+        if option["numeric"]:
+            values = [float(word) for word in option["numbers"].split()]
+            if all(map(math.isfinite, values)):
+                numbers[option["numeric"].lower()] = values
+        else:
+            words[option["worded"].lower()] = option["word"].lower()
+        text = text[: option.start()] + " " * len(option[0]) + text[option.end() :]
+    return text.strip().strip('"'), numbers, words
+
+
+def _opacity(definition: _Definition) -> float:
+    if definition.numbers("d"):
+        return definition.number("d", 1)
+    transparency = definition.number("tr", 0)
+    return 1.0 if transparency == 1 else 1 - transparency  # MeshLab writes Tr 1 for opaque

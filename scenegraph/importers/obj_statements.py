@@ -1,0 +1,110 @@
+"""The statements of an OBJ file as arrays, with no Python loop over its vertices or faces."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.importers.text import Rows, parse_numbers, plain_text, without_comments, word_starts
+from scenegraph.problems import Fault
+
+_INDENT = re.compile(rb"\n[ \t]+")
+_BULK = ("v", "vt", "vn", "f", "l", "p")
+_INDEXED = (("v", "vertex"), ("vt", "texture coordinate"), ("vn", "normal"))
+
+
+class Elements(NamedTuple):
+    """Faces, lines or points. Indices are for each corner, count from 0, and are -1 where a corner gives none."""
+
+    vertices: Array
+    uvs: Array
+    normals: Array
+    sizes: Array
+    lines: Array
+
+
+class Statements:
+    def __init__(self, data: bytes) -> None:
+        self._text = _joined_lines(plain_text(data))
+        self._characters = np.frombuffer(self._text, np.uint8)
+        self._ends = np.flatnonzero(self._characters == ord("\n")) + 1
+        self._starts = np.r_[0, self._ends[:-1]]
+        opening = [self._characters.take(self._starts + k, mode="clip") for k in range(3)]
+        self._is: dict[str, Array] = {}
+        for keyword in _BULK:
+            letters = [opening[k] == letter for k, letter in enumerate(keyword.encode())]
+            self._is[keyword] = np.all([*letters, opening[len(keyword)] <= ord(" ")], axis=0)
+        self._is_other = ~np.any([*self._is.values(), opening[0] == ord("#"), opening[0] == ord("\n")], axis=0)
+
+    def others(self) -> Iterator[tuple[int, str, str]]:
+        """The line, keyword and remaining text of each statement that is not a vertex or an element."""
+        for row in np.flatnonzero(self._is_other).tolist():
+            words = self._text[self._starts[row] : self._ends[row]].decode(errors="replace").split(None, 1)
+            if words:
+                yield row + 1, words[0].lower(), "".join(words[1:]).strip()
+
+    def numbers(self, keyword: str, least: int) -> Rows:
+        rows = Rows.parse(*self._arguments(keyword))
+        rows.require(least, f"a '{keyword}' statement")
+        return rows
+
+    def elements(self, keyword: str) -> Elements:
+        text, lines = self._arguments(keyword)
+        if b"/" in text:  # an index that is left out becomes 0, which no index is
+            text = text.replace(b"//", b"/0/").replace(b"\t", b" ").replace(b"/ ", b"/0 ").replace(b"/\n", b"/0\n")
+        characters = np.frombuffer(text, np.uint8)
+        corners = word_starts(characters)
+        sizes = np.diff(np.searchsorted(corners, np.flatnonzero(characters == ord("\n"))), prepend=0)
+        slashes = np.diff(np.searchsorted(np.flatnonzero(characters == ord("/")), np.r_[corners, len(text)]))
+        values = parse_numbers(text.replace(b"/", b" "), lambda row: int(lines[row]), int)
+        if len(values) != len(corners) + slashes.sum():
+            raise Fault(f"a corner of an '{keyword}' statement lacks its vertex.")
+        firsts = np.cumsum(slashes + 1) - slashes - 1
+        columns = []
+        for k, (table, what) in enumerate(_INDEXED):
+            declared = np.flatnonzero(self._is[table]) + 1
+            if k and (len(declared) == 0 or not (slashes >= k).any()):  # exporters index tables that they never wrote
+                columns.append(np.broadcast_to(-1, len(corners)))
+                continue
+            written = np.where(slashes >= k, values.take(firsts + k, mode="clip"), 0)
+            indices = written - 1
+            if (written < 0).any():
+                indices = np.where(written < 0, written + np.repeat(np.searchsorted(declared, lines), sizes), indices)
+            wrong = (indices >= len(declared)) | ((indices < 0) & ((written != 0) | (k == 0)))
+            if wrong.any():
+                line, index = np.repeat(lines, sizes)[wrong.argmax()], written[wrong.argmax()]
+                raise Fault(
+                    f"line {line}: there is no {what} {index}; the file has {len(declared):,}, numbered from 1."
+                )
+            columns.append(indices)
+        return Elements(columns[0], columns[1], columns[2], sizes, lines)
+
+    def _arguments(self, keyword: str) -> tuple[bytes, Array]:
+        """What follows the keyword on each of its lines, and the numbers of those lines."""
+        rows = np.flatnonzero(self._is[keyword])
+        if len(rows) == 0:
+            return b"", rows
+        lengths = self._ends - self._starts
+        characters = self._characters[np.repeat(self._is[keyword], lengths)]
+        starts = np.cumsum(lengths[rows]) - lengths[rows]
+        for k in range(len(keyword)):
+            characters[starts + k] = ord(" ")
+        return without_comments(characters.tobytes()), rows + 1
+
+
+def _joined_lines(text: bytes) -> bytes:
+    """Without indents, and with each continued line made whole. Blank lines make up for those taken."""
+    if b"\\\n" in text:
+        pieces, owed = [], 0
+        *continued, last = text.split(b"\\\n")
+        for piece in [*continued, last + b"\n"]:
+            if b"\n" in piece:
+                piece, owed = piece.replace(b"\n", b"\n" * (owed + 1), 1), 0
+            in_comment = b"#" in piece[piece.rfind(b"\n") + 1 :]
+            pieces.append(piece + (b"\n" if in_comment else b" "))
+            owed += not in_comment
+        text = b"".join(pieces).rstrip(b" ")
+    text = text.lstrip(b" \t")
+    return _INDENT.sub(b"\n", text) if b"\n " in text or b"\n\t" in text else text

@@ -1,0 +1,148 @@
+"""PLY: polygons, strips, edges and point clouds, with their colours and textures."""
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.assets.material import Material, Texture
+from scenegraph.assets.model import Model, ModelNode, Part
+from scenegraph.geometry.mesh import check_indices
+from scenegraph.importers.elements import strip_triangles
+from scenegraph.importers.model_file import ModelFile
+from scenegraph.importers.ply_tables import Table, read_tables
+from scenegraph.importers.surfaces import (
+    Attribute,
+    Corners,
+    element_meshes,
+    flip_v,
+    point_cloud,
+    polygon_meshes,
+    unit_colors,
+)
+from scenegraph.problems import Fault
+
+_COLOR_NAMES = ("red green blue alpha", "r g b a", "diffuse_red diffuse_green diffuse_blue diffuse_alpha")
+_UV_NAMES = ("s t", "u v", "texture_u texture_v", "texture_s texture_t")
+_CONSTANT_HARMONIC = 0.5 / np.sqrt(np.pi)
+
+
+def read(file: ModelFile) -> Model:
+    tables, comments = read_tables(file)
+    if "vertex" not in tables:
+        raise Fault("it holds nothing to draw.")
+    vertices = tables["vertex"].columns("x y z")
+    if vertices is None:
+        raise Fault("its vertices do not have x, y and z.")
+    vertices = vertices.astype(np.result_type(vertices, np.float32), copy=False)
+    colors = _colors(tables["vertex"])
+    parts = []
+    if faces := tables.get("face") or tables.get("tristrips"):
+        parts += _surfaces(file, vertices, colors, tables["vertex"], faces, comments)
+    if (edges := tables.get("edge")) and (ends := edges.columns("vertex1 vertex2")) is not None:
+        corners = Corners(vertices, _indices(ends.ravel()), _painted(colors, edges, np.full(edges.count, 2)))
+        parts += map(Part, element_meshes(corners, 2).values())
+    if not faces and not parts:
+        parts += map(Part, point_cloud(file, vertices, colors))
+    return Model([ModelNode("mesh", parts=tuple(parts))])
+
+
+def _surfaces(
+    file: ModelFile, vertices: Array, colors: Array | None, points: Table, faces: Table, comments: list[str]
+) -> list[Part]:
+    name = next((name for name in ("vertex_indices", "vertex_index") if name in faces.lengths), None)
+    if name is None:
+        raise Fault("its faces have no list 'vertex_indices'.")
+    indices, sizes = _indices(faces.values[name]), faces.lengths[name]
+    if faces.name == "tristrips":
+        indices = _unstripped(indices, sizes)
+        faces, sizes = Table("face", 0), np.full(len(indices) // 3, 3)
+    check_indices(indices, len(vertices))
+    attributes = {}
+    if (normals := points.columns("nx ny nz", "normal_x normal_y normal_z")) is not None:
+        attributes["normals"] = Attribute(normals.astype(np.float32))
+    if uvs := _uvs(points, faces, sizes):
+        attributes["uvs"] = uvs
+    materials = _materials(file, comments) if uvs else {}
+    # Scanners store the same colours in both, so multiplying the two would darken them.
+    if not materials:
+        attributes |= _painted(colors, faces, sizes)
+    keys = faces.columns("texnumber")
+    meshes = polygon_meshes(Corners(vertices, indices, attributes), sizes, None if keys is None else keys[:, 0])
+    return [Part(mesh, materials.get(key)) for key, mesh in meshes.items()]
+
+
+def _indices(values: Array) -> Array:
+    indices = values.astype(np.intp)
+    if values.dtype.kind == "f" and (indices != values).any():
+        raise Fault(f"the vertex index {values[(indices != values).argmax()]} is not a whole number.")
+    return indices
+
+
+def _unstripped(indices: Array, sizes: Array) -> Array:
+    """The corners of the triangles in strips that end at a -1, or at the end of a list."""
+    indices = np.insert(indices, np.cumsum(sizes), -1)
+    lengths = np.diff(np.flatnonzero(indices == -1), prepend=-1) - 1
+    return indices[indices != -1][strip_triangles(lengths)].ravel()
+
+
+def _uvs(points: Table, faces: Table, sizes: Array) -> Attribute | None:
+    if "texcoord" in faces.lengths:
+        covered = faces.lengths["texcoord"] == 2 * sizes
+        if covered.any():
+            pairs = faces.values["texcoord"][np.repeat(covered, faces.lengths["texcoord"])].astype(np.float32)
+            # Equal pairs become one, so that the corners around a vertex can share it.
+            distinct, which = np.unique(pairs.view(np.uint64), return_inverse=True)
+            rows = np.full(sizes.sum(), -1)
+            rows[np.repeat(covered, sizes)] = which
+            return Attribute(flip_v(distinct.view(np.float32).reshape(-1, 2)), rows)
+    uvs = points.columns(*_UV_NAMES)
+    return None if uvs is None else Attribute(flip_v(uvs.astype(np.float32)))
+
+
+def _materials(file: ModelFile, comments: list[str]) -> dict[int, Material]:
+    names = [
+        words[1] for text in comments if len(words := text.split(None, 1)) > 1 and words[0].lower() == "texturefile"
+    ]
+    materials = {}
+    for number, name in enumerate(names):
+        with file.optional("a texture"):
+            path = file.find(name.strip('"').replace("<this>", file.path.stem))
+            materials[number] = Material(texture=Texture(file.image(path)))
+    return materials
+
+
+def _painted(vertex_colors: Array | None, elements: Table, sizes: Array) -> dict[str, Attribute]:
+    """The colours of the vertices, unless those are all alike and the faces or edges have their own."""
+    own = _colors(elements)
+    if own is not None and (vertex_colors is None or (_is_even(vertex_colors) and not _is_white(own))):
+        which = np.zeros(len(own), np.intp) if _is_even(own) else np.arange(len(own))
+        return {"colors": Attribute(own, np.repeat(which, sizes))}
+    return {} if vertex_colors is None else {"colors": Attribute(vertex_colors)}
+
+
+def _is_even(colors: Array) -> bool:
+    return bool((colors == colors[0]).all())
+
+
+def _is_white(colors: Array) -> bool:
+    return bool((colors == 1).all())
+
+
+def _colors(table: Table) -> Array | None:
+    for *names, alpha in map(str.split, _COLOR_NAMES):
+        if (rgb := _fractions(table, names)) is not None:
+            opacity = _fractions(table, [alpha])
+            # An alpha of zero throughout is a column that the writer never filled in.
+            return rgb if opacity is None or not opacity.any() else np.column_stack([rgb, opacity])
+    if (harmonics := table.columns("f_dc_0 f_dc_1 f_dc_2")) is not None:  # Gaussian splats
+        return np.clip(0.5 + _CONSTANT_HARMONIC * harmonics, 0, 1)
+    return None
+
+
+def _fractions(table: Table, names: list[str]) -> Array | None:
+    values = table.columns(" ".join(names))
+    if values is None:
+        return None
+    values = values.astype(np.float32)
+    if table.type_of(names[0]).kind == "f":
+        return unit_colors(values)
+    return np.clip(values / (65535 if values.max() > 255 else 255), 0, 1)

@@ -1,0 +1,127 @@
+"""Makes meshes from formats in which each corner has its own index for its vertex, normal, colour and UV."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from scenegraph.arrays import Array, groups
+from scenegraph.geometry.mesh import Mesh, check_indices
+from scenegraph.geometry.normals import corner_normals, group_normals, split_vertices
+from scenegraph.geometry.polygons import triangulate
+from scenegraph.importers.model_file import ModelFile
+
+DEFAULT_GREY = 0.8
+
+
+class Attribute(NamedTuple):
+    """A table, and the row of it for each corner, or -1 for a corner that has none. None follows the vertex."""
+
+    values: Array
+    indices: Array | None = None
+
+
+@dataclass(frozen=True)
+class Corners:
+    """`indices` gives the vertex of each corner. `attributes` go by the keywords of `Mesh.of`."""
+
+    vertices: Array
+    indices: Array
+    attributes: Mapping[str, Attribute] = field(default_factory=dict)
+
+    def take(self, chosen: Array) -> Self:
+        chosen = chosen.ravel()
+        attributes = {
+            name: Attribute(values, None if indices is None else indices[chosen])
+            for name, (values, indices) in self.attributes.items()
+        }
+        return replace(self, indices=self.indices[chosen], attributes=attributes)
+
+
+def flip_v(uvs: Array) -> Array:
+    """From an origin at the image's bottom left to one at its top left."""
+    return np.column_stack([uvs[:, 0], 1 - uvs[:, 1]])
+
+
+def unit_colors(colors: Array) -> Array:
+    """Colours from 0 to 1, whether a text gave them so or from 0 to 255."""
+    return np.clip(colors / 255 if np.nanmax(colors, initial=0) > 2 else colors, 0, 1)
+
+
+def polygon_meshes(
+    corners: Corners, sizes: Array, keys: Array | None = None, smoothing: Array | None = None
+) -> dict[int, Mesh]:
+    """A mesh for each of the polygons' `keys`. Missing normals follow the `smoothing` groups, or else the creases."""
+    check_indices(corners.indices, len(corners.vertices))
+    triangles, polygon = triangulate(corners.vertices, corners.indices, sizes)
+    if len(triangles) == 0:
+        return {}
+    if not (sizes == 3).all():
+        corners = corners.take(triangles)
+    # Normals come before the split, so that a change of material leaves no seam in the shading.
+    corners = _with_normals(corners, None if smoothing is None else smoothing[polygon])
+    return element_meshes(corners, 3, None if keys is None else keys[polygon])
+
+
+def element_meshes(corners: Corners, width: int, keys: Array | None = None) -> dict[int, Mesh]:
+    """A mesh for each of the elements' `keys`, where every `width` corners are a point, segment or triangle."""
+    check_indices(corners.indices, len(corners.vertices))
+    if len(corners.indices) == 0:
+        return {}
+    if keys is None or (keys == keys[0]).all():
+        return {0 if keys is None else int(keys[0]): _mesh(corners, width)}
+    return {
+        int(keys[members[0]]): _mesh(corners.take(members[:, None] * width + np.arange(width)), width)
+        for members in groups(keys)
+    }
+
+
+def point_cloud(file: ModelFile, vertices: Array, colors: Array | None) -> list[Mesh]:
+    """Every vertex as a point. Depth cameras write NaN for a pixel with no reading, so those are passed over."""
+    finite = np.isfinite(vertices).all(1)
+    if not finite.all():
+        file.warn(f"{(~finite).sum():,} points are left out because they are not finite.")
+        vertices, colors = vertices[finite], None if colors is None else colors[finite]
+    return [Mesh.of(vertices, colors=colors)] if len(vertices) else []
+
+
+def _with_normals(corners: Corners, smoothing: Array | None) -> Corners:
+    given, rows = corners.attributes.get("normals", Attribute(np.zeros((0, 3))))
+    lengths = np.einsum("ij,ij->i", given, given)
+    usable = (lengths > 0) & np.isfinite(lengths)
+    rows = corners.indices if rows is None else rows
+    known = np.append(usable, False)[rows] if usable.any() else np.zeros(1, bool)
+    if known.all():
+        return corners
+    attributes = {name: attribute for name, attribute in corners.attributes.items() if name != "normals"}
+    triangles = corners.indices.reshape(-1, 3)
+    if smoothing is None:
+        normals, which = corner_normals(corners.vertices, triangles)
+    elif smoothing.any() or known.any():
+        normals, which = group_normals(corners.vertices, triangles, smoothing)
+    else:
+        return replace(corners, attributes=attributes)
+    if known.any():
+        normals, which = np.vstack([given, normals]), np.where(known, rows, which + len(given))
+    return replace(corners, attributes={**attributes, "normals": Attribute(normals, which)})
+
+
+def _mesh(corners: Corners, width: int) -> Mesh:
+    kept, elements = split_vertices(
+        corners.indices, [rows for _, rows in corners.attributes.values() if rows is not None]
+    )
+    vertex = corners.indices[kept]
+    values: dict[str, Array] = {}
+    for name, (table, indices) in corners.attributes.items():
+        rows = vertex if indices is None else indices[kept]
+        if rows.max() >= 0:
+            values[name] = table[rows]
+            values[name][rows < 0] = (*[DEFAULT_GREY] * 3, 1)[: table.shape[1]] if name == "colors" else 0
+    return Mesh.of(
+        corners.vertices[vertex],
+        elements.reshape(-1, width),
+        normals=values.get("normals"),
+        colors=values.get("colors"),
+        uvs=values.get("uvs"),
+    )

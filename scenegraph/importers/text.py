@@ -1,0 +1,99 @@
+"""Lines and numbers out of large texts, with no Python loop over either."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.files import decode_text
+from scenegraph.problems import Fault
+
+_COMMENT = re.compile(rb"#[^\n]*")
+_WORD = re.compile(rb"\S+")
+_WINDOWS_NAN = re.compile(rb"1\.#[A-Za-z]+0*|nan\(\w*\)")
+_SEARCH_BYTES = 2**14
+
+
+def plain_text(data: bytes) -> bytes:
+    """Text of any encoding and line ending as UTF-8 whose every line ends in a line feed."""
+    if not data.isascii() or b"\0" in data[:4]:
+        data = decode_text(data)[0].encode()
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data if data.endswith(b"\n") else data.rstrip(b"\0\x1a") + b"\n"
+
+
+def without_comments(text: bytes) -> bytes:
+    return _COMMENT.sub(b"", _WINDOWS_NAN.sub(b"nan", text) if b"1.#" in text else text) if b"#" in text else text
+
+
+def word_starts(characters: Array) -> Array:
+    visible = characters > ord(" ")
+    visible[1:] &= ~visible[:-1]
+    return np.flatnonzero(visible)
+
+
+def parse_numbers(text: bytes, line_of: Callable[[int], int], kind: type = float) -> Array:
+    """Every word of `text`. `line_of` leads from a line of it, counted from 0, to the line that a message names."""
+    if (values := _parsed(text, kind)) is not None:
+        return values
+    if kind is float:  # as C prints numbers on Windows, or in a locale with a decimal comma
+        text = _WINDOWS_NAN.sub(b"nan", text).replace(b",", b".")
+        if (values := _parsed(text, kind)) is not None:
+            return values
+    start = 0
+    while (end := text.find(b"\n", start + _SEARCH_BYTES)) > 0 and _parsed(text[start:end], kind) is not None:
+        start = end
+    word = next(word for word in _WORD.finditer(text, start) if _parsed(word[0], kind) is None)
+    line, shown = line_of(text.count(b"\n", 0, word.start())), word[0][:30].decode(errors="replace")
+    raise Fault(f"line {line}: {shown!r} is not a {'number' if kind is float else 'whole number'}.")
+
+
+def _parsed(text: bytes, kind: type) -> Array | None:
+    if not text or text.isspace():
+        return np.zeros(0, kind)
+    try:
+        # Before 2.3, numpy stops at a bad word with only a warning. The added 7 shows whether it reached the end.
+        values: Array = np.fromstring(text + b" 7", kind, sep=" ")
+    except (ValueError, DeprecationWarning):
+        return None
+    return values[:-1] if len(values) == len(word_starts(np.frombuffer(text, np.uint8))) + 1 else None
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Lines of numbers, of any lengths, end to end in `values`."""
+
+    values: Array
+    starts: Array
+    sizes: Array
+    lines: Array  # the line of the file that each row came from
+
+    @classmethod
+    def parse(cls, text: bytes, lines: Array, kind: type = float) -> Self:
+        """`text` has one line, with its line feed, for each of `lines`."""
+        characters = np.frombuffer(text, np.uint8)
+        ends = np.searchsorted(word_starts(characters), np.flatnonzero(characters == ord("\n")))
+        sizes = np.diff(ends, prepend=0)
+        return cls(parse_numbers(text, lambda row: int(lines[row]), kind), ends - sizes, sizes, lines)
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def select(self, rows: Array | slice) -> Self:
+        return type(self)(self.values, self.starts[rows], self.sizes[rows], self.lines[rows])
+
+    def require(self, least: Array | int, what: str) -> None:
+        if (short := self.sizes < least).any():
+            raise Fault(f"line {self.lines[short.argmax()]}: {what} has too few numbers.")
+
+    def columns(self, first: Array | int, count: int, default: float = 0) -> Array:
+        """`count` numbers of each row from its `first` on, with `default` where a row is too short."""
+        wanted = np.reshape(first, (-1, 1)) + np.arange(count)
+        present = wanted < self.sizes[:, None]
+        if not present.any():
+            return np.full(present.shape, float(default))
+        return np.where(present, self.values.take(self.starts[:, None] + wanted, mode="clip"), default)

@@ -1,0 +1,1 @@
+"""3MF, with its materials and production extensions. trimesh drops the colours."""

@@ -1,0 +1,90 @@
+"""The zip archive of a 3MF file, and the model documents in it."""
+
+import io
+import posixpath
+import zipfile
+import zlib
+from dataclasses import dataclass
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element
+
+from scenegraph.assets.images import Image, decode_image
+from scenegraph.importers.xml_tree import Folds, parse_xml
+from scenegraph.problems import Fault
+
+# Meshes as XML shrink some 5 to 20 times; a zip bomb about 1,000 times.
+_MOST_RATIO = 100
+_FREE_BYTES = 16 * 2**20
+_MOST_BYTES = 2**31 - 1
+_UNDERSTOOD_EXTENSIONS = ("/core/", "/material/", "/production/", "/trianglesets/")
+_FOLDS: Folds = {
+    "vertex": lambda a: f"{a['x']} {a['y']} {a['z']}\n",
+    "tex2coord": lambda a: f"{a['u']} {a['v']}\n",
+    "triangle": lambda a: (
+        f"{a['v1']} {a['v2']} {a['v3']} {a.get('pid', -1)} {a.get('p1', -1)} {a.get('p2', -1)} {a.get('p3', -1)}\n"
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """One .model part. Resources are by their id, which is unique only within the part."""
+
+    root: Element
+    resources: dict[str, Element]
+
+
+class Package:
+    def __init__(self, data: bytes) -> None:
+        try:
+            self._archive = zipfile.ZipFile(io.BytesIO(data))
+        except (zipfile.BadZipFile, NotImplementedError, OSError):
+            raise Fault("it is cut off, or is not a zip archive as 3MF files are.") from None
+        self._entries = {_normal(entry.filename): entry for entry in self._archive.infolist()}
+        self._allowance = min(_FREE_BYTES + _MOST_RATIO * len(data), _MOST_BYTES)
+        self._documents: dict[str, Document] = {}
+        self._images: dict[str, Image] = {}
+
+    def main_document(self) -> Document:
+        links = parse_xml(self._read("_rels/.rels"), "Relationships") if "_rels/.rels" in self._entries else ()
+        targets = (link.get("Target", "") for link in links if link.get("Type", "").endswith("/3dmodel"))
+        return self.document(next(targets, "3D/3dmodel.model"))
+
+    def document(self, name: str) -> Document:
+        if _normal(name) not in self._documents:
+            data = self._read(name)
+            try:
+                root = parse_xml(data, "model", _FOLDS)
+            except Fault as fault:
+                raise Fault(f"in its part '{name}', {fault}") from None
+            for prefix in root.get("requiredextensions", "").split():
+                namespace = root.get(f"xmlns:{prefix}", prefix)
+                if not any(known in namespace for known in _UNDERSTOOD_EXTENSIONS):
+                    raise Fault(f"it requires the 3MF extension {namespace}, which is not supported.")
+            resources = {entry.get("id", "").strip(): entry for entry in root.iterfind("resources/*")}
+            self._documents[_normal(name)] = Document(root, resources)
+        return self._documents[_normal(name)]
+
+    def image(self, name: str) -> Image:
+        if _normal(name) not in self._images:
+            self._images[_normal(name)] = decode_image(self._read(name), name)
+        return self._images[_normal(name)]
+
+    def _read(self, name: str) -> bytes:
+        if (entry := self._entries.get(_normal(name))) is None:
+            raise Fault(f"the archive has no part '{name}'.")
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise Fault(f"its part '{name}' is packed by a method that 3MF does not allow.")
+        if entry.file_size > self._allowance:
+            raise Fault(f"its part '{name}' would unpack to {entry.file_size:,} bytes, too many for such an archive.")
+        self._allowance -= entry.file_size
+        try:
+            with self._archive.open(entry) as stream:
+                return stream.read(entry.file_size)  # with no size, it would inflate past a false one
+        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+            raise Fault(f"its part '{name}' cannot be unpacked ({error}).") from None
+
+
+def _normal(name: str) -> str:
+    """Part names ignore letter case and percent escapes."""
+    return posixpath.normpath("/" + unquote(name).replace("\\", "/")).lstrip("/").lower()

@@ -1,0 +1,123 @@
+"""The property groups of 3MF: the colours, materials and textures that a triangle's corners index."""
+
+from dataclasses import dataclass
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.assets.colors import linear_to_srgb, parse_color, srgb_to_linear
+from scenegraph.assets.material import Material, Texture
+from scenegraph.importers.model_file import ModelFile
+from scenegraph.importers.surfaces import DEFAULT_GREY, flip_v
+from scenegraph.importers.texture_maps import with_pixels
+from scenegraph.importers.threemf.package import Document, Package
+from scenegraph.importers.xml_tree import fault_at, required, text_numbers
+
+_WRAPS = {"mirror": "mirror", "clamp": "clamp", "none": "clamp"}
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """For each index an RGBA colour and, in a group with a textured `material`, a UV."""
+
+    colors: Array
+    uvs: Array | None = None
+    material: Material | None = None
+
+
+class Properties:
+    def __init__(self, file: ModelFile, package: Package) -> None:
+        self._file, self._package = file, package
+        self._groups: dict[Element, Group | None] = {}
+
+    def group(self, document: Document, identifier: str) -> Group | None:
+        if (element := document.resources.get(identifier)) is None:
+            self._file.warn(f"the property group {identifier} is not defined, so its colours are left out.")
+            return None
+        if element not in self._groups:
+            self._groups[element] = None  # which also ends a cycle
+            with self._file.optional(f"the property group {identifier}"):
+                self._groups[element] = self._read(document, element)
+        return self._groups[element]
+
+    def _read(self, document: Document, element: Element) -> Group | None:
+        if element.tag == "basematerials":
+            colors = _colors(element.findall("base"), "displaycolor")
+            colors[colors[:, 3] == 0, 3] = 1  # some CAD programs write 00 for opaque
+            return Group(colors)
+        if element.tag == "colorgroup":
+            return Group(_colors(element.findall("color"), "color"))
+        if element.tag == "texture2dgroup":
+            uvs = flip_v(text_numbers(element).reshape(-1, 2))
+            texture = self._texture(document, element)
+            return Group(np.ones((len(uvs), 4)), uvs, Material(texture=texture, ignore_alpha=True))
+        if element.tag == "compositematerials":
+            return self._mixture(document, element)
+        if element.tag == "multiproperties":
+            return self._layers(document, element)
+        raise fault_at(element, f"<{element.tag}> is not supported.")
+
+    def _texture(self, document: Document, group: Element) -> Texture:
+        if (source := document.resources.get(required(group, "texid"))) is None:
+            raise fault_at(group, f"the texture {group.get('texid')} is not defined.")
+        across, down = (_WRAPS.get(source.get(f"tilestyle{axis}", ""), "repeat") for axis in "uv")
+        sampling = "nearest" if source.get("filter") == "nearest" else "linear"
+        return Texture(self._package.image(required(source, "path")), (across, down), sampling)
+
+    def _mixture(self, document: Document, element: Element) -> Group | None:
+        if (bases := self.group(document, required(element, "matid"))) is None:
+            return None
+        colors = bases.colors[[int(word) for word in required(element, "matindices").split()]]
+        shares = _lists(element.findall("composite"), "values", len(colors))
+        shares[~shares.any(1)] = 1
+        shares /= shares.sum(1, keepdims=True)
+        return Group(np.column_stack([linear_to_srgb(shares @ srgb_to_linear(colors[:, :3])), shares @ colors[:, 3]]))
+
+    def _layers(self, document: Document, element: Element) -> Group:
+        """Colour layers are blended. A texture is laid over their average, since a part has one colour map."""
+        identifiers = required(element, "pids").split()
+        indices = _lists(element.findall("multi"), "pindices", len(identifiers)).astype(np.intp)
+        methods = ["mix", *element.get("blendmethods", "").split(), *["mix"] * len(identifiers)]
+        colors = np.full((len(indices), 3), srgb_to_linear(DEFAULT_GREY))
+        uvs = texture = None
+        for identifier, rows, method in zip(identifiers, indices.T, methods, strict=False):
+            if (layer := self.group(document, identifier)) is None:
+                continue
+            if texture:
+                self._file.warn(f"the layers above the first texture of group {element.get('id')} are left out.")
+                break
+            tint, alpha = srgb_to_linear(layer.colors[rows, :3]), layer.colors[rows, 3:]
+            if layer.uvs is not None and layer.material and layer.material.texture:
+                uvs, texture = layer.uvs[rows], layer.material.texture
+                if method == "mix":
+                    texture, colors = _over(texture, linear_to_srgb(colors.mean(0))), tint
+            else:
+                colors = colors * tint if method == "multiply" else colors + alpha * (tint - colors)
+        opaque = np.column_stack([linear_to_srgb(colors), np.ones(len(colors))])
+        return Group(opaque, uvs, Material(texture=texture, ignore_alpha=True) if texture else None)
+
+
+def _over(texture: Texture, background: Array) -> Texture:
+    if not texture.image.translucent:
+        return texture
+    pixels = texture.image.pixels.copy()
+    alpha = pixels[..., 3:] / np.float32(255)
+    pixels[..., :3] = np.rint(pixels[..., :3] * alpha + (255 * background).astype(np.float32) * (1 - alpha))
+    pixels[..., 3] = 255
+    return with_pixels(texture, pixels)
+
+
+def _colors(entries: list[Element], attribute: str) -> Array:
+    colors = np.ones((len(entries), 4))
+    for row, entry in zip(colors, entries, strict=True):
+        if (color := parse_color(required(entry, attribute))) is None:
+            raise fault_at(entry, f"'{entry.get(attribute)}' is not a colour.")
+        row[: len(color)] = color
+    return colors
+
+
+def _lists(entries: list[Element], attribute: str, width: int) -> Array:
+    """Short lists are filled with zeros, as the specification asks."""
+    rows = [[*required(entry, attribute).split(), *["0"] * width][:width] for entry in entries]
+    return np.array(rows, float).reshape(len(entries), width)
