@@ -53,26 +53,28 @@ def corner_normals(vertices: Array, triangles: Array, crease: float = 30) -> tup
     which = places.ravel().copy()
     normals = _averages(faces, angles, which)
     # Where all faces lie within half the angle of their average, no edge can be sharp. That is most of a scan.
-    has_area = np.any(faces, axis=0, keepdims=True).T
-    agreement = sum(normals[k][places] * faces[k, :, None] for k in range(3))
+    has_area = np.repeat(faces.any(0), 3).reshape(-1, 3)
     rough = np.zeros(normals.shape[1], bool)
-    rough[places[(agreement < np.cos(limit / 2)) & has_area]] = True
-    unsettled = rough[places] & has_area
+    for batch in _batches(len(triangles)):
+        around = places[batch].T.copy()
+        agreement = sum(normals[k].take(around) * faces[k, batch] for k in range(3))
+        rough[around[(agreement < np.cos(limit / 2)) & has_area[batch].T]] = True
+    unsettled = rough.take(places) & has_area
     near = np.flatnonzero(unsettled[:, 0] | unsettled[:, 1] | unsettled[:, 2])
     if len(near):
-        faces = faces[:, near]
-        fans = _fans(places[near], faces, np.cos(limit))
-        chosen = unsettled[near]
+        faces = faces.take(near, axis=1)
+        fans = _fans(places.take(near, axis=0), faces, np.cos(limit))
+        chosen = unsettled.take(near, axis=0)
         which[unsettled.ravel()] = normals.shape[1] + fans[chosen.ravel()]
-        normals = np.hstack([normals, _averages(faces, angles[near], fans)])
-    return normals.T, which
+        normals = np.hstack([normals, _averages(faces, angles.take(near, axis=0), fans)])
+    return normals.T.copy(), which
 
 
 def group_normals(vertices: Array, triangles: Array, smoothing: Array) -> tuple[Array, Array]:
     """As `corner_normals`, smoothing between triangles that share a vertex and a group. Group 0 is flat."""
     groups = np.where(smoothing == 0, -1 - np.arange(len(triangles)), smoothing)
     _, which = split_vertices(triangles.ravel(), [np.repeat(groups, 3)])
-    return _averages(*_faces_and_angles(vertices, triangles), which).T, which
+    return _averages(*_faces_and_angles(vertices, triangles), which).T.copy(), which
 
 
 def split_vertices(corners: Array, attributes: Sequence[Array]) -> tuple[Array, Array]:
@@ -92,7 +94,7 @@ def split_vertices(corners: Array, attributes: Sequence[Array]) -> tuple[Array, 
     first, which = _distinct([column[others] for column in (corners, *attributes)])
     standing[others] = others[first][which]
     kept = np.flatnonzero(standing == every)
-    kept = kept[np.argsort(corners[kept], kind="stable")]
+    kept = kept[_sorted(corners[kept])[1]]
     every[kept] = np.arange(len(kept))
     return kept, every[standing]
 
@@ -103,10 +105,11 @@ def _distinct(columns: Sequence[Array]) -> tuple[Array, Array]:
     spans = [int(column.max(initial=0)) + 1 for column in shifted]
     if math.prod(spans) >= 2**62:
         return distinct_rows(np.column_stack(columns))
-    keys, which = np.unique(np.ravel_multi_index(shifted, spans), return_inverse=True)
-    first = np.empty(len(keys), np.intp)
-    first[which] = np.arange(len(which))
-    return first, which
+    ordered, order = _sorted(np.ravel_multi_index(shifted, spans))
+    starts = np.diff(ordered, prepend=-1) != 0
+    which = np.empty(len(order), np.intp)
+    which[order] = np.cumsum(starts) - 1
+    return order[starts], which
 
 
 def feature_edges(vertices: Array, triangles: Array) -> Array:
@@ -131,18 +134,32 @@ def _neighbouring_edges(places: Array) -> tuple[Array, Array, Array]:
     """Pairs of corners that start the same edge in two triangles, and a number for each corner's edge."""
     starts, ends = places.ravel(), places[:, [1, 2, 0]].ravel()
     keys = np.minimum(starts, ends) * (places.max(initial=0) + 1) + np.maximum(starts, ends)
-    order = np.argsort(keys)
-    same = np.diff(keys[order]) == 0
+    ordered, order = _sorted(keys)
+    same = ordered[1:] == ordered[:-1]
     edge = np.zeros(len(keys), np.intp)
     edge[order[1:]] = np.cumsum(~same)
     return order[:-1][same], order[1:][same], edge
 
 
+def _batches(count: int) -> list[slice]:
+    return [slice(start, start + _BATCH) for start in range(0, count, _BATCH)]
+
+
+def _sorted(keys: Array) -> tuple[Array, Array]:
+    """Keys that are not negative, in order, and where each came from. Equal ones keep their order."""
+    bits = len(keys).bit_length()
+    if int(keys.max(initial=0)).bit_length() + bits > 63:
+        order = np.argsort(keys, kind="stable")
+        return keys[order], order
+    # With its position in the low bits of each key, a plain sort serves, which is several times faster.
+    packed = np.sort(keys.astype(np.int64, copy=False) << bits | np.arange(len(keys)))
+    return packed >> bits, packed & (1 << bits) - 1
+
+
 def _faces_and_angles(vertices: Array, triangles: Array) -> tuple[Array, Array]:
     """Unit normals as (3, triangles), zero for a triangle with no area, and corner angles as (triangles, 3)."""
     faces, angles = np.empty((3, len(triangles))), np.empty((len(triangles), 3))
-    for start in range(0, len(triangles), _BATCH):
-        batch = slice(start, start + _BATCH)
+    for batch in _batches(len(triangles)):
         points = np.ascontiguousarray(vertices.take(triangles[batch], axis=0).transpose(1, 2, 0), float)
         sides = points[[1, 2, 0]] - points
         (ax, ay, az), (bx, by, bz) = sides[:2]
@@ -156,14 +173,18 @@ def _faces_and_angles(vertices: Array, triangles: Array) -> tuple[Array, Array]:
 
 def _averages(faces: Array, angles: Array, which: Array) -> Array:
     """(3, n) unit normals. Weighting by angle makes them independent of how a polygon was split into triangles."""
-    return unit(np.array([np.bincount(which, (angles * axis[:, None]).ravel()) for axis in faces], float).T).T
+    sums = np.zeros((3, which.max(initial=-1) + 1))
+    for batch in _batches(len(angles)):
+        for total, axis in zip(sums, faces, strict=True):
+            np.add.at(total, which.reshape(-1, 3)[batch].ravel(), angles[batch].ravel() * axis[batch].repeat(3))
+    return unit(sums.T).T
 
 
 def _fans(places: Array, faces: Array, least_cosine: float) -> Array:
     """A number for each corner, shared by those around one place that only smooth edges separate."""
     first, second, _ = _neighbouring_edges(places)
     one, other = first // 3, second // 3
-    smooth = sum(axis[one] * axis[other] for axis in faces) > least_cosine
+    smooth = sum(axis.take(one) * axis.take(other) for axis in faces) > least_cosine
     first, second = first[smooth], second[smooth]
     opposed = places.ravel()[first] != places.ravel()[second]
     after = _next_corner(second)

@@ -1,5 +1,6 @@
 """A model file while it is read: its bytes, the files that it names, and what could not be kept."""
 
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,6 +12,11 @@ from scenegraph.files import Files, MissingFile, OutsideRoot, display_name
 from scenegraph.problems import Fault
 
 Packages: TypeAlias = Mapping[str, Path] | Sequence[Path]
+
+
+def tidied(path: Path) -> Path:
+    """One spelling for the paths of a file, found without asking the disk."""
+    return Path(os.path.normpath(path.absolute()))
 
 
 class ModelFile:
@@ -59,9 +65,10 @@ class ModelFile:
         return None
 
     def image(self, path: Path) -> Image:
-        if path not in self._images:
-            self._images[path] = decode_image(self.files.read(path), display_name(path))
-        return self._images[path]
+        key = tidied(path)
+        if key not in self._images:
+            self._images[key] = decode_image(self.files.read(path), display_name(key))
+        return self._images[key]
 
     def _search(self, name: str, folder: Path) -> Path:
         try:

@@ -96,7 +96,7 @@ class Statements:
 
 def _joined_lines(text: bytes) -> bytes:
     """Without indents, and with each continued line made whole. Blank lines make up for those taken."""
-    if b"\\\n" in text:
+    if b"\\" in text:
         pieces, owed = [], 0
         *continued, last = text.split(b"\\\n")
         for piece in [*continued, last + b"\n"]:
@@ -107,4 +107,4 @@ def _joined_lines(text: bytes) -> bytes:
             owed += not in_comment
         text = b"".join(pieces).rstrip(b" ")
     text = text.lstrip(b" \t")
-    return _INDENT.sub(b"\n", text) if b"\n " in text or b"\n\t" in text else text
+    return _INDENT.sub(b"\n", text)

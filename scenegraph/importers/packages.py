@@ -1,12 +1,11 @@
 """Finds the files that a URDF names, package:// names above all."""
 
-import os
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from scenegraph.files import MissingFile
-from scenegraph.importers.model_file import ModelFile
+from scenegraph.importers.model_file import ModelFile, tidied
 
 _IN_PACKAGE = re.compile(r"(?:(?:package|model):/+|(?:file://)?\$\(find(?:-pkg-share)? +)([^/)]+)\)?/+(.+)")
 _COMMENT = re.compile(rb"<!--.*?(?:-->|\Z)", re.DOTALL)
@@ -16,34 +15,30 @@ _MANIFEST_BYTES = 2**20
 
 def locate(file: ModelFile, name: str) -> Path:
     name = name.strip().replace("\\", "/")
+    above = list(tidied(file.path).parents)
     if not (match := _IN_PACKAGE.fullmatch(name)):
         try:
             return file.find_uri(name)
         except MissingFile:  # a path from the package's top, in a file that lies in its urdf folder
-            if found := file.probe([(name, _folders_above(file)[:2][-1])]):
+            if found := file.probe([(name, above[:2][-1])]):
                 return found
             raise
     package, rest = match.groups()
     if isinstance(file.packages, Mapping) and package in file.packages:
         return file.files.find(rest, file.packages[package])
-    folders = _folders_above(file) if isinstance(file.packages, Mapping) or not file.packages else list(file.packages)
+    folders = above if isinstance(file.packages, Mapping) or not file.packages else list(file.packages)
     if found := file.probe(_places(file, package, rest, folders)):
         return found
     raise MissingFile(f"cannot find '{name}'. Give the folder of '{package}' under the model's 'packages'.")
 
 
-def _folders_above(file: ModelFile) -> list[Path]:
-    return list(Path(os.path.normpath(file.path.absolute())).parents)
-
-
 def _places(file: ModelFile, package: str, rest: str, folders: list[Path]) -> Iterator[tuple[str, Path]]:
     """Folders that are known to be the package come before those that merely hold such a file."""
-    for folder in folders:
-        if folder.name == package or _declared_name(file, folder) == package:
-            yield rest, folder
-        yield f"{package}/{rest}", folder
-    for folder in folders:
-        yield rest, folder
+    yield from (
+        (rest, folder) for folder in folders if package == folder.name or package == _declared_name(file, folder)
+    )
+    yield from ((f"{package}/{rest}", folder) for folder in folders)
+    yield from ((rest, folder) for folder in folders)
 
 
 def _declared_name(file: ModelFile, folder: Path) -> str | None:

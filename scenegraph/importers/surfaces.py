@@ -116,10 +116,10 @@ def _mesh(corners: Corners, width: int) -> Mesh:
     for name, (table, indices) in corners.attributes.items():
         rows = vertex if indices is None else indices[kept]
         if rows.max() >= 0:
-            values[name] = table[rows]
+            values[name] = table.take(rows, axis=0)
             values[name][rows < 0] = (*[DEFAULT_GREY] * 3, 1)[: table.shape[1]] if name == "colors" else 0
     return Mesh.of(
-        corners.vertices[vertex],
+        corners.vertices.take(vertex, axis=0),
         elements.reshape(-1, width),
         normals=values.get("normals"),
         colors=values.get("colors"),

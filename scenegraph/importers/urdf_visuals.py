@@ -16,7 +16,7 @@ from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.transforms import turn_up
 from scenegraph.importers import read_model
 from scenegraph.importers.hierarchy import flatten
-from scenegraph.importers.model_file import ModelFile
+from scenegraph.importers.model_file import ModelFile, tidied
 from scenegraph.importers.packages import locate
 from scenegraph.importers.surfaces import unit_colors
 from scenegraph.importers.texture_maps import as_color
@@ -71,15 +71,15 @@ class Visuals:
             path = self._paths[name]
             if path.suffix.lower() == ".urdf":
                 raise Fault(f"'{name}' is a robot, not a mesh.")
-            if path not in self._loaded:
+            if tidied(path) not in self._loaded:
                 model = read_model(path, self._file.files)
                 self._file.warnings |= dict.fromkeys(model.warnings)
-                self._loaded[path] = flatten(model)
+                self._loaded[tidied(path)] = flatten(model)
         except OutsideRoot:
             raise
         except Fault as fault:
             raise fault_at(shape, str(fault)) from None
-        return path, self._loaded[path]
+        return path, self._loaded[tidied(path)]
 
     def _material(self, visual: Element) -> Material | None:
         use = visual.find("material")
