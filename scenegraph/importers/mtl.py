@@ -61,6 +61,11 @@ class MaterialLibrary:
         self._materials: dict[str, Material | None] = {}
         self._was_read: dict[str, bool] = {}
 
+    @property
+    def is_named(self) -> bool:
+        """Whether the OBJ file has an mtllib statement."""
+        return bool(self._was_read)
+
     def add(self, names: str) -> None:
         """Takes the text of an mtllib statement, where a space may part two names or lie within one."""
         for name in (name.strip('"') for name in _AFTER_LIBRARY.split(names)):
@@ -74,7 +79,7 @@ class MaterialLibrary:
         if name not in self._materials:
             definition = self._definitions.get(name)
             self._materials[name] = self._material(definition) if definition else None
-            all_read = self._was_read and all(self._was_read.values())
+            all_read = self.is_named and all(self._was_read.values())
             if not definition and all_read and name.lower() not in _NO_MATERIAL:
                 self._file.warn(f"the material '{name}' is not defined in {' or '.join(self._was_read)}.")
         return self._materials[name]

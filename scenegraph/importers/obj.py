@@ -55,7 +55,7 @@ def read(file: ModelFile) -> Model:
 
     faces, lines, dots = (statements.elements(keyword) for keyword in "flp")
     if len(faces.sizes) + len(lines.sizes) + len(dots.sizes) == 0:
-        if len(uvs) and len(vertices):
+        if len(uvs) or library.is_named:
             file.warn("there are no faces, so the vertices are drawn as points. The file may be cut off.")
         return Model([ModelNode("mesh", parts=tuple(map(Part, point_cloud(file, vertices, colors))))])
     _check_faces(file, faces)

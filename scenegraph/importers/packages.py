@@ -6,10 +6,10 @@ from pathlib import Path
 
 from scenegraph.files import MissingFile
 from scenegraph.importers.model_file import ModelFile, tidied
+from scenegraph.importers.xml_tree import parse_xml
+from scenegraph.problems import Fault
 
 _IN_PACKAGE = re.compile(r"(?:(?:package|model):/+|(?:file://)?\$\(find(?:-pkg-share)? +)([^/)]+)\)?/+(.+)")
-_COMMENT = re.compile(rb"<!--.*?(?:-->|\Z)", re.DOTALL)
-_PACKAGE_NAME = re.compile(rb"<name>\s*([^<\s]+)")
 _MANIFEST_BYTES = 2**20
 
 
@@ -45,5 +45,7 @@ def _declared_name(file: ModelFile, folder: Path) -> str | None:
     manifest = folder / "package.xml"
     if not file.files.permits(manifest) or not file.files.is_file(manifest):
         return None
-    match = _PACKAGE_NAME.search(_COMMENT.sub(b"", file.files.read(manifest, _MANIFEST_BYTES)))
-    return match[1].decode(errors="replace") if match else None
+    try:
+        return (parse_xml(file.files.read(manifest, _MANIFEST_BYTES), "package").findtext("name") or "").strip()
+    except Fault:  # some other program's file of that name
+        return None

@@ -26,7 +26,7 @@ def read(file: ModelFile) -> Model:
     # Binary files may begin with "solid" too, but the top byte of their count is one that no text holds.
     opening = plain_text(data[:400])
     if len(data) != _HEADER_BYTES + count * _FACET.itemsize and _TEXT_OPENING.match(opening) and min(opening) >= 9:
-        solids = _text_solids(plain_text(data))
+        solids = _text_solids(file)
     else:
         solids = [("mesh", _binary_mesh(file, count))]
     return Model([ModelNode(name if len(solids) > 1 else "mesh", parts=(Part(mesh),)) for name, mesh in solids])
@@ -68,7 +68,8 @@ def _facet_colors(header: bytes, words: Array) -> Array | None:
     return colors
 
 
-def _text_solids(text: bytes) -> list[tuple[str, Mesh]]:
+def _text_solids(file: ModelFile) -> list[tuple[str, Mesh]]:
+    text = plain_text(file.data)
     lower = text.lower()
     solids = []
     name, start = "", 0
@@ -76,7 +77,9 @@ def _text_solids(text: bytes) -> list[tuple[str, Mesh]]:
         corners = _text_corners(lower, start, mark.start() if mark else len(lower))
         if len(corners):
             if mark is None:
-                raise Fault(f"line {_line(lower, len(lower) - 1)}: it is cut off, with no 'endsolid'.")
+                if not lower[-200:].rstrip().endswith(b"endfacet"):
+                    raise Fault(f"line {_line(lower, len(lower) - 1)}: it is cut off in the middle of a facet.")
+                file.warn("there is no 'endsolid', so the file may be cut off.")
             solids.append((name or "mesh", _triangles(corners)))
         if mark:
             name, start = text[mark.start(1) : mark.end(1)].decode(errors="replace").strip(), mark.end()

@@ -17,6 +17,7 @@ from scenegraph.problems import Fault
 Folds: TypeAlias = Mapping[str, Callable[[dict[str, str]], str]]
 
 _LINE = "@line"  # no attribute of a document can have this name
+_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,60}encoding=["']([\w-]+)""")
 
 
@@ -26,7 +27,8 @@ def parse_xml(data: bytes, root_tag: str, folds: Folds | None = None) -> Element
     An element named in `folds` becomes a line of its parent's text, made from its attributes, so that a
     million vertices do not cost a million elements.
     """
-    text = _decoded(data).rstrip("\0")
+    # ROS accepts comments that XML does not: ruled with dashes, or before the declaration.
+    text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), _decoded(data)).rstrip("\0")
     trimmed = text.lstrip()
     skipped_lines = text.count("\n", 0, len(text) - len(trimmed))
     builder, parser, folded = TreeBuilder(), expat.ParserCreate(), folds or {}

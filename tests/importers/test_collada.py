@@ -99,6 +99,12 @@ def test_colours_and_transparency(read, mode, color, amount, opacity):
     assert material.opacity == opacity
 
 
+@pytest.mark.parametrize(("second", "double_sided"), [("2 1 0", False), ("0 1 2", True)])
+def test_faces_back_to_back_show_only_their_fronts(read, second, double_sided):
+    primitives = "".join(f'<triangles material="s">{VERTEX_INPUT}<p>{p}</p></triangles>' for p in ("0 1 2", second))
+    assert [part.material.double_sided for part in parts(read(primitives=primitives))] == [double_sided] * 2
+
+
 def test_library_nodes_are_shared(read):
     library = f'<library_nodes><node id="wheel">{BOUND_GEOMETRY}</node></library_nodes>'
     model = read(nodes='<node name="car">' + '<instance_node url="#wheel"/>' * 2 + "</node>", more=library)

@@ -29,6 +29,10 @@ def test_every_spelling_gives_the_same_flat_triangle(tmp_path, content):
     assert part.material is part.mesh.normals is part.mesh.colors is None
 
 
+def test_whole_facets_with_no_end_are_drawn_with_a_warning(tmp_path):
+    assert "no 'endsolid'" in load(tmp_path / "m.stl", TEXT[: TEXT.index("endsolid")]).warnings[0]
+
+
 def test_solids_are_nodes(tmp_path):
     model = load(tmp_path / "m.stl", text_stl([TRIANGLE], "Left Solid") + text_stl([TRIANGLE], "Right"))
     assert tree(model) == [("Left Solid", -1), ("Right", -1)]
@@ -49,7 +53,7 @@ def test_both_colour_conventions(tmp_path, header, words, colors):
         (b" " * 80 + b"\xff" * 54, "counts 4,294,967,295"),
         (binary_stl([]), "nothing to draw"),
         (text_stl([]), "nothing to draw"),
-        (TEXT[: TEXT.index("endsolid")], "line 8: it is cut off"),
+        (TEXT[: TEXT.index("endfacet")], "line 7: it is cut off"),
         (TEXT.replace("vertex 1 0 0\n", ""), "line 3: .* three vertices"),
         (TEXT.replace("1 0 0", "1 o 0"), "line 5: 'o' is not a number"),
     ],

@@ -108,6 +108,11 @@ def test_packages(read, tmp_path, package, folder, packages):
     close(only_part(model).mesh.vertices, TRIANGLE)
 
 
+def test_the_loose_xml_that_ros_accepts(tmp_path):
+    text = '<!-- licence -->\n<?xml version="1.0"?>' + robot("<!------ arm ------>", link("a"), "<sensor:camera/>")
+    assert tree(load(tmp_path / "m.urdf", text)) == [("a", -1), ("visual", 0)]
+
+
 def test_collision_shapes_serve_a_robot_with_no_visuals(read):
     model = read(link("a").replace("visual", "collision"))
     assert len(parts(model)) == 1 and "<collision>" in model.warnings[0]

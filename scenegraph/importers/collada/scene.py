@@ -1,12 +1,15 @@
 """The visual scene of a COLLADA file, in metres."""
 
+from dataclasses import replace
+from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from scenegraph.arrays import Array, unit
 from scenegraph.assets.model import Model, ModelNode, Part
-from scenegraph.geometry.transforms import affine, axis_angle_quaternion, facing, quaternion_matrix
+from scenegraph.geometry.mesh import Mesh
+from scenegraph.geometry.transforms import affine, axis_angle_quaternion, cross, facing, quaternion_matrix
 from scenegraph.importers.collada.geometry import PRIMITIVES, Geometry
 from scenegraph.importers.collada.library import Library
 from scenegraph.importers.collada.materials import Materials, Shading
@@ -98,7 +101,7 @@ class _Scene:
             uv_set = next((entry.get("input_set") for entry in inputs if entry.get("semantic") == texcoord), None)
             if mesh := self._geometry.mesh(owner, primitive, uv_set):
                 parts.append(Part(mesh, material))
-        return tuple(parts)
+        return _with_sides_apart(parts)
 
     def _shading(self, binding: Element | None, symbol: str) -> Shading:
         with self._file.optional(f"the material '{symbol}'"):
@@ -107,6 +110,25 @@ class _Scene:
             if (material := self._library.get(symbol, "material")) is not None:
                 return self._materials.get(material)
         return Shading()
+
+
+def _with_sides_apart(parts: list[Part]) -> tuple[Part, ...]:
+    """SketchUp writes a face twice, back to back, with a material for each side. Each must show only its front."""
+    for k, (one, other) in enumerate(pairwise([part.mesh for part in parts])):
+        if one.corners == 3 and one.indices.shape == other.indices.shape and np.array_equal(one.box, other.box):
+            front, back = _orientation(one), _orientation(other)
+            if np.abs(front + back).max() < 1e-4 * np.abs(front).max():
+                parts[k : k + 2] = [
+                    Part(part.mesh, part.material and replace(part.material, double_sided=False))
+                    for part in parts[k : k + 2]
+                ]
+    return tuple(parts)
+
+
+def _orientation(mesh: Mesh) -> Array:
+    """Moments of the triangles' areas about a corner of the box, which change sign when the mesh is turned over."""
+    a, b, c = np.moveaxis(mesh.vertices[mesh.indices] - mesh.box[0], 1, 0)
+    return cross(b - a, c - a).T @ (a + b + c)
 
 
 def _name(element: Element) -> str:
