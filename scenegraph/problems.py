@@ -1,13 +1,16 @@
 """What can go wrong, where it stands in a file, and how it reads."""
 
 import difflib
+import re
 import warnings
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 _SHOWN_CHARACTERS = 110
 _MESSAGE_CHARACTERS = 700
+_EXPLAINED = 200
+_NUMBER = re.compile(r"(?<=[ \[])-?\d[\d.e+-]*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +42,12 @@ class Problem:
     line: int | None = None
     column: int | None = None
     severity: str = "error"
-    _excerpt: str = field(default="", repr=False, compare=False)
+    _location: Location | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         place = "".join(f"{part}:" for part in (self.file, self.line, self.column) if part is not None)
-        return _printable(f"{place} {self.severity}: {self.message}".lstrip()) + self._excerpt
+        excerpt = "" if self._location is None else _excerpt(self._location)
+        return _printable(f"{place} {self.severity}: {self.message}".lstrip()) + excerpt
 
 
 def problem_at(location: Location | None, message: str, severity: str = "error") -> Problem:
@@ -51,7 +55,7 @@ def problem_at(location: Location | None, message: str, severity: str = "error")
         message = message[: _MESSAGE_CHARACTERS - 200] + " ... " + message[-195:]
     if location is None:
         return Problem(message, severity=severity)
-    return Problem(message, location.source.name, location.line, location.column, severity, _excerpt(location))
+    return Problem(message, location.source.name, location.line, location.column, severity, location)
 
 
 def _printable(text: str) -> str:
@@ -112,28 +116,36 @@ class Report:
     """Collects faults so that all are told at once, and each only once however many copies share it."""
 
     def __init__(self) -> None:
-        self._problems: dict[tuple[Location | None, str], Problem] = {}
-        self._files: dict[str | None, int] = {}
+        self._found: dict[tuple[object, ...], tuple[Problem, str]] = {}
 
     def __len__(self) -> int:
-        return len(self._problems)
+        return len(self._found)
 
     def add(self, location: Location | None, message: str, note: str = "") -> None:
-        key = (location, message if location is None or location.line is None else "")
-        self._keep(key, problem_at(location, message + note))
+        self._keep(problem_at(location, message), note)
 
-    def absorb(self, error: SceneError) -> None:
+    def absorb(self, error: SceneError, note: str = "") -> None:
         for problem in error.problems:
-            self._keep((None, str(problem)), problem)
+            self._keep(problem, note)
 
-    def _keep(self, key: tuple[Location | None, str], problem: Problem) -> None:
-        self._files.setdefault(problem.file, len(self._files))
-        self._problems.setdefault(key, problem)
+    def _keep(self, problem: Problem, note: str) -> None:
+        # Copies fail with different numbers in the same words.
+        self._found.setdefault(
+            (problem.file, problem.line, problem.column, _NUMBER.sub("", problem.message)), (problem, note)
+        )
 
-    def raise_if_any(self) -> None:
-        if self._problems:
-            found, self._problems = self._problems.values(), {}
-            raise SceneError(sorted(found, key=lambda p: (self._files[p.file], p.line or 0, p.column or 0)))
+    def raise_if_any(self, explain: Callable[[Location], str] | None = None) -> None:
+        """`explain` gives a note for a place that has none yet."""
+        if not self._found:
+            return
+        problems = []
+        for problem, note in self._found.values():
+            if not note and explain and problem._location and problem.line and len(problems) < _EXPLAINED:
+                note = explain(problem._location)
+            problems.append(replace(problem, message=problem.message + note))
+        self._found = {}
+        files = list(dict.fromkeys(problem.file for problem in problems))
+        raise SceneError(sorted(problems, key=lambda p: (files.index(p.file), p.line or 0, p.column or 0)))
 
 
 def closest(word: str, choices: Iterable[str]) -> str | None:
@@ -159,3 +171,8 @@ def missing_extra(purpose: str, extra: str) -> str:
     return (
         f"{purpose} needs the '{extra}' extra. In your clone of scenegraph, run: python -m pip install \".[{extra}]\""
     )
+
+
+def where(written: object) -> Location | None:
+    """Where a text, list or mapping stands in its file. Numbers and Python input have no place."""
+    return getattr(written, "location", None)

@@ -1,7 +1,8 @@
 """A material with every value settled."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
 
 from scenegraph.assets.images import Image
 
@@ -53,3 +54,20 @@ class Material:
     normal_scale: float = 1.0
     occlusion_strength: float = 1.0
     transmission: float = 0.0  # glass: this share of the diffuse light passes through, and reflections stay
+
+    @property
+    def textures(self) -> dict[str, Texture]:
+        """By slot."""
+        return {slot: texture for slot in TEXTURE_SLOTS if (texture := getattr(self, slot)) is not None}
+
+    def updated(self, values: Mapping[str, Any]) -> Self:
+        """With new numbers, given as floats and lists. `texture.scale` and the like reach into a texture."""
+        changes: dict[str, Any] = {}
+        for key, value in values.items():
+            value = tuple(value[:3]) if isinstance(value, list | tuple) else value
+            slot, _, part = key.partition(".")
+            if part:
+                changes[slot] = replace(changes.get(slot, getattr(self, slot)), **{part: value})
+            else:
+                changes[key] = bool(value) if key in ("double_sided", "wireframe") else value
+        return replace(self, **changes)

@@ -1,0 +1,1 @@
+"""The public handles: `Scene`, `Node`, `Selection` and `Renderer`."""

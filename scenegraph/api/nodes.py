@@ -1,0 +1,202 @@
+"""Handles on one node and on many. They hold no data of their own, and stay valid through edits."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, overload
+
+import numpy as np
+
+from scenegraph.api.state import SceneState
+from scenegraph.arrays import Array
+from scenegraph.assets.material import TEXTURE_SLOTS
+from scenegraph.document.written import Entries, adopt
+from scenegraph.expressions.compiler import PerNode
+from scenegraph.graph.table import as_slice
+from scenegraph.posing.matrices import square
+from scenegraph.problems import SceneError
+
+# Keys for which an array of three or four numbers is one value, even in a selection of three or four nodes.
+_VECTOR_KEYS = frozenset(
+    {
+        "translate",
+        "rotate",
+        "look_at",
+        "up",
+        "direction",
+        "axis",
+        "xyzw",
+        "wxyz",
+        "material",
+        "color",
+        "specular",
+        "emissive",
+    }
+)
+_NEVER_PER_NODE = frozenset({"vertices", "faces", "lines", "normals", "colors", "uvs", "file", "over", *TEXTURE_SLOTS})
+
+
+def checked_time(time: Any) -> float:
+    if not isinstance(time, int | float | np.number) or not np.isfinite(time):
+        raise SceneError(f"the time must be a finite number of seconds, not {time!r}.")
+    return float(time)
+
+
+class Node:
+    """One node of a scene. Matrices are float64 and act on column vectors."""
+
+    def __init__(self, state: SceneState, row: int, key: int) -> None:
+        self._state, self._known_row, self._key = state, row, key
+
+    @property
+    def _row(self) -> int:
+        keys = self._state.tree["key"]
+        if self._known_row >= len(keys) or keys[self._known_row] != self._key:
+            (row,) = self._state.tree.rows_of(np.array([self._key], np.uint64))
+            if row < 0:
+                raise SceneError("this node is no longer in its scene.")
+            self._known_row = int(row)
+        return self._known_row
+
+    @property
+    def name(self) -> str:
+        """The last part of the path, with its index if the node is a copy."""
+        return self._state.tree.paths.name(self._row)
+
+    @property
+    def path(self) -> str:
+        return self._state.tree.paths[self._row]
+
+    @property
+    def parent(self) -> "Node | None":
+        """None for a top-level node."""
+        row = self._state.tree["parent"][self._row]
+        return node_at(self._state, row) if row else None
+
+    @property
+    def children(self) -> "list[Node]":
+        with self._state.lock:
+            tree = self._state.tree
+            return [node_at(self._state, row) for row in tree.in_file_order(tree.children(np.array([self._row])))]
+
+    def set(self, **keys: Any) -> None:
+        """Replaces the whole value of each key; None takes a key away. A refused change leaves the scene as it was."""
+        with self._state.lock:
+            self._state.change(np.array([self._row]), adopt(keys))
+
+    def add(self, **keys: Any) -> Any:
+        """Adds a child, and gives its `Node`; or with `repeat`, the `Selection` of its copies."""
+        with self._state.lock:
+            return add_node(self._state, self._row, keys)
+
+    def remove(self) -> None:
+        """Removes the node and its descendants."""
+        with self._state.lock:
+            self._state.remove(np.array([self._row]))
+
+    def local_matrix(self, time: float = 0) -> Array:
+        """Parent from model, 4×4."""
+        with self._state.lock:
+            return self._state.stage.matrices.local(self._row, checked_time(time))
+
+    def world_matrix(self, time: float = 0) -> Array:
+        """World from model, 4×4."""
+        with self._state.lock:
+            return square(self._state.stage.matrices.pose(checked_time(time))[..., self._row])
+
+    def modelview_matrix(self, time: float = 0, camera: Any = None) -> Array:
+        """Eye from model, 4×4. `camera` is a reference, a `Node` or a `Camera`; the default is the scene's."""
+        with self._state.lock:
+            if not hasattr(camera, "view_matrix"):
+                camera = self._state.stage.camera(self._state.settings({"camera": camera}), checked_time(time))
+            return camera.view_matrix @ self.world_matrix(time)
+
+    def normal_matrix(self, time: float = 0, camera: Any = None) -> Array:
+        """The 3×3 inverse transpose of the modelview's linear part; the pseudo-inverse where a scale is zero."""
+        return np.linalg.pinv(self.modelview_matrix(time, camera)[:3, :3]).T
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Node) and other._state is self._state and other._key == self._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __repr__(self) -> str:
+        try:
+            return f"<Node {self.path}>"
+        except SceneError:
+            return "<Node, removed>"
+
+
+def node_at(state: SceneState, row: int) -> Node:
+    return Node(state, int(row), int(state.tree["key"][row]))
+
+
+def add_node(state: SceneState, parent: int, keys: dict[str, Any]) -> "Node | Selection":
+    rows = state.add(parent, adopt({key: value for key, value in keys.items() if value is not None}))
+    return node_at(state, rows[0]) if keys.get("repeat") is None else Selection(state, rows)
+
+
+class Selection(Sequence[Node]):
+    """The nodes that a reference matched, in file order."""
+
+    def __init__(self, state: SceneState, rows: Array) -> None:
+        self._state, self._known_rows = state, rows
+        self._keys = state.tree["key"][rows]
+
+    @property
+    def _rows(self) -> Array:
+        keys, rows = self._state.tree["key"], self._known_rows
+        if rows.max(initial=0) >= len(keys) or not np.array_equal(keys[as_slice(rows)], self._keys):
+            rows = self._state.tree.rows_of(self._keys)
+            if (rows < 0).any():
+                raise SceneError("some of the selected nodes are no longer in their scene. Select them again.")
+            self._known_rows = rows
+        return rows
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    @overload
+    def __getitem__(self, index: int) -> Node: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Selection": ...
+    def __getitem__(self, index: int | slice) -> "Node | Selection":
+        if isinstance(index, slice):
+            return Selection(self._state, self._rows[index])
+        return Node(self._state, int(self._known_rows[index]), int(self._keys[index]))
+
+    def __iter__(self) -> Iterator[Node]:
+        return (Node(self._state, *place) for place in zip(self._known_rows.tolist(), self._keys.tolist(), strict=True))
+
+    def set(self, **keys: Any) -> None:
+        """As `Node.set`, with one value for all the nodes, or a numpy array with a row for each."""
+        with self._state.lock:
+            if len(self):
+                self._state.change(self._rows, _mark_rows(adopt(keys), "", len(self)))
+
+    def remove(self) -> None:
+        """Removes all the nodes."""
+        with self._state.lock:
+            if len(self):
+                self._state.remove(self._rows)
+
+    def __repr__(self) -> str:
+        return f"<Selection of {len(self)} nodes>"
+
+
+def _mark_rows(written: Any, key: str, count: int) -> Any:
+    if key in _NEVER_PER_NODE and not isinstance(written, dict):
+        return written
+    if isinstance(written, dict):
+        return Entries({inner: _mark_rows(value, inner, count) for inner, value in written.items()})
+    if isinstance(written, list):
+        return [_mark_rows(item, "", count) if isinstance(item, dict | np.ndarray) else item for item in written]
+    if not isinstance(written, np.ndarray):
+        return written
+    one_value = (written.ndim == 2 and key in ("matrix", "extrinsics")) or (
+        key in _VECTOR_KEYS and written.shape in ((3,), (4,))
+    )
+    if not one_value and len(written) == count:
+        return PerNode(written)
+    if not one_value and key in _VECTOR_KEYS | {"matrix", "visible"}:
+        raise SceneError(f"'{key}' has {len(written)} rows, but {count} nodes are selected.")
+    return written

@@ -1,0 +1,117 @@
+"""`Renderer`, and `render`, which uses a shared one."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from scenegraph.api.nodes import checked_time
+from scenegraph.api.state import SceneState
+from scenegraph.arrays import Array
+from scenegraph.output.frame import Frame, checked_outputs
+from scenegraph.posing.items import legend_of
+from scenegraph.posing.snapshot import Snapshot
+from scenegraph.posing.stage import Viewpoint
+from scenegraph.problems import SceneError
+
+if TYPE_CHECKING:
+    from scenegraph.api.scene import Scene
+
+
+class Renderer:
+    """Draws scenes, and owns what they need on the GPU until it is closed. It may be shared between threads.
+
+    `device` is a `wgpu.GPUDevice` of your own. Without one, the best adapter is used, or the best of `backend`:
+    vulkan, opengl, metal or d3d12.
+    """
+
+    def __init__(self, device: Any = None, *, backend: str | None = None) -> None:
+        from scenegraph.gpu.device import adopt_device, open_device
+        from scenegraph.gpu.painter import Painter
+
+        if device is not None and backend is not None:
+            raise ValueError("give a device or a backend, not both.")
+        self._painter = Painter(open_device(backend) if device is None else adopt_device(device))
+
+    @property
+    def device(self) -> Any:
+        """The `wgpu.GPUDevice`, on which textures for `draw` must be made."""
+        return self._painter.device.handle
+
+    def render(self, scene: "Scene", time: float = 0, outputs: Iterable[str] = ("color",), **settings: Any) -> Frame:
+        """`settings` are keys of the `render` section, and beat the scene's own."""
+        return self._render(_state_of(scene), time, outputs, settings)
+
+    def draw(self, scene: "Scene", texture: Any, time: float = 0, **settings: Any) -> None:
+        """Draws into a texture of this device, at the texture's size, with no read-back."""
+        self._painter.check_texture(texture)
+        size = tuple(texture.size[:2])
+        if tuple(settings.setdefault("size", size)) != size:
+            raise ValueError(f"draw fills the whole texture, which is {size[0]} × {size[1]}; leave 'size' out.")
+        state = _state_of(scene)
+        with self._painter.device.using(), state.lock:
+            state, snapshot = _snapshot(state, time, settings, None)
+            self._painter.paint_into(state.stage, snapshot, texture)
+
+    def _render(
+        self,
+        state: SceneState,
+        time: float,
+        outputs: Iterable[str],
+        settings: Mapping[str, Any],
+        viewpoint: Viewpoint | None = None,
+    ) -> Frame:
+        outputs = checked_outputs(outputs)
+        with self._painter.device.using(), state.lock:
+            state, snapshot = _snapshot(state, time, settings, viewpoint)
+            color, truth = self._painter.paint(state.stage, snapshot, "color" in outputs, set(outputs) != {"color"})
+            legend = legend_of(state.tree)
+        arrays: dict[str, Array] = {} if color is None else {"color": color}
+        if truth is not None:
+            makers = {
+                "depth": lambda: truth.depth,
+                "normal": lambda: truth.normal @ snapshot.camera.view_matrix[:3, :3].astype(np.float32),
+                "id": lambda: truth.id,
+                "label": lambda: legend.label_of[truth.id],
+            }
+            arrays |= {name: make() for name, make in makers.items() if name in outputs}
+        return Frame(arrays, snapshot.camera, float(time), legend.paths, dict(legend.labels))
+
+    def close(self) -> None:
+        """Frees what is on the GPU. The renderer can still be used, and then uploads again."""
+        self._painter.release()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+
+def _state_of(scene: "Scene") -> SceneState:
+    if not hasattr(scene, "_state"):
+        raise SceneError(f"render needs a Scene, not {type(scene).__name__}. Make one with load(), loads() or Scene().")
+    return scene._state
+
+
+def _snapshot(
+    state: SceneState, time: float, settings: Mapping[str, Any], viewpoint: Viewpoint | None
+) -> tuple[SceneState, Snapshot]:
+    state = state.reseeded(settings.get("seed"))
+    return state, state.stage.snapshot(state.settings(settings), checked_time(time), viewpoint)
+
+
+_shared: dict[str | None, Renderer] = {}
+
+
+def shared_renderer(backend: str | None = None) -> Renderer:
+    backend = backend or os.environ.get("SCENEGRAPH_BACKEND")
+    if backend not in _shared:
+        _shared.setdefault(backend, Renderer(backend=backend))
+    return _shared[backend]
+
+
+def render(scene: "Scene", time: float = 0, outputs: Iterable[str] = ("color",), **settings: Any) -> Frame:
+    """Draws a scene at a time. `settings` are keys of the `render` section, and beat the scene's own."""
+    return shared_renderer().render(scene, time, outputs, **settings)

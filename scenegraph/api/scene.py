@@ -1,0 +1,181 @@
+"""`Scene`, and the two ways to read one."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from scenegraph.api.nodes import Node, Selection, add_node, checked_time, node_at
+from scenegraph.api.state import SceneState
+from scenegraph.arrays import Array
+from scenegraph.document.reader import read_bytes, read_text
+from scenegraph.document.written import adopt
+from scenegraph.files import Files
+from scenegraph.geometry.projection import Camera
+from scenegraph.graph.references import explain, find_all
+from scenegraph.posing.extent import posed_triangles
+from scenegraph.posing.items import tints_of
+from scenegraph.problems import Report, SceneError
+
+if TYPE_CHECKING:
+    import trimesh
+
+PathLike = str | os.PathLike[str]
+
+
+class Scene:
+    """A hierarchy of nodes, made from a dict with the keys of a scene file.
+
+    Paths in it are relative to `base_dir`. With a `root`, no file outside that folder is read.
+    `params` and `seed` beat the scene's own. A scene may be shared between threads.
+    """
+
+    def __init__(
+        self,
+        document: Mapping[str, Any] | None = None,
+        base_dir: PathLike = ".",
+        *,
+        params: Mapping[str, Any] | None = None,
+        seed: int | None = None,
+        root: PathLike | None = None,
+    ) -> None:
+        if not isinstance(document, Mapping | None):
+            raise SceneError("Scene() takes a dict. Use load() for a file, and loads() for YAML text.")
+        folder = Path(base_dir).absolute()
+        self._state = SceneState.from_written(adopt(document), folder, Files(root), params, seed, Report())
+
+    def __getitem__(self, reference: str) -> Node:
+        """The one node that a path, or a trailing part of one, matches."""
+        with self._state.lock:
+            rows = find_all(self._state.tree, str(reference))
+            if len(rows) != 1:
+                raise KeyError(explain(self._state.tree, str(reference), rows))
+            return node_at(self._state, rows[0])
+
+    def __contains__(self, reference: object) -> bool:
+        with self._state.lock:
+            return len(find_all(self._state.tree, str(reference))) > 0
+
+    __iter__ = None  # without this, Python would try scene[0], scene[1], ...
+
+    def paths(self) -> list[str]:
+        """The path of every node, in file order."""
+        with self._state.lock:
+            return self._state.tree.all_paths()
+
+    def select(self, reference: str) -> Selection:
+        """All the nodes that match, which may be none. A name without an index matches every copy."""
+        with self._state.lock:
+            return Selection(self._state, find_all(self._state.tree, str(reference)))
+
+    def add(self, **keys: Any) -> Any:
+        """Adds a top-level node, and gives its `Node`; or with `repeat`, the `Selection` of its copies."""
+        with self._state.lock:
+            return add_node(self._state, 0, keys)
+
+    def set_params(self, /, **values: Any) -> None:
+        """Gives parameters new values. Edits to nodes survive."""
+        self._state.set_params(values)
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """The present value of each parameter."""
+        return {str(name): plain(value) for name, value in self._state.graph.params.items()}
+
+    @property
+    def duration(self) -> float:
+        """Seconds; 0 for a still."""
+        with self._state.lock:
+            return self._state.graph.duration
+
+    def bounds(self, time: float = 0) -> Array:
+        """The tight box of what is visible, in world space, as (2, 3). All zeros if nothing is."""
+        with self._state.lock:
+            return self._state.stage.bounds(checked_time(time))
+
+    def camera(self, ref: str | Node | None = None, time: float = 0, size: tuple[int, int] | None = None) -> Camera:
+        """The camera that a picture of this size would be taken with, or the one that `ref` names."""
+        with self._state.lock:
+            return self._state.stage.camera(self._state.settings({"camera": ref, "size": size}), checked_time(time))
+
+    def to_trimesh(self, time: float = 0) -> "trimesh.Trimesh":
+        """All visible triangles, posed, in world space, with their colours at the vertices."""
+        import trimesh
+
+        vertices, faces, colors, count = [np.zeros((0, 3))], [np.zeros((0, 3), np.int64)], [np.zeros((0, 4))], 0
+        with self._state.lock:
+            posed = self._state.stage.posed(checked_time(time))
+            tints = tints_of(self._state.tree).color
+            for members, mesh, points, triangles in posed_triangles(*posed):
+                starts = count + len(mesh.positions) * np.arange(len(members))
+                vertices.append(points.reshape(-1, 3))
+                faces.append((triangles + starts[:, None, None]).reshape(-1, 3))
+                own = np.ones((len(mesh.positions), 4)) if mesh.colors is None else mesh.colors
+                colors.append((tints[members, None] * own).reshape(-1, 4))
+                count += len(vertices[-1])
+        paint = np.rint(np.concatenate(colors).clip(0, 1) * 255).astype(np.uint8)
+        return trimesh.Trimesh(np.concatenate(vertices), np.concatenate(faces), vertex_colors=paint, process=False)
+
+    def save(self, path: PathLike) -> None:
+        """Writes YAML or JSON that renders the same, edits included; or exports to GLB, STL, OBJ or PLY."""
+        from scenegraph.api.saving import save
+
+        with self._state.lock:
+            save(self._state, Path(path))
+
+    def _repr_png_(self) -> bytes | None:
+        from scenegraph.api.renderer import render
+
+        return render(self)._repr_png_()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from scenegraph.api.saving import edited_document
+
+        with self._state.lock:
+            state = self._state
+            return _unpickle, (edited_document(state), state.document.folder, state.library.files.root)
+
+    def __repr__(self) -> str:
+        return f"<Scene of {len(self._state.tree)} nodes>"
+
+
+def scene_of(state: SceneState) -> Scene:
+    scene = Scene.__new__(Scene)
+    scene._state = state
+    return scene
+
+
+def _unpickle(written: Any, folder: Path, root: Path | None) -> Scene:
+    return scene_of(SceneState.from_written(written, folder, Files(root), None, None, Report()))
+
+
+def plain(value: Any) -> Any:
+    """A written value in Python's own types."""
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [plain(item) for item in value]
+    return str(value) if isinstance(value, str) else value.tolist() if isinstance(value, np.ndarray) else value
+
+
+def load(
+    path: PathLike, params: Mapping[str, Any] | None = None, seed: int | None = None, *, root: PathLike | None = None
+) -> Scene:
+    """Reads a scene file, or a model file as a scene. With a `root`, no file outside that folder is read."""
+    return scene_of(SceneState.from_file(Path(path), Files(root), params, seed))
+
+
+def loads(
+    text: str | bytes,
+    base_dir: PathLike = ".",
+    *,
+    params: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    root: PathLike | None = None,
+) -> Scene:
+    """Reads a scene from YAML text. Paths in it are relative to `base_dir`."""
+    report = Report()
+    written = read_bytes(text, "<text>", report) if isinstance(text, bytes) else read_text(text, "<text>", report)
+    return scene_of(SceneState.from_written(written, Path(base_dir).absolute(), Files(root), params, seed, report))

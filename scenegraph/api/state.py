@@ -1,0 +1,195 @@
+"""What a `Scene` holds: its document, its expansion, its edits and its caches."""
+
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scenegraph.api.edits import Edit, EditLog, replay
+from scenegraph.arrays import Array
+from scenegraph.document.loading import Document, load_document, read_file
+from scenegraph.document.nodes import OverrideSpec
+from scenegraph.document.settings import RenderSpec
+from scenegraph.document.spec import Reading
+from scenegraph.document.written import Entries, Items, Text, adopt, text_at
+from scenegraph.expansion.graph import Graph
+from scenegraph.expansion.library import Library
+from scenegraph.files import Files, display_name
+from scenegraph.graph.settings import Settings
+from scenegraph.graph.tree import Tree
+from scenegraph.importers import MODEL_SUFFIXES
+from scenegraph.posing.stage import Stage
+from scenegraph.problems import Fault, Location, Report, SceneError, Source, error_at
+
+
+class SceneState:
+    """Everything here is used under `lock`."""
+
+    def __init__(
+        self,
+        document: Document,
+        library: Library,
+        params: Mapping[str, Any] | None,
+        seed: int | None,
+        report: Report,
+        edits: EditLog | None = None,
+    ) -> None:
+        if seed is not None and not isinstance(seed, int | np.integer):
+            raise SceneError(f"the seed must be a whole number, not {seed!r}.")
+        self.document, self.library = document, library
+        self.given_params: dict[str, Any] = dict(adopt(dict(params or {})))
+        self.given_seed = None if seed is None else int(seed)
+        self.edits = edits or EditLog()
+        self.lock = threading.RLock()
+        self.revision = 0  # counts every change
+        self._settings: dict[str, Settings] = {}
+        self._reseeded: tuple[int, SceneState] | None = None
+        self._build(self.given_params, report, first=edits is None)
+
+    @classmethod
+    def from_written(
+        cls,
+        written: Any,
+        folder: Path,
+        files: Files,
+        params: Mapping[str, Any] | None,
+        seed: int | None,
+        report: Report,
+        path: Path | None = None,
+    ) -> "SceneState":
+        try:
+            document = load_document(written, folder, files, report, path)
+        except SceneError as error:
+            report.absorb(error)
+            report.raise_if_any()
+            raise
+        return cls(document, Library(files), params, seed, report)
+
+    @classmethod
+    def from_file(cls, path: Path, files: Files, params: Mapping[str, Any] | None, seed: int | None) -> "SceneState":
+        """A scene file, or a model file as a scene of one node."""
+        report, whole = Report(), Location(Source(display_name(path.absolute())))
+        try:
+            path = path.absolute()
+            path = path if files.is_file(path) else files.find(path.name, path.parent)
+            if path.suffix.lower() in MODEL_SUFFIXES:
+                name = text_at(path.name.replace("${", "${'$'}{"), whole)
+                written: Any = Entries({"nodes": Items([Entries({"model": name}, whole)])}, whole)
+            else:
+                written = read_file(path, files, report)
+        except Fault as fault:
+            raise error_at(whole, str(fault)) from None
+        return cls.from_written(written, path.parent, files, params, seed, report, path)
+
+    @property
+    def tree(self) -> Tree:
+        return self.graph.tree
+
+    def variant(self, params: Mapping[str, Any], seed: int | None) -> "SceneState":
+        """The same scene with other values, made without reading or validating anything again."""
+        with self.lock:
+            seed = self.given_seed if seed is None else seed
+            return SceneState(self.document, self.library, self.given_params | dict(params), seed, Report(), self.edits)
+
+    def _build(self, params: Mapping[str, Any], report: Report, first: bool = False) -> None:
+        """Expands the document and makes the edits again. Nothing changes if that fails."""
+        graph = Graph(self.document, self.library, params, self.given_seed, report)
+        for _ in replay(graph, list(self.edits)):
+            pass
+        if first:
+            graph.check_unused()
+        stage = Stage(graph.tree, lambda: graph.duration)
+        _check(graph, stage)
+        self.graph, self.stage = graph, stage
+        self._settings.clear()
+        self._changed()
+
+    def _changed(self) -> None:
+        self.revision += 1
+        self._reseeded = None
+        self.stage.edited()
+
+    def set_params(self, values: Mapping[str, Any]) -> None:
+        with self.lock:
+            params = self.given_params | adopt(dict(values))
+            self._build(params, Report())
+            self.given_params = params
+
+    def _validated(self, spec: Any, written: Entries) -> Any:
+        report = Report()
+        result = spec.read(written, Reading(report, self.document.folder))
+        report.raise_if_any()
+        return result
+
+    @contextmanager
+    def _editing(self, check_aims: bool) -> Iterator[None]:
+        """A change that fails halfway is undone by expanding the scene again without it."""
+        try:
+            yield
+            _check(self.graph, self.stage, check_aims)
+        except BaseException:
+            self._build(self.given_params, Report())
+            raise
+        self._changed()
+
+    def change(self, rows: Array, written: Entries) -> None:
+        spec, tree = self._validated(OverrideSpec, written), self.tree
+        edit, structure = Edit(tree["key"][rows], spec), tree.versions["structure"]
+        with self._editing(check_aims="look_at" in written):
+            self.graph.changer.change(rows, spec)
+        self.edits.record_change(edit, restructured=tree.versions["structure"] != structure)
+
+    def add(self, row: int, written: Entries) -> Array:
+        spec, tree = self._validated(OverrideSpec, Entries({"add": Items([written])})), self.tree
+        aims = tree.versions["aim"]
+        with self._editing(check_aims=False):
+            (rows,) = self.graph.changer.change(np.array([row]), spec) or [np.zeros(0, np.intp)]
+            _check(self.graph, self.stage, tree.versions["aim"] != aims)
+        if "name" not in written and len(set(names := tree["name"][rows])) == 1 and "${" not in names[0]:
+            # Which number an automatic name gets depends on siblings that may be gone when this is made again.
+            spec.add[0].name = written["name"] = Text(names[0])
+        self.edits.record_addition(Edit(tree["key"][[row]], spec), tree["key"][rows])
+        return rows
+
+    def remove(self, rows: Array) -> None:
+        edit = Edit(self.tree["key"][rows], None)
+        with self._editing(check_aims=False):
+            removed = self.graph.changer.remove(rows)
+        self.edits.record_removal(edit, removed)
+
+    def settings(self, given: Mapping[str, Any]) -> Settings:
+        """The file's render settings, with those of a call in their place."""
+        given = {key: value for key, value in given.items() if value is not None}
+        if not given:
+            return self.graph.settings
+        written = adopt(given)
+        name = repr(written)
+        if name not in self._settings:
+            settings = self.graph.compile_settings(self._validated(RenderSpec, written), self.graph.settings)
+            self.graph.context.report.raise_if_any()
+            if len(self._settings) > 32:
+                self._settings.clear()
+            self._settings[name] = settings
+        return self._settings[name]
+
+    def reseeded(self, seed: Any) -> "SceneState":
+        if seed is None or seed == self.graph.seed:
+            return self
+        if self._reseeded is None or self._reseeded[0] != seed:
+            self._reseeded = seed, self.variant({}, seed)
+        return self._reseeded[1]
+
+
+def _check(graph: Graph, stage: Stage, aims: bool = True) -> None:
+    """Raises every fault so far, with those that only show once the scene is posed at time 0."""
+    graph.settle(lambda: _try_time_zero(graph, stage, aims))
+
+
+def _try_time_zero(graph: Graph, stage: Stage, aims: bool) -> None:
+    if aims and "aim" in graph.tree.columns:
+        stage.matrices.pose(0)
+    if graph.settings.camera is not None:
+        stage.camera_row(graph.settings)

@@ -1,0 +1,103 @@
+"""Equirectangular images that light a scene: Radiance files, ordinary images and a generated studio."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+
+from scenegraph.arrays import Array, unit
+from scenegraph.assets.colors import srgb_to_linear
+from scenegraph.assets.images import decode_image
+from scenegraph.problems import Fault
+
+_RADIANCE_SIZE = re.compile(rb"\n\r?\n([-+])Y (\d{1,5}) ([-+])X (\d{1,5})\r?\n")
+
+
+@dataclass(frozen=True, eq=False)
+class Environment:
+    """(height, width, 3): float32 linear light, or the uint8 of an ordinary image."""
+
+    pixels: Array = field(repr=False)
+
+    def light(self, decode: bool) -> Array:
+        """As float32. `decode` takes an ordinary image from sRGB to linear light."""
+        if self.pixels.dtype != np.uint8:
+            return self.pixels
+        levels = np.arange(256) / 255
+        return (srgb_to_linear(levels) if decode else levels).astype(np.float32)[self.pixels]
+
+
+def directions(height: int) -> Array:
+    """The direction of each pixel's centre, with +Y up: the middle is −Z, with +X to its right."""
+    polar, around = (np.pi * (np.arange(n) + 0.5) / height for n in (height, 2 * height))
+    ring = np.sin(polar)[:, None]
+    return np.stack(np.broadcast_arrays(-ring * np.sin(around), np.cos(polar)[:, None], ring * np.cos(around)), -1)
+
+
+@cache
+def studio() -> Environment:
+    """A grey room with a bright ceiling and four soft boxes, as a product photographer would set it."""
+    toward = directions(256)
+    height = toward[..., 1]
+    light = np.interp(height, [-1, -0.15, 0.05, 0.5, 1], [0.3, 0.22, 0.36, 0.48, 0.7])[..., None] * np.ones(3)
+    for centre, half_sides, color in (
+        ((-0.55, 0.65, 0.6), (0.36, 0.26), (7.0, 6.8, 6.4)),
+        ((0.9, 0.25, 0.35), (0.16, 0.42), (2.6, 2.7, 2.9)),
+        ((0.25, 0.55, -0.85), (0.55, 0.11), (4.0, 4.0, 4.1)),
+        ((-0.85, 0.15, -0.5), (0.1, 0.35), (2.0, 2.0, 2.0)),
+    ):
+        forward = unit(np.array(centre))
+        right = unit(np.cross(forward, (0, 1, 0)))
+        depth = np.maximum(toward @ forward, 1e-6)
+        inside = np.ones_like(depth)
+        for axis, half in zip((right, np.cross(right, forward)), half_sides, strict=True):
+            inside *= np.clip((half - np.abs(toward @ axis) / depth) / 0.05 + 0.5, 0, 1)
+        light += inside[..., None] * color
+    return Environment(light.astype(np.float32))
+
+
+def decode_environment(data: bytes, name: str) -> Environment:
+    if data.startswith(b"#?"):
+        try:
+            return Environment(_read_radiance(data))
+        except (IndexError, ValueError):
+            raise Fault(f"the Radiance file '{name}' is damaged or cut off.") from None
+    if data.startswith(b"v/1\x01"):
+        raise Fault(f"'{name}' is an OpenEXR file. Convert it to Radiance .hdr.")
+    return Environment(decode_image(data, name).pixels[..., :3])
+
+
+def _read_radiance(data: bytes) -> Array:
+    """Pillow has no reader for Radiance's RGBE, and the libraries that have one are far larger than this."""
+    found = _RADIANCE_SIZE.search(data, 0, 65536)
+    if found is None or b"32-bit_rle_xyze" in data[: found.start()]:
+        raise ValueError
+    height, width, at = int(found[2]), int(found[4]), found.end()
+    if not 0 < height * width * 4 <= 64 * len(data):  # a run holds at most 127 bytes in two
+        raise ValueError
+    marker = bytes([2, 2, width >> 8 & 255, width & 255])
+    rgbe = np.empty((height, width, 4), np.uint8)
+    for row in rgbe:
+        if 8 <= width < 32768 and data[at : at + 4] == marker:
+            channels, at = _read_runs(data, at + 4, 4 * width)
+            row[:] = np.frombuffer(channels, np.uint8).reshape(4, width).T
+        else:
+            row[:] = np.frombuffer(data, np.uint8, 4 * width, at).reshape(width, 4)
+            at += 4 * width
+    exponents = rgbe[..., 3:].astype(np.int32)
+    pixels = np.ldexp(rgbe[..., :3].astype(np.float32), np.minimum(exponents - 136, 60)) * (exponents > 0)
+    return pixels[:: 1 if found[1] == b"-" else -1, :: 1 if found[3] == b"+" else -1]
+
+
+def _read_runs(data: bytes, at: int, size: int) -> tuple[bytearray, int]:
+    line = bytearray()
+    while len(line) < size:
+        count = data[at]
+        if count > 128:
+            line += data[at + 1 : at + 2] * (count - 128)
+            at += 2
+        else:
+            line += data[at + 1 : at + 1 + count]
+            at += 1 + count
+    return line, at

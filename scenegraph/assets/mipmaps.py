@@ -1,0 +1,69 @@
+"""Shrinks images by averaging light, not encoded numbers."""
+
+from functools import cache
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.assets.colors import linear_to_srgb, srgb_to_linear
+
+_LEVELS = np.arange(256) / 255
+_FINE = 2**14 - 1  # steps of linear light: enough to tell the darkest sRGB levels apart
+
+
+@cache
+def _tables(srgb: bool) -> tuple[Array, Array]:
+    fine = np.arange(_FINE + 1) / _FINE
+    decoded, encoded = (srgb_to_linear(_LEVELS), linear_to_srgb(fine)) if srgb else (_LEVELS, fine)
+    return decoded.astype(np.float32), np.rint(255 * encoded).astype(np.uint8)
+
+
+def resized(plane: Array, width: int, height: int) -> Array:
+    """One channel of floats: averaged over each new pixel when shrinking, and interpolated when growing."""
+    import PIL.Image
+
+    method = PIL.Image.Resampling.BOX if width <= plane.shape[1] else PIL.Image.Resampling.BILINEAR
+    picture = PIL.Image.fromarray(np.ascontiguousarray(plane, np.float32))
+    if plane.shape == (2 * height, 2 * width):
+        return np.asarray(picture.reduce(2))
+    return np.asarray(picture.resize((width, height), method))
+
+
+def mip_sizes(width: int, height: int) -> list[tuple[int, int]]:
+    return [(max(width >> k, 1), max(height >> k, 1)) for k in range(max(width, height).bit_length())]
+
+
+def mip_chain(pixels: Array, size: tuple[int, int], srgb: bool, weigh_by_alpha: bool) -> list[Array]:
+    """RGBA bytes at `size` and at each half of it. With `weigh_by_alpha`, what is unseen lends no colour."""
+    sizes = mip_sizes(*size)
+    levels = [np.empty((height, width, 4), np.uint8) for width, height in sizes]
+
+    def pyramid(plane: Array) -> list[Array]:
+        planes = [plane if plane.shape == size[::-1] else resized(plane, *size)]
+        for smaller in sizes[1:]:
+            planes.append(resized(planes[-1], *smaller))
+        return planes
+
+    alpha = _tables(False)[0][pixels[..., 3]]
+    coverage = pyramid(alpha)
+    untouched = pixels.shape[1::-1] == size and not weigh_by_alpha
+    for channel in range(4):
+        decode, encode = _tables(srgb and channel < 3)
+        if channel == 3:
+            planes = coverage
+        elif weigh_by_alpha:
+            planes = _unweighted(pyramid(decode[pixels[..., channel]] * alpha), coverage)
+        else:
+            planes = pyramid(decode[pixels[..., channel]])
+        for level, plane in list(zip(levels, planes, strict=True))[untouched:]:
+            level[..., channel] = encode[(plane * _FINE + 0.5).astype(np.uint16).clip(max=_FINE)]
+    return [pixels, *levels[1:]] if untouched else levels
+
+
+def _unweighted(planes: list[Array], coverage: list[Array]) -> list[Array]:
+    """Divides alpha out. Clear texels take the colour around them, so that filtering leaves no dark fringe."""
+    result = [planes[-1] / np.maximum(coverage[-1], 1e-12)]
+    for plane, alpha in zip(planes[-2::-1], coverage[-2::-1], strict=True):
+        around = resized(result[-1], *plane.shape[::-1])
+        result.append(np.where(alpha > 0, plane / np.maximum(alpha, 1e-12), around))
+    return result[::-1]

@@ -1,0 +1,61 @@
+"""`scenegraph check`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from scenegraph.cli.messages import FAULT, noting_warnings, tell_error
+from scenegraph.cli.options import FILE, camera_options, given_settings, loading_options, time_option
+from scenegraph.problems import Problem, SceneError
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
+@click.option("--json", "as_json", is_flag=True, help="Print the problems as a JSON list.")
+@time_option
+@camera_options
+@loading_options
+@click.pass_context
+def check(
+    context: click.Context,
+    files: tuple[Path, ...],
+    as_json: bool,
+    time: float | None,
+    params: dict[str, Any],
+    seed: int | None,
+    root: Path | None,
+    strict: bool,
+    quiet: bool,
+    **settings: Any,
+) -> None:
+    """Report every problem, with no rendering.
+
+    \b
+    Examples:
+      scenegraph check scenes/*.yaml
+      scenegraph check upload.yaml --root . --strict --json
+    """
+    from scenegraph.api.scene import load
+
+    settings = given_settings(**settings)
+    everything: list[Problem] = []
+    for file in files:
+        found: list[Problem] = []
+        with noting_warnings(found.append):
+            try:
+                state = load(file, params, seed, root=root)._state
+                state.stage.snapshot(state.settings(settings), time or 0)
+            except SceneError as error:
+                found += error.problems
+        everything += found
+        if not as_json:
+            tell_error(SceneError(p for p in found if strict or not quiet or p.severity == "error"))
+            if not found and not quiet:
+                click.echo(f"{file}: ok")
+    if as_json:
+        fields = ("file", "line", "column", "severity", "message")
+        click.echo(json.dumps([{name: getattr(problem, name) for name in fields} for problem in everything], indent=2))
+    if any(strict or problem.severity == "error" for problem in everything):
+        context.exit(FAULT)

@@ -1,0 +1,45 @@
+"""`scenegraph doctor`."""
+
+import platform
+import time
+from importlib.metadata import version
+from importlib.util import find_spec
+
+import click
+
+from scenegraph import __version__
+from scenegraph.cli.options import backend_option
+from scenegraph.problems import DeviceError
+
+_EXTRAS = {"video": "av", "view": "uvicorn", "cluster": "distributed"}
+_TRIAL = "{render: {size: [64, 64], view: front}, nodes: [{mesh: sphere, material: {type: unlit, color: red}}]}"
+
+
+@click.command()
+@backend_option
+def doctor(backend: str | None) -> None:
+    """List the adapters, try a frame, and say what to install if it fails.
+
+    \b
+    Example:
+      scenegraph doctor --backend opengl
+    """
+    from scenegraph.api.renderer import Renderer
+    from scenegraph.api.scene import loads
+    from scenegraph.gpu.adapters import describe, install_advice, list_adapters
+
+    click.echo(
+        f"scenegraph {__version__}, wgpu {version('wgpu')}, Python {platform.python_version()}, {platform.platform()}"
+    )
+    click.echo(
+        "extras: " + ", ".join(f"{extra} {'yes' if find_spec(module) else 'no'}" for extra, module in _EXTRAS.items())
+    )
+    for adapter in list_adapters():
+        click.echo(f"adapter: {describe(adapter.info)}")
+    start = time.perf_counter()
+    with Renderer(backend=backend) as renderer:
+        pixels = renderer.render(loads(_TRIAL)).color
+        name = describe(renderer.device.adapter.info)
+    if pixels[32, 32].tolist() != [255, 0, 0, 255] or pixels[0, 0].tolist() != [255] * 4:
+        raise DeviceError(f"{name} drew a wrong picture. Try another with --backend. {install_advice()}")
+    click.echo(f"ok: {name} drew a test frame in {time.perf_counter() - start:.2f} s")

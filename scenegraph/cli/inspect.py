@@ -1,0 +1,100 @@
+"""`scenegraph inspect`."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+
+from scenegraph.cli.messages import telling_warnings
+from scenegraph.cli.options import FILE, camera_options, given_settings, loading_options, numbers_in, time_option
+
+
+def _point(context: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
+    return None if text is None else numbers_in(text, 3, "0.5,0,1")
+
+
+@click.command()
+@click.argument("file", type=FILE)
+@click.option("--node", metavar="REF", help="Show this node's matrices.")
+@click.option("--point", metavar="X,Y,Z", callback=_point, help="Follow this point of the node through each space.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@time_option
+@camera_options
+@loading_options
+def inspect(
+    file: Path,
+    node: str | None,
+    point: list[float] | None,
+    as_json: bool,
+    time: float | None,
+    params: dict[str, Any],
+    seed: int | None,
+    root: Path | None,
+    strict: bool,
+    quiet: bool,
+    **settings: Any,
+) -> None:
+    """Show the node tree, or a node's matrices.
+
+    \b
+    Examples:
+      scenegraph inspect robot.urdf
+      scenegraph inspect arm.yaml --node claw --time 2
+      scenegraph inspect arm.yaml --node claw --point 0.5,0,0 --json
+    """
+    from scenegraph.api.inspection import describe_node, describe_scene, outline
+    from scenegraph.api.scene import load
+
+    if point is not None and node is None:
+        raise click.UsageError("--point needs --node, to say whose point it is.")
+    with telling_warnings(strict, quiet):
+        state = load(file, params, seed, root=root)._state
+        chosen = state.settings(given_settings(**settings))
+        facts = (
+            describe_scene(state, chosen, time or 0)
+            if node is None
+            else describe_node(state, node, chosen, time or 0, point)
+        )
+    if as_json:
+        click.echo(json.dumps(facts | ({"paths": state.tree.all_paths()} if node is None else {}), indent=2))
+    else:
+        click.echo("\n".join([*outline(state.tree), "", *_summary(facts)] if node is None else _matrices(facts)))
+
+
+def _numbers(values: list[float] | None, width: int = 11) -> str:
+    return (
+        "  (none: the point is in the plane of the eye)"
+        if values is None
+        else " ".join(f"{round(v, 9) + 0:{width}.6g}" for v in values)
+    )
+
+
+def _summary(facts: dict[str, Any]) -> Iterator[str]:
+    yield ", ".join(f"{count:,} {name[:-1] if count == 1 else name}" for name, count in facts["counts"].items())
+    low, high = (_numbers(corner, 1).replace(" ", ", ") for corner in facts["bounds"])
+    yield f"bounds    [{low}] to [{high}]"
+    yield f"camera    {facts['camera'] or 'automatic'}, {facts['size'][0]} x {facts['size'][1]}"
+    yield f"duration  {facts['duration']:g} s"
+    if facts["params"]:
+        yield "params    " + ", ".join(f"{name}={value}" for name, value in facts["params"].items())
+    for path, names in facts["models"].items():
+        yield from (f"{kind:9} {path}: {', '.join(found)}" for kind, found in names.items() if found)
+
+
+def _matrices(facts: dict[str, Any]) -> Iterator[str]:
+    yield facts["path"]
+    titles = {
+        "local": "parent from model",
+        "world": "world from model",
+        "modelview": "eye from model",
+        "normal": "the inverse transpose of modelview",
+        "projection": "clip from eye",
+    }
+    for name, title in titles.items():
+        yield f"\n{name} ({title})"
+        yield from map(_numbers, facts[name])
+    if "point" in facts:
+        yield "\npoint"
+        yield from (f"  {space:6}{_numbers(values)}" for space, values in facts["point"].items())

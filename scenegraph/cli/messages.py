@@ -1,0 +1,54 @@
+"""Prints faults and warnings as a compiler would."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from scenegraph.problems import Problem, SceneError, SceneWarning
+
+FAULT, NO_ADAPTER = 1, 3
+_MOST_SHOWN = 100
+
+
+def tell(text: object) -> None:
+    click.echo(str(text), err=True)
+
+
+def tell_error(error: SceneError) -> None:
+    for problem in error.problems[:_MOST_SHOWN]:
+        tell(problem)
+    if len(error.problems) > _MOST_SHOWN:
+        tell(f"... and {len(error.problems) - _MOST_SHOWN} more. 'scenegraph check --json' lists them all.")
+
+
+@contextmanager
+def noting_warnings(note: Callable[[Problem], None]) -> Iterator[None]:
+    """Hands each distinct `SceneWarning` to `note`, once."""
+    seen: set[Problem] = set()
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", SceneWarning)
+        usual = warnings.showwarning
+
+        def show(message: Warning | str, *details: Any, **more: Any) -> None:
+            if not isinstance(message, SceneWarning):
+                usual(message, *details, **more)
+            elif message.problem not in seen:
+                seen.add(message.problem)
+                note(message.problem)
+
+        warnings.showwarning = show
+        yield
+
+
+@contextmanager
+def telling_warnings(strict: bool, quiet: bool) -> Iterator[None]:
+    """Prints warnings; or if `strict`, raises them as errors when the block ends."""
+    held: list[Problem] = []
+    with noting_warnings(held.append if strict or quiet else tell):
+        yield
+    if strict and held:
+        raise SceneError(replace(problem, severity="error") for problem in held)

@@ -1,0 +1,140 @@
+"""Options that several commands share."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from scenegraph import limits
+
+F = TypeVar("F", bound=Callable[..., Any])
+FILE = click.Path(path_type=Path, readable=False)
+
+
+def stacked(*options: Callable[[F], F]) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def parse_value(text: str) -> Any:
+    """A value as a scene file would read it, except that # starts a colour and not a comment."""
+    from scenegraph.document.reader import read_text, resolve_scalar
+    from scenegraph.problems import Report, SceneError
+
+    if not text.startswith(("[", "{", "'", '"')):
+        value = resolve_scalar(text)
+        return text if value is None else value
+    report = Report()
+    try:
+        value = read_text(text, "value", report)
+        report.raise_if_any()
+    except SceneError as error:
+        raise click.BadParameter(f"cannot read {text}: {error.problems[0].message}") from None
+    return value
+
+
+def split_assignment(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise click.BadParameter(f"write NAME=VALUE, not '{text}'.")
+    return name.strip(), value
+
+
+def _assignments(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, Any]:
+    return {name: parse_value(value) for name, value in map(split_assignment, texts)}
+
+
+def _size(context: click.Context, option: click.Parameter, text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    sides = text.lower().replace("×", "x").replace(",", "x").split("x")
+    if len(sides) != 2 or not all(side.strip().isdecimal() and len(side) < 20 and int(side) for side in sides):
+        raise click.BadParameter(f"write a width and a height from 1 to {limits.PICTURE_SIDE}, as in 640x480.")
+    return int(sides[0]), int(sides[1])
+
+
+def numbers_in(text: str, count: int, example: str) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.split(",")]
+    except ValueError:
+        numbers = []
+    if len(numbers) != count or not all(map(math.isfinite, numbers)):
+        raise click.BadParameter(f"write it as in {example}, not '{text}'.")
+    return numbers
+
+
+def _view(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+    if text is None or text.isalpha():
+        return text
+    if text.startswith("{"):
+        return parse_value(text)
+    return dict(zip(("azimuth", "elevation"), numbers_in(text, 2, "isometric or 30,20"), strict=True))
+
+
+def _background(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+    if text is None:
+        return None
+    return parse_value(f"[{text}]" if "," in text and not set(text) & set("[(") else text)
+
+
+def _time(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
+    return None if text is None else numbers_in(text, 1, "1.5")[0]
+
+
+def choice(*words: str) -> click.Choice[str]:
+    return click.Choice(words, case_sensitive=False)
+
+
+loading_options = stacked(
+    click.option(
+        "--set",
+        "params",
+        multiple=True,
+        metavar="NAME=VALUE",
+        callback=_assignments,
+        help="Give a parameter a value. Repeatable.",
+    ),
+    click.option("--seed", type=int, help="The seed of the random functions."),
+    click.option(
+        "--root",
+        type=click.Path(exists=True, file_okay=False, path_type=Path),
+        help="Refuse to read any file outside this folder.",
+    ),
+    click.option("--strict", is_flag=True, help="Treat warnings as errors."),
+    click.option("--quiet", "-q", is_flag=True, help="Print errors only."),
+)
+time_option = click.option("--time", metavar="SECONDS", callback=_time, help="The moment to show. [default: 0]")
+camera_options = stacked(
+    click.option("--size", metavar="WxH", callback=_size, help="The picture's size, as in 640x480."),
+    click.option("--camera", metavar="REF", help="The camera node to look through."),
+    click.option(
+        "--view",
+        callback=_view,
+        help="Frame the scene from front, back, left, right, top, bottom, isometric, dimetric, trimetric, "
+        "or AZIMUTH,ELEVATION.",
+    ),
+)
+backend_option = click.option(
+    "--backend",
+    type=choice("vulkan", "opengl", "metal", "d3d12"),
+    envvar="SCENEGRAPH_BACKEND",
+    help="The graphics interface. [default: the best]",
+)
+picture_options = stacked(
+    click.option("--background", metavar="COLOR", callback=_background, help="A colour, or transparent."),
+    click.option("--antialias", type=choice("none", "msaa", "ssaa", "auto"), help="How edges are smoothed."),
+    backend_option,
+)
+
+
+def given_settings(**settings: Any) -> dict[str, Any]:
+    """The render settings that were given on the command line."""
+    if settings.get("camera") and settings.get("view"):
+        raise click.UsageError("--camera and --view contradict each other. Keep one.")
+    return {key: value for key, value in settings.items() if value is not None}

@@ -1,0 +1,1 @@
+"""Reads YAML with its lines and columns, and validates it. Knows nothing of matrices or wgpu."""

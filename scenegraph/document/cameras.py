@@ -1,0 +1,118 @@
+"""Cameras."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar
+
+from scenegraph import limits
+from scenegraph.document.fields import Family, Matrix, Member, Number, Of, Positive, Value
+from scenegraph.document.spec import Reading, key
+from scenegraph.expressions.kinds import Kind
+
+SIDES = ("left", "right", "bottom", "top")
+_SIZE = Kind(
+    f"a width and a height from 1 to {limits.PICTURE_SIDE:,} pixels",
+    (2,),
+    1,
+    limits.PICTURE_SIDE,
+    whole=True,
+    still=True,
+)
+
+
+class SizeRule(Of):
+    def read(self, written: Any, reading: Reading) -> Value:
+        sides = written.lower().replace("×", "x").split("x") if isinstance(written, str) else []
+        if len(sides) == 2 and all(side.strip().isdecimal() and len(side) < 20 for side in sides):
+            written = [int(side) for side in sides]
+        return super().read(written, reading)
+
+
+Size = Annotated[Value, SizeRule(_SIZE)]
+
+
+class CameraSpec(Member):
+    other_words: ClassVar = {
+        "yfov": "fov", "fovy": "fov", "field_of_view": "fov", "znear": "near", "zfar": "far", "lens": "focal_length",
+        "projection": "type", "aspect": "The aspect ratio follows 'size' under 'render'.",
+        "position": "A camera moves with its node: put 'translate' beside 'camera'.",
+        "translate": "A camera moves with its node: put 'translate' beside 'camera'.",
+        "target": "Aim the node: put 'look_at' beside 'camera'.", "look_at": "Put 'look_at' beside 'camera'.",
+    }  # fmt: skip
+
+    near: Positive | None = key("Nothing closer is drawn. Left out, it is fitted to the scene.")
+    far: Positive | None = key("Nothing farther is drawn. Left out, it is fitted to the scene.")
+
+    @classmethod
+    def family(cls) -> Family:
+        return CAMERAS
+
+
+class PerspectiveCamera(CameraSpec):
+    """An ordinary lens. This is the default type."""
+
+    noun = "perspective camera"
+    rivals = (("fov", "focal_length"),)
+    fov: Annotated[Value, Of(Kind("an angle between 0 and 180 degrees", low=0, high=180, exclusive=True))] = key(
+        "The vertical field of view, in degrees.", 45
+    )
+    focal_length: Positive | None = key("In place of `fov`, which is then `2·atan(sensor_height / (2·focal_length))`.")
+    sensor_height: Positive = key("In the unit of `focal_length`.", 24)
+
+    def check(self, fault: Callable[[str, str], None]) -> None:
+        if "sensor_height" in self.written and "focal_length" not in self.written:
+            fault("sensor_height", "'sensor_height' needs a 'focal_length' beside it.")
+
+
+class OrthographicCamera(CameraSpec):
+    """Parallel projection."""
+
+    noun = "orthographic camera"
+    rivals = tuple(("height", side) for side in SIDES)
+    near: Number | None = key("Nothing closer is drawn; it may be negative. Left out, it is fitted to the scene.")
+    far: Number | None = key("Nothing farther is drawn. Left out, it is fitted to the scene.")
+    height: Positive = key("How much the picture shows from bottom to top.", 2)
+    left: Number | None = key("In place of `height`, with the other three sides.")
+    right: Number | None = key("The right side.")
+    bottom: Number | None = key("The bottom side.")
+    top: Number | None = key("The top side.")
+
+    def check(self, fault: Callable[[str, str], None]) -> None:
+        given = [side for side in SIDES if side in self.model_fields_set]
+        if 0 < len(given) < len(SIDES):
+            fault(given[0], "give all of 'left', 'right', 'bottom' and 'top', or just 'height'.")
+
+
+class FrustumCamera(CameraSpec):
+    """A perspective view through a window on the plane `near`, which may be off centre."""
+
+    noun = "frustum camera"
+    near: Positive = key("The distance to the window. Nothing closer is drawn.", ...)
+    left: Number = key("The window's left side.", ...)
+    right: Number = key("Its right side.", ...)
+    bottom: Number = key("Its bottom side.", ...)
+    top: Number = key("Its top side.", ...)
+
+
+class IntrinsicsCamera(CameraSpec):
+    """A calibrated pinhole, by OpenCV's rules: the first pixel's centre is (0, 0)."""
+
+    noun = "intrinsics camera"
+    fx: Positive = key("The horizontal focal length, in pixels.", ...)
+    fy: Positive = key("The vertical focal length, in pixels.", ...)
+    cx: Number = key("The column of the principal point.", ...)
+    cy: Number = key("The row of the principal point.", ...)
+    size: Size = key("The picture size that these hold for, and the default one. Another size scales them.", ...)
+    extrinsics: Matrix | None = key("The 3×4 or 4×4 matrix from the node's frame to OpenCV's camera axes.")
+
+
+CAMERAS = Family(
+    "camera",
+    {
+        "perspective": PerspectiveCamera,
+        "orthographic": OrthographicCamera,
+        "frustum": FrustumCamera,
+        "intrinsics": IntrinsicsCamera,
+    },
+    {"ortho": "orthographic", "parallel": "orthographic", "pinhole": "intrinsics", "opencv": "intrinsics"},
+    default="perspective",
+)

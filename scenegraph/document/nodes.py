@@ -1,0 +1,240 @@
+"""Nodes, and the parts of a node that have no page of their own."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BeforeValidator
+
+from scenegraph.document.cameras import CAMERAS
+from scenegraph.document.fields import (
+    KEYFRAMES_SCHEMA,
+    AsWritten,
+    Boolean,
+    Direction,
+    FileName,
+    Length,
+    Matrix,
+    Name,
+    Nested,
+    Number,
+    Of,
+    Scale,
+    Schema,
+    Unchecked,
+    Value,
+    Vector,
+    Words,
+    check_variable_name,
+    is_array,
+)
+from scenegraph.document.lights import LIGHTS
+from scenegraph.document.materials import MaterialChoice
+from scenegraph.document.meshes import MeshChoice
+from scenegraph.document.spec import Spec, key
+from scenegraph.expressions.kinds import whole_number
+
+_THREE: Schema = {"type": "array", "minItems": 3, "maxItems": 3}
+_ROTATION: Schema = {
+    "anyOf": [
+        _THREE,
+        {"type": "string"},
+        {"type": "object", "required": ["axis", "angle"]},
+        {"type": "object", "required": ["xyzw"]},
+        {"type": "object", "required": ["wxyz"]},
+        KEYFRAMES_SCHEMA,
+    ]
+}
+Rotation = Annotated[Any, AsWritten(_ROTATION)]
+_ROTATE = (
+    "`[x, y, z]` in degrees, about the fixed X, then Y, then Z axis; or `{axis, angle}`; "
+    "or a quaternion, `{xyzw: [...]}` or `{wxyz: [...]}`."
+)
+_TRANSFORM_WORDS = {
+    "position": "translate", "pos": "translate", "location": "translate", "translation": "translate",
+    "offset": "translate", "move": "translate", "xyz": "translate",
+    "rotation": "rotate", "orientation": "rotate", "euler": "rotate", "rpy": "rotate", "quaternion": "rotate",
+    "scaling": "scale", "pose": "matrix",
+}  # fmt: skip
+
+
+class Shear(Spec):
+    """With `xy: k`, x gains k·y."""
+
+    noun = "shear"
+    xy: Number = key("x gains this much of y.", 0)
+    xz: Number = key("x gains this much of z.", 0)
+    yx: Number = key("y gains this much of x.", 0)
+    yz: Number = key("y gains this much of z.", 0)
+    zx: Number = key("z gains this much of x.", 0)
+    zy: Number = key("z gains this much of y.", 0)
+
+
+class Step(Spec):
+    """One step of a `transform`. It has exactly one key."""
+
+    noun = "transform step"
+    other_words: ClassVar = _TRANSFORM_WORDS
+    translate: Vector | None = key("A move.")
+    rotate: Rotation = key("A turn, written as on a node.")
+    scale: Scale | None = key("One number or three.")
+    shear: Shear | None = key("A shear.")
+    matrix: Matrix | None = key("Four rows of four.")
+
+    def check(self, fault: Callable[[str, str], None]) -> None:
+        if len(self.model_fields_set) != 1:
+            fault("", "a step has exactly one of translate, rotate, scale, shear and matrix. Start each with '- '.")
+
+
+class Repeat(Spec):
+    """Copies of a node, called `name[0]`, `name[1]` and so on. They see `i`, from 0, and `n`."""
+
+    noun = "repeat"
+    other_words: ClassVar = {"times": "count", "n": "count", "in": "over", "each": "over", "items": "over", "var": "as"}
+    rivals = (("count", "over"),)
+    count: Annotated[Value, Of(whole_number(0))] | None = key("How many.")
+    over: Annotated[Any, AsWritten({"type": ["array", "string"]})] = key("A list, for one copy an item.")
+    as_: Annotated[Any, AsWritten({"type": ["array", "string"]})] = key(
+        "A name for the number or the item; or a list of names, to unpack each item.", alias="as"
+    )
+
+    @classmethod
+    def longhand(cls, written: Any) -> Any:
+        return written if isinstance(written, dict) or is_array(written) else {"count": written}
+
+    @classmethod
+    def not_a_mapping(cls, written: Any) -> str:
+        return "needs a count. For one copy an item, write {over: [...], as: item}."
+
+    @property
+    def names(self) -> list[Any]:
+        return [] if self.as_ is None else self.as_ if isinstance(self.as_, list) else [self.as_]
+
+    @property
+    def sound(self) -> bool:
+        return not self.faulty and not self._fault()
+
+    def _fault(self) -> tuple[str, str] | None:
+        if self.count is None and self.over is None:
+            return "", "'repeat' needs 'count' or 'over'."
+        if isinstance(self.as_, list) and self.over is None:
+            return "as", "a list of names needs 'over', with items to unpack."
+        return next((("as", message) for name in self.names if (message := check_variable_name(str(name)))), None)
+
+    def check(self, fault: Callable[[str, str], None]) -> None:
+        if found := self._fault():
+            fault(*found)
+
+
+class Animation(Spec):
+    """A clip of a glTF file. Its name or number alone will do."""
+
+    noun = "animation"
+    clip: Name = key("The clip's name, or its number from 0.", 0)
+    time: Number | None = key("The time within the clip, which loops.", shown="t")
+
+    @classmethod
+    def longhand(cls, written: Any) -> Any:
+        return written if isinstance(written, dict) else {"clip": written}
+
+
+class ModelSpec(Spec):
+    """A glTF, GLB, OBJ, STL, PLY, OFF, 3MF, COLLADA or URDF file. Its name alone will do."""
+
+    noun = "model"
+    other_words: ClassVar = {
+        "path": "file", "src": "file", "url": "file", "size": "fit", "clip": "animation", "pose": "joints",
+        "scale": "Put 'scale' beside 'model', or use 'fit'.", "material": "Put 'material' beside 'model'.",
+    }  # fmt: skip
+    file: FileName = key("The file.", ...)
+    fit: Length | None = key("Centres the model, and scales its longest side to this length.")
+    up: Annotated[str, Words(("x", "y", "z"))] | None = key("The file's up axis, which is turned to the scene's.")
+    animation: Annotated[Animation, Nested(Animation, ({"type": ["string", "integer"]},))] | None = key(
+        "A glTF clip to play. Without it the model is at rest."
+    )
+    joints: dict[str, Number] | None = key("URDF joint values by name: degrees, or a length for a sliding joint.")
+    packages: dict[str, FileName] | None = key("The folder of each `package://` name, or a list of folders to search.")
+
+    @classmethod
+    def longhand(cls, written: Any) -> Any:
+        if isinstance(written, dict) and isinstance(folders := written.get("packages"), str | list):
+            listed = {f"#{k}": folder for k, folder in enumerate([folders] if isinstance(folders, str) else folders)}
+            return written.updated({"packages": type(written)(listed)})  # type: ignore[attr-defined]
+        return {"file": written} if isinstance(written, str) else written
+
+
+def as_list(written: Any) -> Any:
+    return written if isinstance(written, list) else [written]
+
+
+class NodeSpec(Spec):
+    """A place in the hierarchy, and what it holds. Its local matrix is `T · R · S`."""
+
+    noun = "node"
+    other_words: ClassVar = _TRANSFORM_WORDS | {
+        "id": "name", "geometry": "mesh", "shape": "mesh", "type": "mesh", "file": "model", "target": "look_at",
+        "prefab": "use", "instance": "use", "params": "with", "args": "with", "nodes": "children", "count": "repeat",
+        "class": "label", "category": "label", "hidden": "visible", "shadows": "cast_shadow",
+        "color": "Did you mean 'material'? It takes a colour.", "colour": "Did you mean 'material'? It takes a colour.",
+        "size": "Use 'scale', or put it inside 'mesh': {type: box, size: 2}.",
+        "radius": "It goes inside 'mesh': {type: sphere, radius: 2}.",
+        "opacity": "It goes inside 'material'.", "texture": "It goes inside 'material'.",
+        "fov": "It goes inside 'camera'.", "intensity": "It goes inside 'light'.", "joints": "It goes inside 'model'.",
+        "parent": "List the node under its parent's 'children'.",
+    }  # fmt: skip
+    rivals = (
+        ("rotate", "look_at"),
+        ("transform", "matrix"),
+        *((part, whole) for whole in ("transform", "matrix") for part in ("translate", "rotate", "scale", "look_at")),
+    )
+    may_be_empty = frozenset({"children", "with"})
+
+    name: Name | None = key("Unique among siblings. Left out, the node is named after what it holds.")
+    translate: Vector | None = key("The position in the parent's frame.", shown=[0, 0, 0])
+    rotate: Rotation = key(_ROTATE, shown=[0, 0, 0])
+    scale: Scale | None = key("One number or three. Negative and zero are fine.", shown=1)
+    look_at: Annotated[Any, AsWritten({"anyOf": [_THREE, {"type": ["string", "number"]}, KEYFRAMES_SCHEMA]})] = key(
+        "In place of `rotate`: points −Z at a node, or at a world position."
+    )
+    up: Direction | None = key("With `look_at`: the world direction that +Y leans toward. The default is the scene's.")
+    transform: list[Step] | None = key("In place of all of those: steps that act on the object in the order written.")
+    matrix: Matrix | None = key("In place of all of those: four rows of four.")
+    mesh: MeshChoice = key("A shape's name, a name from `meshes`, or a mapping with a `type`.")
+    model: Annotated[ModelSpec, Nested(ModelSpec)] | None = key("A model file, whose parts become descendants.")
+    camera: Annotated[Any, CAMERAS] = key("A camera, which looks down the node's −Z.")
+    light: Annotated[Any, LIGHTS] = key("A light, or just its type.")
+    material: MaterialChoice = key("A name from `materials`, a colour or a mapping. Descendants inherit it.")
+    label: Name | None = key("A class name for segmentation. Descendants inherit it.")
+    visible: Boolean | None = key("False hides the node, its descendants and their lights.", shown=True)
+    cast_shadow: Boolean | None = key("Whether it blocks light. Descendants inherit it.", shown=True)
+    use: Name | None = key("A prefab, whose nodes become children.")
+    with_: dict[str, Unchecked] | None = key("Values for the prefab's parameters.", alias="with")
+    repeat: Annotated[Repeat, Nested(Repeat, ({"type": ["string", "integer"]},))] | None = key(
+        "Copies the node: a count, `{count, as}` or `{over, as}`."
+    )
+    children: list["NodeSpec"] | None = key("A list of nodes.")
+
+    @classmethod
+    def describe(cls, written: Any) -> str:
+        return f"node '{written['name']}'" if isinstance(written.get("name"), str | int) else "this node"
+
+    @classmethod
+    def not_a_mapping(cls, written: Any) -> str:
+        shape = written if isinstance(written, str) and written.isalpha() else "box"
+        return f"needs a mapping for each node, such as {{mesh: {shape}}}."
+
+    def check(self, fault: Callable[[str, str], None]) -> None:
+        if self.up is not None and "look_at" not in self.written:
+            fault("up", "'up' needs a 'look_at' beside it.")
+        if self.with_ and self.use is None:
+            fault("with", "'with' needs a 'use' beside it, to name the prefab.")
+
+
+class OverrideSpec(NodeSpec):
+    """Changes to an expanded node: any key of a node, with `null` to take a key away, and `add`."""
+
+    noun = "override"
+    may_be_empty = NodeSpec.known_keys - {"name"}
+    add: Annotated[list[NodeSpec], BeforeValidator(as_list)] | None = key("Nodes to add to its children.")
+
+    def check(self, fault: Callable[[str, str], None]) -> None:
+        """The keys that it needs may be on the node already."""

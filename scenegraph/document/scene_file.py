@@ -1,0 +1,153 @@
+"""The top level of a scene file, and its prefabs and parameters."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BeforeValidator
+
+from scenegraph.document.fields import (
+    AsWritten,
+    FileName,
+    Rule,
+    Schema,
+    Unchecked,
+    Words,
+    check_variable_name,
+    read_nested,
+    schema_of,
+)
+from scenegraph.document.materials import MaterialChoice
+from scenegraph.document.meshes import MeshChoice
+from scenegraph.document.nodes import NodeSpec, OverrideSpec, as_list
+from scenegraph.document.settings import RenderSpec
+from scenegraph.document.spec import Reading, Spec, key
+from scenegraph.document.written import Entries
+from scenegraph.problems import Fault, error_at
+
+VERSION = 1
+Override = tuple[str, OverrideSpec | None]
+
+
+class Param(Spec):
+    """A constant that a caller may override. Its value alone will do."""
+
+    noun = "parameter"
+    default: Unchecked = key("A number, true or false, text, a list or a mapping. Text is not an expression here.", ...)
+    min: Annotated[Any, AsWritten({"type": "number"})] = key("The least value allowed.")
+    max: Annotated[Any, AsWritten({"type": "number"})] = key("The greatest value allowed.")
+
+    @classmethod
+    def longhand(cls, written: Any) -> Any:
+        return written if isinstance(written, dict) and "default" in written else {"default": written}
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        low, high = (end if isinstance(end, int | float) else None for end in (self.min, self.max))
+        return -float("inf") if low is None else low, float("inf") if high is None else high
+
+    def check(self, fault: Callable[[str, str], None]) -> None:
+        for end in ("min", "max"):
+            if not isinstance(getattr(self, end), int | float | None):
+                fault(end, f"'{end}' needs a number.")
+
+
+class ParamRule(Rule):
+    def read(self, written: Any, reading: Reading) -> Any:
+        if written is None:
+            raise Fault("needs a default value.")
+        return read_nested(Param, written, reading)
+
+    def schema(self, handler: Any) -> Schema:
+        return {"if": {"type": "object", "required": ["default"]}, "then": schema_of(Param)}
+
+
+class OverridesRule(Rule):
+    def read(self, written: Any, reading: Reading) -> list[Override]:
+        overrides: list[Override] = []
+        for changes in as_list(written):
+            if not isinstance(changes, dict):
+                raise Fault("needs a mapping from references to node keys.")
+            for reference, keys in changes.items():
+                if keys is None:
+                    overrides.append((reference, None))
+                elif (spec := OverrideSpec.read(keys, reading)) is not None:
+                    overrides.append((reference, spec))
+        return overrides
+
+    def schema(self, handler: Any) -> Schema:
+        changes = {"type": "object", "additionalProperties": {"anyOf": [{"type": "null"}, schema_of(OverrideSpec)]}}
+        return {"anyOf": [changes, {"type": "array", "items": changes}]}
+
+
+class Prefab(Spec):
+    """Nodes to use many times. They see `t`, the scene's `params` and `let`, and the prefab's own."""
+
+    noun = "prefab"
+    other_words: ClassVar = {
+        "children": "nodes", "parameters": "params", "vars": "let", "mesh": "List the prefab's nodes under 'nodes'.",
+    }  # fmt: skip
+    may_be_empty = frozenset({"params", "let", "nodes"})
+
+    params: dict[str, Annotated[Param, ParamRule()]] = key(
+        "Constants with defaults: a value, or `{default, min, max}`.", {}
+    )
+    let: dict[str, Unchecked] = key("Derived values. Each may use `t`, parameters and earlier ones.", {})
+    nodes: list[NodeSpec] = key("A list of nodes.", [])
+
+    def check(self, fault: Callable[[str, str], None]) -> None:
+        for section in ("params", "let"):
+            for name in getattr(self, section):
+                if message := check_variable_name(name):
+                    fault(f"{section}.{name}", message)
+        for name in self.let.keys() & self.params.keys():
+            fault(f"let.{name}", f"'{name}' is a parameter already. Choose another name.")
+
+
+class SceneFile(Prefab):
+    """A scene. Every key is optional."""
+
+    noun = "scene"
+    other_words: ClassVar = {
+        "objects": "nodes", "children": "nodes", "scene": "nodes", "parameters": "params", "variables": "let",
+        "vars": "let", "settings": "render", "output": "render", "import": "include", "templates": "prefabs",
+        **{word: f"A {word} is a node: list it under 'nodes'." for word in ("camera", "light", "mesh", "model")},
+        **{word: "It goes under 'render'." for word in ("size", "background", "environment", "duration", "fps", "view")},
+    }  # fmt: skip
+    may_be_empty = Prefab.may_be_empty | {"include", "render", "materials", "meshes", "prefabs", "overrides"}
+
+    version: Annotated[Any, AsWritten({"const": VERSION})] = key("The version of the language.", VERSION)
+    up: Annotated[str, Words(("y", "z"), templates=False)] = key(
+        "`y` or `z`: the axis of the shapes, and the up of `look_at`, views, environments and imports.", "y"
+    )
+    include: Annotated[list[FileName], BeforeValidator(as_list, json_schema_input_type=str | list[str])] = key(
+        "Files whose `params`, `let`, `materials`, `meshes` and `prefabs` join this one's.", []
+    )
+    render: RenderSpec | None = key("Picture settings.")
+    materials: dict[str, MaterialChoice] = key("Named materials. One called `default` is where others start.", {})
+    meshes: dict[str, MeshChoice] = key("Named meshes.", {})
+    prefabs: dict[str, Prefab] = key("Named groups of nodes, for `use`.", {})
+    overrides: Annotated[list[Override], OverridesRule()] = key(
+        "Changes to expanded nodes, by reference, or `null` to remove one. A list of such mappings acts in order.", []
+    )
+
+    @classmethod
+    def longhand(cls, written: Any) -> Any:
+        if isinstance(written, Entries) and "$schema" in written:  # how a JSON file tells an editor its schema
+            written = written.updated({})
+            del written["$schema"]
+        version = written.get("version", VERSION) if isinstance(written, dict) else VERSION
+        if not isinstance(version, int | float | str) or version not in (VERSION, str(VERSION)):
+            newer = isinstance(version, int | float) and version > VERSION
+            advice = "Upgrade scenegraph to read this file." if newer else f"Write 'version: {VERSION}'."
+            raise error_at(
+                written.place_of("version"), f"this scenegraph reads version {VERSION} of the language. {advice}"
+            )
+        return Entries() if written is None else written
+
+    @classmethod
+    def describe(cls, written: Any) -> str:
+        return "the scene"
+
+    @classmethod
+    def not_a_mapping(cls, written: Any) -> str:
+        return "needs a mapping at its top, with its nodes listed under 'nodes:'."

@@ -1,0 +1,102 @@
+"""The `render` section."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar
+
+from scenegraph.document.cameras import Size
+from scenegraph.document.fields import (
+    Boolean,
+    Color,
+    FileName,
+    Length,
+    LengthOrZero,
+    Name,
+    Nested,
+    NotNegative,
+    Number,
+    Of,
+    Value,
+    Words,
+    words_schema,
+)
+from scenegraph.document.spec import Reading, Spec, key
+from scenegraph.expressions.kinds import Kind
+
+VIEWS = ("front", "back", "left", "right", "top", "bottom", "isometric", "dimetric", "trimetric")
+ANTIALIASING = ("none", "msaa", "ssaa", "auto")
+TONE_MAPPINGS = ("none", "neutral", "aces")
+COLOR_SPACES = ("srgb", "raw")
+_OFF = (("off", "none"), ("False", "none"), ("no", "none"))
+
+
+class EnvironmentSpec(Spec):
+    """Image-based light. The image's middle lies toward −Z (+Y under `up: z`), with +X to its right."""
+
+    noun = "environment"
+    other_words: ClassVar = {"path": "file", "hdr": "file", "strength": "intensity", "rotation": "rotate"}
+    file: FileName = key("`studio`, or an equirectangular Radiance `.hdr` or ordinary image.", ...)
+    intensity: NotNegative = key("Multiplies the image.", 1)
+    rotate: Number = key("Turns it about up, in degrees.", 0)
+    background: Boolean = key("Whether it shows behind the scene.", False)
+
+    @classmethod
+    def longhand(cls, written: Any) -> Any:
+        return {"file": written} if isinstance(written, str) else written
+
+
+class ViewSpec(Spec):
+    """A perspective view that frames the scene."""
+
+    noun = "view"
+    azimuth: Number = key("Degrees about up, from the front toward the right.", 35)
+    elevation: Number = key("Degrees above the horizon.", 25)
+
+
+@dataclass(frozen=True, eq=False)
+class ViewRule(Nested):
+    def read(self, written: Any, reading: Reading) -> Any:
+        if isinstance(written, dict):
+            return super().read(written, reading)
+        return Words(VIEWS, (("iso", "isometric"), ("side", "right"))).read(written, reading)
+
+
+class RenderSpec(Spec):
+    """Picture settings. The command line and the arguments of `render` beat them."""
+
+    noun = "'render'"
+    other_words: ClassVar = {
+        "resolution": "size", "width": "size", "height": "size", "bg": "background", "clear_color": "background",
+        "aa": "antialias", "samples": "antialias", "msaa": "antialias", "hdri": "environment", "skybox": "environment",
+        "frame_rate": "fps", "length": "duration", "shadows": "Put 'shadows: true' on a light.",
+    }  # fmt: skip
+
+    size: Size | None = key("Width and height. An `intrinsics` camera supplies its own default.", shown=[800, 600])
+    background: Color | None = key("A colour, or `transparent`.", shown="white")
+    antialias: Annotated[str, Words(ANTIALIASING, (*_OFF, ("True", "auto")))] | None = key(
+        "`none`, `msaa` (4 samples), `ssaa` (2 × 2 supersampling), or `auto`: the faster of those two here.",
+        shown="auto",
+    )
+    color_space: Annotated[str, Words(COLOR_SPACES, (("linear", "raw"),))] | None = key(
+        "`srgb` lights and blends in linear light. `raw` converts nothing, as in OpenGL textbooks.", shown="srgb"
+    )
+    tone_mapping: Annotated[str, Words(TONE_MAPPINGS, (*_OFF, ("filmic", "aces")))] | None = key(
+        "`none`, `neutral` (Khronos PBR Neutral) or `aces`. It acts on lit surfaces only.", shown="none"
+    )
+    exposure: NotNegative | None = key("Multiplies the light of lit surfaces, before tone mapping.", shown=1)
+    environment: Annotated[EnvironmentSpec, Nested(EnvironmentSpec)] | None = key(
+        "Image-based light: `studio`, a file, or a mapping."
+    )
+    camera: Name | None = key("A reference to a camera node. The default is the first one.")
+    view: Annotated[Any, ViewRule(ViewSpec, (words_schema(VIEWS),))] = key(
+        f"Replaces the camera with one that frames the scene: {', '.join(f'`{v}`' for v in VIEWS)} "
+        "(all orthographic), or `{azimuth, elevation}`."
+    )
+    duration: LengthOrZero | None = key("Seconds. The default is the end of the last key or clip.")
+    fps: Length | None = key("A sequence has `round(duration · fps)` frames; frame k shows time `k / fps`.", shown=30)
+    seed: Annotated[Value, Of(Kind("a whole number", low=-(2**53), high=2**53, whole=True, still=True))] | None = key(
+        "For the random functions.", shown=0
+    )
+
+    @classmethod
+    def describe(cls, written: Any) -> str:
+        return "the render settings"

@@ -1,0 +1,64 @@
+"""Finds the likely cause of a YAML syntax error, which the parser often reports far from it."""
+
+import re
+
+from scenegraph.assets.colors import HEX_COLOR
+from scenegraph.problems import Location, SceneError, Source, error_at
+
+QUOTE_COLOR = 'YAML takes an unquoted # for a comment. Put the colour in quotes: "{}"'
+QUOTE_EXPRESSION = (
+    "Put an expression in quotes if it starts with [, or holds a comma, bracket or brace while inside [ ] or { }."
+)
+_QUOTED = re.compile(r""""[^"]*"|'[^']*'""")
+_CAUSES = (
+    (r"^ *(- +)*\t", "YAML does not allow a tab for indenting. Use spaces."),
+    (r"[‘’“”„]", "YAML does not know curly quotes. Type straight ones: \" or '."),
+    (r"\xa0", "this is a no-break space, as left by copying from a web page. Type a plain one."),
+    (rf"(?i)(?<=[:,\[] ){HEX_COLOR.pattern}|(?<=\[){HEX_COLOR.pattern}", QUOTE_COLOR),
+    (
+        r"[\[{].*?(?:[\w)(]\[|\$\{)|\] *(?:[-+*/%<>=\[]|if\b)|[\[{].*?[\w(] *[-+*/] *\[",
+        f"YAML cannot read this. {QUOTE_EXPRESSION}",
+    ),
+    (r"\t", "YAML does not allow a tab here. Use spaces."),
+    (r"(?<![:\w])\w+:[\[{\w]", "a colon needs a space after it."),
+)
+_PARSER_WORDS = (
+    ("unknown escape|hexdecimal|hexadecimal", "In double quotes a backslash starts an escape. Use / in paths."),
+    ("mapping values are not allowed", "Check the indenting, and put text that holds ': ' in quotes."),
+    ("expected ',' or", f"A comma or a closing bracket is missing. {QUOTE_EXPRESSION}"),
+    ("expected ':'", "Write each entry as 'key: value'."),
+    ("end of stream", "A quote or a bracket is not closed."),
+    ("expected key|expected '-'|block end|document start", "Check the indenting: the keys of a mapping line up."),
+)
+
+
+def explain_syntax_error(error: Exception, source: Source) -> SceneError:
+    mark = getattr(error, "problem_mark", None)
+    if mark is None:
+        return _explain_character(source)
+    last = min(mark.line, len(source.lines) - 1)
+    problem = str(getattr(error, "problem", ""))
+    context = getattr(error, "context_mark", None)
+    # In a bracket or a quote, the cause may lie anywhere since it opened.
+    opened = context is not None and "block" not in str(getattr(error, "context", ""))
+    first = min(context.line, last) if context is not None and opened else last
+    for number in [last, *range(first, min(last, first + 50))]:
+        bare = _QUOTED.sub(lambda match: "_" * len(match[0]), source.lines[number][:1000])
+        code = re.split(r"(?:^| )# ", bare)[0]
+        for pattern, message in _CAUSES:
+            if found := re.search(pattern, code):
+                place = Location(source, number + 1, found.end() - (len(found[0]) - 1) * (message is QUOTE_COLOR))
+                return error_at(place, message.format(found[0]) if message is QUOTE_COLOR else message)
+    if context is not None and opened and context.line < mark.line:
+        mark = context
+    hint = next((f" {hint}" for words, hint in _PARSER_WORDS if re.search(words, problem)), "")
+    place = Location(source, min(mark.line + 1, len(source.lines)), mark.column + 1)
+    return error_at(place, f"YAML cannot read this: {problem}.{hint}")
+
+
+def _explain_character(source: Source) -> SceneError:
+    for number, line in enumerate(source.lines, 1):
+        if found := re.search("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", line):
+            message = f"the character U+{ord(found[0]):04X} cannot stand in a scene. Is this a text file?"
+            return error_at(Location(source, number, found.start() + 1), message)
+    return error_at(Location(source), "YAML cannot read this file.")

@@ -1,0 +1,114 @@
+"""A document, expanded for one set of parameter values and one seed."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from scenegraph.document.loading import Document
+from scenegraph.document.nodes import NodeSpec
+from scenegraph.document.scene_file import Override
+from scenegraph.document.settings import RenderSpec
+from scenegraph.document.written import Entries
+from scenegraph.expansion.changes import Changer
+from scenegraph.expansion.context import Context, Copies
+from scenegraph.expansion.library import Library
+from scenegraph.expansion.materials import named_material, set_default_material
+from scenegraph.expansion.meshes import named_mesh
+from scenegraph.expansion.nodes import Brood, Expander
+from scenegraph.expansion.placement import resolve_aims
+from scenegraph.expansion.settings import compile_settings
+from scenegraph.expansion.siblings import Siblings
+from scenegraph.expansion.size import check_size
+from scenegraph.expansion.variables import bind_lets, file_seed, param_scope, settle_params
+from scenegraph.graph.references import find_copies
+from scenegraph.graph.settings import Settings
+from scenegraph.graph.tree import ROOT
+from scenegraph.problems import Report, SceneError, where
+
+# An unused definition is tried with its defaults, which may be placeholders. Only these faults are sure.
+_SURE_FAULTS = ("unknown name", "unknown function", "unknown key", "cannot read", "using itself", "cycle", "needs type")
+_UNKNOWN_WORDS = ("unknown mesh", "unknown material", "unknown prefab")
+
+
+class Graph:
+    """Faults gather in `report` until `settle` raises them."""
+
+    def __init__(
+        self, document: Document, library: Library, params: Mapping[str, Any], seed: int | None, report: Report
+    ) -> None:
+        self.params = settle_params(document, params, report)
+        scope = param_scope(document, self.params, 0)
+        self.seed = scope.seed = file_seed(document, scope, report) if seed is None else seed
+        self.context = context = Context(document, library, scope, report)
+        self.tree = context.tree
+        self.changer = Changer(context)
+        bind_lets(context, document.let, scope, document.main)
+        set_default_material(context)
+        self.settings = self.compile_settings(document.main.render, Settings())
+        _expand(context, document.main.nodes)
+        for override in document.main.overrides:
+            self._override(override)
+
+    def compile_settings(self, spec: RenderSpec | None, base: Settings) -> Settings:
+        return compile_settings(self.context, spec, base)
+
+    def _override(self, override: Override) -> None:
+        reference, spec = override
+        resolve_aims(self.context, final=False)
+        with self.context.reporting(None if self.context.incomplete else where(reference)):
+            if reference == "/" and spec is not None and set(spec.written) == {"add"}:
+                self.changer.change(ROOT, spec)
+            elif not self.context.incomplete:
+                rows = find_copies(self.tree, reference)
+                if spec is None:
+                    self.changer.remove(rows)
+                else:
+                    self.changer.change(rows, spec)
+
+    def settle(self, last_check: Callable[[], None]) -> None:
+        """`last_check` needs a whole graph, so it runs only if nothing else is wrong."""
+        context = self.context
+        resolve_aims(context, final=True)
+        if not context.report:
+            with context.reporting(None):
+                last_check()
+        context.incomplete = False
+        context.report.raise_if_any(context.document.origin_note)
+
+    @property
+    def duration(self) -> float:
+        if self.settings.duration is not None:
+            return self.settings.duration
+        terms = [*self.context.scope.names.values(), *(term for term, _ in self.settings.terms.values())]
+        return max([0.0, self.tree.end, *(term.end for term in terms if term is not None)])
+
+    def check_unused(self) -> None:
+        """Looks for mistakes in the file's own definitions that no node uses."""
+        context, main = self.context, self.context.document.main
+        trial = Context(context.document, context.library, context.scope, Report(), trial=True)
+        for section, compile_named in (("materials", named_material), ("meshes", named_mesh)):
+            for name in getattr(main, section):
+                if (section, name) not in context.definitions:
+                    with trial.reporting(None):
+                        compile_named(trial, name)
+        unused = [name for name in main.prefabs if ("prefabs", name) not in context.definitions]
+        _expand(trial, [NodeSpec.model_construct(use=str(name), written=Entries()) for name in unused])
+        try:
+            trial.report.raise_if_any()
+        except SceneError as error:
+            context.report.absorb(SceneError(p for p in error.problems if _is_sure(p.message, str(p))))
+
+
+def _is_sure(message: str, with_source: str) -> bool:
+    if any(words in message for words in _UNKNOWN_WORDS):
+        return "${" not in with_source
+    return any(words in message for words in _SURE_FAULTS)
+
+
+def _expand(context: Context, specs: list[NodeSpec]) -> None:
+    incomplete, context.incomplete = context.incomplete, True
+    with context.reporting(None):
+        check_size(context, specs, 1)
+        context.incomplete = incomplete
+        expander = Expander(context)
+        expander.attach([Brood(specs, Copies(ROOT, context.scope))], Siblings())
+        expander.finish()

@@ -1,0 +1,86 @@
+"""Meshes of the author's own vertices."""
+
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.document.meshes import Indexed
+from scenegraph.expansion.context import Context
+from scenegraph.expressions.compiler import Compiler
+from scenegraph.expressions.kinds import COLOR
+from scenegraph.expressions.scope import Scope
+from scenegraph.expressions.values import objects
+from scenegraph.geometry.mesh import Mesh, check_indices
+from scenegraph.geometry.normals import crease_normals
+from scenegraph.geometry.polygons import triangulate
+from scenegraph.problems import Fault, error_at
+
+
+def indexed_values(context: Context, spec: Indexed, scope: Scope, prefix: str) -> dict[str, Array]:
+    """Each key's value, with a row for each copy or one for all."""
+    typed = [key for key in ("vertices", "normals", "uvs", "crease") if getattr(spec, key) is not None]
+    values = {key: context.term(spec, key, scope, prefix).value for key in typed}
+    for key in ("faces", "lines", "colors"):
+        if (written := getattr(spec, key)) is not None:
+            compiler = Compiler(scope, prefix + key, spec.place(key))
+            term = compiler.untyped(written)
+            if term.moving:
+                raise compiler.error(written, "cannot depend on time, as it is part of the scene's structure.")
+            values[key] = term.value
+    return values
+
+
+def build_indexed(spec: Indexed, values: dict[str, Any]) -> Mesh:
+    vertices = values["vertices"]
+    attributes: dict[str, Any] = {}
+    indices = None
+    key = "vertices"
+    try:
+        for key in ("normals", "uvs", "colors"):
+            if key in values:
+                attributes[key] = _colors(values[key]) if key == "colors" else values[key]
+                if len(attributes[key]) != len(vertices):
+                    raise Fault(f"there are {len(attributes[key])} for {len(vertices)} vertices; give one for each.")
+        for key in values.keys() & {"faces", "lines"}:
+            indices = _elements(vertices, values[key], polygons=key == "faces")
+    except Fault as fault:
+        raise error_at(spec.place(key), f"in '{key}': {fault}") from None
+    if "faces" in values and "normals" not in values and indices is not None and len(indices):
+        source, indices, normals = crease_normals(vertices, indices, float(values["crease"]))
+        vertices, attributes = vertices[source], {name: value[source] for name, value in attributes.items()}
+        attributes["normals"] = normals
+    return Mesh.of(vertices, indices, **attributes)
+
+
+def _colors(written: Any) -> Array:
+    if not isinstance(written, list | np.ndarray):
+        raise Fault("give a list with a colour for each vertex.")
+    if isinstance(written, list):
+        colors = np.concatenate([COLOR.shaped(objects([item])) for item in written])
+    else:
+        colors = COLOR.shaped(written)
+    if message := COLOR.fault(colors):
+        raise Fault(f"a colour {message}")
+    return colors
+
+
+def _elements(vertices: Array, written: Any, polygons: bool) -> Array:
+    wanted = "give a list of " + (
+        "polygons, each of 3 or more vertex numbers" if polygons else "pairs of vertex numbers"
+    )
+    if isinstance(written, np.ndarray) and (written.ndim == 2 or written.size == 0):
+        corners, sizes = written.ravel(), np.full(len(written), written.shape[-1])
+    elif isinstance(written, list) and all(isinstance(item, list) for item in written):
+        corners, sizes = objects(list(chain(*written))), np.array([len(item) for item in written])
+        if not all(isinstance(corner, int | float) and abs(corner) < 1e18 for corner in corners):
+            raise Fault(f"{wanted}.")
+    else:
+        raise Fault(f"{wanted}, such as [[0, 1{', 2' * polygons}]].")
+    corners = corners.astype(float)
+    if (sizes < 3 if polygons else sizes != 2).any() or not (np.abs(corners) < 1e18).all() or (corners % 1).any():
+        raise Fault(f"{wanted}.")
+    corners = corners.astype(np.intp)
+    check_indices(corners, len(vertices))
+    return corners[triangulate(vertices, corners, sizes)[0]] if polygons else corners.reshape(-1, 2)

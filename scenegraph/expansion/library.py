@@ -1,0 +1,51 @@
+"""Reads each of a scene's images, environments and models once."""
+
+from collections import deque
+from collections.abc import Callable, Hashable
+from pathlib import Path
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
+
+from scenegraph.assets.environment import Environment, decode_environment, studio
+from scenegraph.assets.images import Image, checker, decode_image
+from scenegraph.assets.model import Model
+from scenegraph.files import Files, display_name
+from scenegraph.importers import read_model
+
+T = TypeVar("T")
+
+
+class Library:
+    """Keeps what a graph still uses, and the latest few besides, for the next seed or parameter value."""
+
+    def __init__(self, files: Files) -> None:
+        self.files = files
+        self._known: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
+        self._latest: deque[Any] = deque(maxlen=32)
+
+    def _once(self, key: Hashable, read: Callable[[], T]) -> T:
+        found = self._known.get(key)
+        if found is None:
+            found = self._known[key] = read()
+            self._latest.append(found)
+        return found
+
+    def image(self, name: str, folder: Path) -> Image:
+        if name.lower() == "checker":
+            return checker()
+        path = self.files.find(name, folder)
+        return self._once(
+            ("image", path), lambda: decode_image(self.files.read(path), display_name(path), upright=True)
+        )
+
+    def environment(self, name: str, folder: Path) -> Environment:
+        if name.lower() == "studio":
+            return studio()
+        path = self.files.find(name, folder)
+        return self._once(("environment", path), lambda: decode_environment(self.files.read(path), display_name(path)))
+
+    def model(self, name: str, folder: Path, packages: dict[str, Path]) -> Model:
+        """Folders that were listed, rather than named, have keys that start with #."""
+        path = self.files.find(name, folder)
+        folders = list(packages.values()) if all(key.startswith("#") for key in packages) else packages
+        return self._once(("model", path, *packages.items()), lambda: read_model(path, self.files, folders))

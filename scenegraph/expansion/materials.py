@@ -1,0 +1,177 @@
+"""Works out the material of each copy of a node, through `extends` and the default."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from scenegraph.assets.colors import color_names, parse_color
+from scenegraph.assets.images import Image, checker
+from scenegraph.assets.material import TEXTURE_SLOTS, Material, Texture
+from scenegraph.document.fields import Value
+from scenegraph.document.materials import FILTERS, KEYS_OF_TYPE, WRAPS, MaterialSpec, TextureSpec
+from scenegraph.document.written import text_at
+from scenegraph.expansion.context import Context, Copies, by_text
+from scenegraph.expressions.compiler import Compiler
+from scenegraph.expressions.kinds import COLOR
+from scenegraph.expressions.terms import Term
+from scenegraph.graph.contents import Paint
+from scenegraph.graph.table import Field
+from scenegraph.graph.tree import ROOT
+from scenegraph.problems import Fault, Location, SceneError, closest, error_at, listing, suggest, where
+
+_TYPED_KEYS = {key for keys in KEYS_OF_TYPE.values() for key in keys}
+_FACTORS_OF_MAP = {
+    "emissive_texture": {"emissive": (1.0, 1.0, 1.0)},
+    "metallic_roughness_texture": {"metallic": 1.0, "roughness": 1.0},
+}
+_LONGEST_CHAIN = 50
+
+
+@dataclass(frozen=True)
+class _Recipe:
+    """The keys that were given. A texture's numbers stand among the `terms`, as `texture.scale` and so on."""
+
+    type: Any = "phong"
+    terms: dict[str, tuple[Term, Field]] = field(default_factory=dict)
+    textures: dict[str, Texture] = field(default_factory=dict)
+
+    @cached_property
+    def varying(self) -> dict[str, tuple[Term, Field]]:
+        return {key: entry for key, entry in self.terms.items() if entry[0].moving or len(entry[0].value) > 1}
+
+    @cached_property
+    def paint(self) -> Paint:
+        values = {key: value for slot in self.textures for key, value in _FACTORS_OF_MAP.get(slot, {}).items()}
+        values |= {key: term.value[0].tolist() for key, (term, _) in self.terms.items()}
+        alpha = values["color"][3] if "color" in values else 1.0  # type: ignore[index]
+        material = Material(self.type, **self.textures)  # type: ignore[arg-type]
+        return Paint.of(material.updated(values), alpha, frozenset(self.varying))
+
+
+def set_material(context: Context, copies: Copies, choice: Any, location: Location | None) -> None:
+    for group, recipe in _recipes(context, copies, choice, "material", location, ()):
+        _store(context, group, recipe)
+
+
+def set_default_material(context: Context) -> None:
+    root = Copies(ROOT, context.scope)
+    _store(context, root, _Recipe())
+    with context.reporting(None):
+        _store(context, root, _default(context, ()))
+
+
+def _store(context: Context, copies: Copies, recipe: _Recipe) -> None:
+    context.tree.put("paint", copies.rows, recipe.paint)
+    for key, (term, origin) in recipe.varying.items():
+        context.tree.drive(f"paint.{key}", copies.rows, term, origin)
+
+
+def _default(context: Context, chain: tuple[str, ...]) -> _Recipe:
+    usable = "default" in context.document.materials and "default" not in chain
+    return named_material(context, "default", chain) if usable else _Recipe()
+
+
+def named_material(context: Context, name: str, chain: tuple[str, ...] = ()) -> _Recipe:
+    """A material from `materials`, evaluated once in the scene's scope."""
+    if name in chain or len(chain) > _LONGEST_CHAIN:
+        raise Fault(f"materials extend each other in a cycle, or too deeply: {' -> '.join([*chain, name])}.")
+    key = ("materials", name)
+    if key not in context.definitions:
+        choice = context.document.materials[name]
+        location = where(choice) if isinstance(choice, str) else choice.place()
+        recipe = None
+        with context.reporting(location):
+            root = Copies(ROOT, context.scope)
+            ((_, recipe),) = _recipes(context, root, choice, f"materials.{name}", location, (*chain, name))
+        context.definitions[key] = recipe
+    if context.definitions[key] is None:
+        raise SceneError([])
+    return context.definitions[key]
+
+
+def _recipes(
+    context: Context, copies: Copies, choice: Any, site: str, location: Location | None, chain: tuple[str, ...]
+) -> list[tuple[Copies, _Recipe]]:
+    if isinstance(choice, str):
+        groups = by_text(copies, {site: choice})
+        return [
+            (group, _from_text(context, group, text_at(texts[site], location), site, chain)) for group, texts in groups
+        ]
+    texts = {f"{site}.type": choice.type, f"{site}.extends": choice.extends}
+    for slot in TEXTURE_SLOTS:
+        if (texture := getattr(choice, slot)) is not None:
+            texts |= {f"{site}.{slot}.{key}": getattr(texture, key) for key in ("file", "wrap", "filter")}
+    return [
+        (group, _from_spec(context, group, choice, filled, site, chain)) for group, filled in by_text(copies, texts)
+    ]
+
+
+def _from_text(context: Context, copies: Copies, text: str, site: str, chain: tuple[str, ...]) -> _Recipe:
+    document = context.document
+    if text in document.materials and text not in chain[-1:]:
+        return named_material(context, text, chain)
+    if text.replace("-", "_").isidentifier() and text.partition("-")[0] not in copies.scope and not parse_color(text):
+        if document.is_faulty("materials", text):
+            raise SceneError([])
+        raise Fault(f"unknown material or colour '{text}'.{_material_hint(context, text)}")
+    base = _default(context, chain)
+    term = Compiler(copies.scope, site, where(text)).typed(text, COLOR)
+    return replace(base, terms=base.terms | {"color": (term, Field("material", COLOR, where(text), context.note))})
+
+
+def _material_hint(context: Context, text: str) -> str:
+    names = context.document.materials
+    if text.lower() in KEYS_OF_TYPE:
+        return f" Write {{type: {text.lower()}}}."
+    if near := closest(text, names) or closest(text, color_names()):
+        return f" Did you mean '{near}'?"
+    return f" The materials are: {listing(names)}." if names else " Define it under 'materials', or use a CSS colour."
+
+
+def _from_spec(
+    context: Context, copies: Copies, spec: MaterialSpec, texts: dict[str, Any], site: str, chain: tuple[str, ...]
+) -> _Recipe:
+    if (parent := texts[f"{site}.extends"]) is not None:
+        if parent not in context.document.materials:
+            if context.document.is_faulty("materials", parent):
+                raise SceneError([])
+            raise error_at(
+                spec.place("extends"), f"unknown material '{parent}'.{suggest(parent, context.document.materials)}"
+            )
+        base = named_material(context, parent, chain)
+    else:
+        base = _Recipe() if spec.type else _default(context, chain)
+    word = base.type
+    if spec.type:
+        word = Compiler(copies.scope, "type", spec.place("type")).word(texts[f"{site}.type"], tuple(KEYS_OF_TYPE))
+    foreign = _TYPED_KEYS - set(KEYS_OF_TYPE[word])
+    replaced = foreign | spec.model_fields_set
+    terms = {key: entry for key, entry in base.terms.items() if key.partition(".")[0] not in replaced}
+    textures = {slot: texture for slot, texture in base.textures.items() if slot not in replaced}
+    for key in sorted(spec.model_fields_set - {"type", "extends", "faulty"}):
+        value = getattr(spec, key)
+        with context.reporting(spec.place(key)):
+            if key in foreign and not spec.faulty & {"type", "extends"}:
+                owners = " or ".join(owner for owner, keys in KEYS_OF_TYPE.items() if key in keys)
+                raise error_at(
+                    spec.written.place_of_key(key), f"'{key}' needs type {owners}, but this material is {word}."
+                )
+            if isinstance(value, Value):
+                terms[key] = context.term(spec, key, copies.scope, f"{site}."), context.field(spec, key)
+                continue
+            prefix = f"{site}.{key}."
+            textures[key] = _texture(context, copies, value, texts, prefix)
+            for part in value.model_fields_set & {"scale", "offset", "rotate"}:
+                terms[f"{key}.{part}"] = context.term(value, part, copies.scope, prefix), context.field(value, part)
+    return _Recipe(word, terms, textures)
+
+
+def _texture(context: Context, copies: Copies, spec: TextureSpec, texts: dict[str, Any], prefix: str) -> Texture:
+    wrap, filtering = (
+        Compiler(copies.scope, key, spec.place(key)).word(texts[prefix + key], words)
+        for key, words in (("wrap", WRAPS), ("filter", FILTERS))
+    )
+    image = texts[f"{prefix}file"]
+    if not isinstance(image, Image):
+        image = checker() if context.trial else context.library.image(image, spec.file.folder)
+    return Texture(image, (wrap, wrap), filtering)

@@ -1,0 +1,152 @@
+"""Builds the mesh of each copy of a node."""
+
+from collections.abc import Callable, Hashable
+from hashlib import blake2b
+from typing import Any
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from scenegraph.arrays import Array, distinct_rows, groups
+from scenegraph.assets.material import Material
+from scenegraph.assets.model import Part
+from scenegraph.document.fields import word_hint
+from scenegraph.document.meshes import SHAPES, Indexed
+from scenegraph.document.spec import Reading
+from scenegraph.expansion.context import Context, Copies, by_text, by_type
+from scenegraph.expansion.indexed import build_indexed, indexed_values
+from scenegraph.expressions.scope import Scope
+from scenegraph.expressions.values import copies as count_copies
+from scenegraph.geometry import shapes
+from scenegraph.geometry.mesh import Mesh
+from scenegraph.geometry.transforms import turn_up
+from scenegraph.graph.contents import Shape
+from scenegraph.graph.tree import ROOT
+from scenegraph.importers import MODEL_SUFFIXES
+from scenegraph.problems import Fault, SceneError, where
+
+# Shared by all scenes for as long as one of them uses it, so the GPU gets it once.
+_BUILT: WeakValueDictionary[Hashable, Shape] = WeakValueDictionary()
+Variant = tuple[Shape, Array | None, Array | None]  # with the copies that have it, and their scale
+_ONE = np.ones(1)
+
+
+def set_mesh(context: Context, copies: Copies, choice: Any) -> None:
+    if not isinstance(choice, str):
+        for group, spec in by_type(copies, choice, "mesh"):
+            _store(context, group.rows, _variants(context, spec, group.scope, "mesh."))
+        return
+    for group, filled in by_text(copies, {"mesh": choice}):
+        _store(context, group.rows, named_mesh(context, filled["mesh"]))
+
+
+def _store(context: Context, rows: Array, variants: list[Variant]) -> None:
+    tree = context.tree
+    for shape, index, scale in variants:
+        chosen = rows if index is None else rows[index]
+        tree.put("shape", chosen, shape)
+        if shape.parts[0].material is not None:
+            tree.write("shape_level", chosen, tree["level"][chosen])
+        if scale is not None:
+            tree.write("shape_scale", chosen, scale)
+
+
+def named_mesh(context: Context, name: str, passed: tuple[str, ...] = ()) -> list[Variant]:
+    """A mesh from `meshes`, or a shape with its defaults. Either is built once."""
+    document = context.document
+    defined = name in document.meshes and name not in passed and len(passed) < 50
+    key = ("meshes" if defined else "shapes", name)
+    if key not in context.definitions:
+        scene = Copies(ROOT, context.scope)
+        choice = document.meshes[name] if defined else None
+        with context.reporting(where(choice) or getattr(getattr(choice, "written", None), "location", None)):
+            if isinstance(choice, str):
+                ((_, filled),) = by_text(scene, {f"meshes.{name}": choice})
+                context.definitions[key] = named_mesh(context, filled[f"meshes.{name}"], (*passed, name))
+            elif defined:
+                ((_, spec),) = by_type(scene, choice, f"meshes.{name}")
+                context.definitions[key] = _variants(context, spec, context.scope, f"meshes.{name}.")
+        if not defined:
+            context.definitions[key] = _variants(context, _default_spec(context, name), context.scope, "")
+    return context.definitions.setdefault(key, [])
+
+
+def _default_spec(context: Context, name: str) -> Any:
+    document = context.document
+    if document.is_faulty("meshes", name) and name.lower() not in SHAPES.specs:
+        raise SceneError([])
+    if "." in name and f".{name.rpartition('.')[2].lower()}" in MODEL_SUFFIXES:
+        raise Fault(f"'mesh' takes a shape. For a file, write 'model: {name}'.")
+    if name.lower() == "indexed":
+        raise Fault("an indexed mesh needs its data: {type: indexed, vertices: [...], faces: [...]}.")
+    if name.lower() not in SHAPES.specs:
+        raise Fault(f"unknown mesh '{name}'.{word_hint(name, [*document.meshes, *SHAPES.specs], SHAPES.other_words)}")
+    return SHAPES.read(name, Reading(context.report, document.folder))
+
+
+def _once(key: Hashable, build: Callable[[], Mesh], material: Material | None = None) -> Shape:
+    shape = _BUILT.get(key)
+    if shape is None:
+        shape = _BUILT[key] = Shape((Part(build(), material),))
+    return shape
+
+
+def _variants(context: Context, spec: Any, scope: Scope, prefix: str) -> list[Variant]:
+    if isinstance(spec, Indexed):
+        return _indexed_variants(context, spec, scope, prefix)
+    values = {key: context.term(spec, key, scope, prefix).value for key in spec.known_keys - {"type"}}
+    if context.trial:
+        return []
+    word, up = spec.noun, context.tree.up
+    arguments, scale = _unit_shape(word, values)
+    turned = up != "y" and word not in ("box", "axes")
+    if turned:
+        scale = scale[:, [0, 2, 1]]
+
+    def shape_of(row: list[float]) -> Shape:
+        def build() -> Mesh:
+            mesh = getattr(shapes, word)(*row[:-1], *map(int, row[-1:]))
+            return shapes.turned(mesh, turn_up("y", up)) if turned else mesh
+
+        return _once((word, turned, *row), build, Material("unlit") if word == "axes" else None)
+
+    if count_copies(arguments) == 1:
+        return [(shape_of([float(argument[0]) for argument in arguments]), None, scale)]
+    table = np.column_stack(np.broadcast_arrays(*arguments))
+    return [
+        (shape_of(table[index[0]].tolist()), index, scale if len(scale) == 1 else scale[index])
+        for index in groups(distinct_rows(table)[1])
+    ]
+
+
+def _unit_shape(word: str, values: dict[str, Array]) -> tuple[list[Array], Array]:
+    """The arguments of a shape of unit size, and the scale that gives it its own.
+
+    Copies that differ only in size then share one mesh and one draw. The last argument is a whole number.
+    """
+    counts = [values[key] for key in ("segments", "subdivisions", "divisions") if key in values]
+    if word == "box":
+        return [], values["size"]
+    if word == "plane":
+        return [], np.insert(values["size"], 1, 1, axis=1)
+    size = values.get("radius", values.get("size", _ONE))
+    if word in ("cylinder", "cone"):
+        return counts, np.column_stack(np.broadcast_arrays(size, values["height"], size))
+    ratios = [(values[key] / size).round(12) for key in ("height", "tube", "inner_radius") if key in values]
+    return ratios + counts, size[:, None].repeat(3, 1)
+
+
+def _indexed_variants(context: Context, spec: Indexed, scope: Scope, prefix: str) -> list[Variant]:
+    values = indexed_values(context, spec, scope, prefix)
+    count = count_copies(list(values.values()))
+    variants: list[Variant] = []
+    for k in range(count):
+        own = {key: value[k % len(value)] for key, value in values.items()}
+        digest = blake2b()
+        for key, value in own.items():
+            plain = not isinstance(value, np.ndarray)
+            digest.update(f"{key}{value if plain else value.shape}".encode())
+            digest.update(b"" if plain else np.ascontiguousarray(value))
+        shape = _once(digest.digest(), lambda own=own: build_indexed(spec, own))  # type: ignore[misc]
+        variants.append((shape, None if count == 1 else np.array([k]), None))
+    return variants

@@ -1,0 +1,164 @@
+"""Places an imported model under a node: its tree, its fit, its clip and its joints."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from scenegraph import limits
+from scenegraph.arrays import Array
+from scenegraph.assets.model import Model, ModelNode
+from scenegraph.document.nodes import ModelSpec
+from scenegraph.expansion.context import Context, Copies, by_text
+from scenegraph.expansion.model_motion import move_joints, play_clip
+from scenegraph.expansion.optics import set_imported_camera, set_imported_light
+from scenegraph.expansion.siblings import Siblings, plain_name
+from scenegraph.expressions.compiler import Compiler
+from scenegraph.expressions.randomness import hash_text
+from scenegraph.assets.deformation import deform
+from scenegraph.geometry.transforms import affine, transform_points, turn_up
+from scenegraph.graph.contents import Rig, Shape
+from scenegraph.graph.tree import FROM_MODEL, Tree, child_keys
+from scenegraph.problems import Fault, warn
+
+_REST_BOXES: WeakKeyDictionary[Model, Array] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class ModelUse:
+    """`keys` has a row for each of the model's nodes, and a column for each copy (`model_copy`)."""
+
+    model: Model
+    keys: Array
+
+
+def models_of(context: Context, copies: Copies, spec: ModelSpec) -> list[tuple[Copies, Model]]:
+    """The model of each copy, read once however many use it."""
+    texts = {"model.file": spec.file} | {f"model.{name}": folder for name, folder in (spec.packages or {}).items()}
+    found = []
+    for group, filled in by_text(copies, texts):
+        folder = spec.file.folder or context.document.folder
+        packages = {name: folder / filled[f"model.{name}"].replace("\\", "/") for name in spec.packages or {}}
+        model = context.library.model(filled["model.file"], folder, packages)
+        if model not in context.warned:
+            context.warned.add(model)
+            for message in model.warnings:
+                warn(spec.place("file"), message)
+        found.append((group, model))
+    return found
+
+
+def check_room(tree: Tree, more: float) -> None:
+    if len(tree) + more > limits.NODES:
+        raise Fault(f"the scene would have more than the limit of {limits.NODES:,} nodes.")
+
+
+def attach_model(context: Context, copies: Copies, model: Model, siblings: Siblings) -> None:
+    tree, count = context.tree, len(copies.rows)
+    check_room(tree, count * sum(1 + (0 if n.instances is None else len(n.instances)) for n in model.nodes))
+    rows = np.zeros((len(model.nodes), count), np.intp)
+    names: dict[int, Siblings] = defaultdict(Siblings, {-1: siblings})
+    for k, node in enumerate(model.nodes):
+        parents = copies.rows if node.parent < 0 else rows[node.parent]
+        if tree["level"][parents[0]] >= limits.NODE_LEVELS:
+            raise Fault(f"the model is nested too deeply: the limit is {limits.NODE_LEVELS} levels of nodes.")
+        name = names[node.parent].numbered(plain_name(node.name))
+        rows[k] = tree.attach(parents, name, None, child_keys(tree["key"][parents], hash_text(name), None), FROM_MODEL)
+        _rest(tree, rows[k], node)
+        if node.camera is not None:
+            set_imported_camera(tree, rows[k], node.camera)
+        if node.light is not None:
+            set_imported_light(tree, rows[k], node.light)
+    keys = tree["key"][rows]
+    for k, node in enumerate(model.nodes):
+        if node.parts:
+            _attach_parts(tree, copies.rows, rows[k], node, keys, names[k])
+    tree.put("model", copies.rows, ModelUse(model, keys))
+    tree.write("model_copy", copies.rows, np.arange(count))
+
+
+def _rest(tree: Tree, rows: Array, node: ModelNode) -> None:
+    for column, value in (("translate", node.translation), ("rotation", node.rotation), ("scale", node.scale)):
+        tree.write(column, rows, np.array([value], float))
+    if node.morph_weights is not None:
+        tree.write(f"morph.{len(node.morph_weights)}", rows, np.array([node.morph_weights], float))
+
+
+def _attach_parts(tree: Tree, holders: Array, rows: Array, node: ModelNode, keys: Array, siblings: Siblings) -> None:
+    slots = np.arange(len(rows))
+    morph_column = None if node.morph_weights is None else f"morph.{len(node.morph_weights)}"
+    if node.instances is not None:
+        count, name = len(node.instances), siblings.numbered("instance")
+        parents, numbers, slots = rows.repeat(count), np.tile(np.arange(count), len(rows)), slots.repeat(count)
+        rows = tree.attach(
+            parents, name, numbers, child_keys(tree["key"][parents], hash_text(name), numbers), FROM_MODEL
+        )
+        tree.write("rotation", rows, node.instances[numbers, :3, :3].astype(float))
+        tree.write("translate", rows, node.instances[numbers, :3, 3].astype(float))
+        if morph_column is not None:
+            tree.write(morph_column, rows, np.array([node.morph_weights], float))
+    rig = None if node.skin is None else Rig(node.skin, keys[node.skin.joints].T)
+    tree.put("shape", rows, Shape(node.parts, rig, morph_column))
+    tree.write("shape_level", rows, tree["level"][holders[slots]])
+    if rig is not None:
+        tree.write("model_slot", rows, slots)
+
+
+def pose_model(context: Context, copies: Copies, spec: ModelSpec, again: bool = False) -> None:
+    """Applies the keys of `spec` to a model that is attached. `again` first undoes the earlier ones."""
+    tree = context.tree
+    use: ModelUse = tree["model"][copies.rows[0]]
+    model, keys = use.model, use.keys[:, tree["model_copy"][copies.rows]]
+    rows = tree.rows_of(keys.ravel()).reshape(keys.shape)
+    if again:
+        moved = {channel.node for clip in model.clips for channel in clip.channels}
+        for k, node in enumerate(model.nodes):
+            if k in moved or node.joint is not None:
+                _rest(tree, rows[k][rows[k] > 0], node)
+        tree.mark("edited", rows[rows > 0], 1)
+    with context.reporting(spec.place("fit")):
+        _set_frame(context, copies, spec, model, rows)
+    if spec.animation is not None:
+        with context.reporting(spec.place("animation")):
+            play_clip(context, copies, spec.animation, model, rows)
+    with context.reporting(spec.place("joints")):
+        move_joints(context, copies, spec, model, rows)
+
+
+def _set_frame(context: Context, copies: Copies, spec: ModelSpec, model: Model, rows: Array) -> None:
+    """`fit` and `up` make a matrix between the node and the model's roots, with no node of its own."""
+    tree = context.tree
+    up = Compiler(copies.scope, "model.up", spec.place("up")).word(spec.up, "xyz") if spec.up else model.up
+    frames = affine(turn_up(up or tree.up, tree.up))[None]
+    if spec.fit is not None:
+        if model not in _REST_BOXES:
+            _REST_BOXES[model] = _rest_box(model)
+        low, high = _REST_BOXES[model]
+        scales = context.term(spec, "fit", copies.scope, "model.").value / ((high - low).max() or 1)
+        frames = frames @ affine(scales[:, None, None] * np.eye(3), -scales[:, None] * (low + high) / 2)
+    framed = int(not (frames == np.eye(4)).all())
+    for roots in rows[[node.parent < 0 for node in model.nodes]]:
+        present = roots > 0
+        tree.mark("framed", roots[present], framed)
+        if framed:
+            tree.write("frame", roots[present], frames if len(frames) == 1 else frames[present])
+
+
+def _rest_box(model: Model) -> Array:
+    worlds = np.zeros((len(model.nodes), 4, 4))
+    for k, node in enumerate(model.nodes):
+        local = affine(node.rotation * node.scale, node.translation)
+        worlds[k] = local if node.parent < 0 else worlds[node.parent] @ local
+    corners = [np.full(3, np.nan)]
+    for node, world in zip(model.nodes, worlds, strict=True):
+        joints = (
+            None if node.skin is None else np.linalg.pinv(world) @ worlds[node.skin.joints] @ node.skin.inverse_binds
+        )
+        for part in node.parts:
+            mesh = deform(part, node.morph_weights, joints)
+            for matrix in [world] if node.instances is None else world @ node.instances:
+                if len(mesh.indices):
+                    points = transform_points(matrix, mesh.used_positions + mesh.origin)
+                    corners += [points.min(0), points.max(0)]
+    return np.array([np.nanmin(corners, 0), np.nanmax(corners, 0)]) if len(corners) > 1 else np.zeros((2, 3))

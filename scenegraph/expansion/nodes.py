@@ -1,0 +1,259 @@
+"""Expands nodes a level at a time. All the copies of a written node are made in one step."""
+
+import re
+from collections import deque
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from scenegraph import limits
+from scenegraph.arrays import Array, counting
+from scenegraph.document.fields import Undecided
+from scenegraph.document.loading import prefab_note
+from scenegraph.document.nodes import NodeSpec, Repeat
+from scenegraph.document.written import TOO_DEEP
+from scenegraph.expansion.context import Context, Copies, by_text
+from scenegraph.expansion.materials import set_material
+from scenegraph.expansion.meshes import set_mesh
+from scenegraph.expansion.models import attach_model, check_room, models_of, pose_model
+from scenegraph.expansion.optics import set_camera, set_light
+from scenegraph.expansion.placement import place
+from scenegraph.expansion.siblings import Siblings, plain_name
+from scenegraph.expansion.variables import bind_lets, prefab_scope
+from scenegraph.expressions.compiler import Compiler
+from scenegraph.expressions.operations import item_getter, length_of
+from scenegraph.expressions.randomness import hash_text, stir
+from scenegraph.expressions.scope import Scope
+from scenegraph.expressions.terms import Term, apply, constant, take
+from scenegraph.expressions.values import objects, pack
+from scenegraph.graph.tree import FROM_PREFAB, WRITTEN, child_keys, name_hashes
+from scenegraph.problems import Fault, SceneError, error_at, suggest, where
+
+_DRAWS = re.compile(r"\b(random|normal|choice)\s*\(")
+_NAME_SOURCES = ("use", "mesh", "model")
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Origin:
+    """How some rows were made, kept for later edits. The column `slot` gives each one's row in `scope`.
+
+    `scope.outer` is the scope of their parents, and `prefabs` names those that they are inside.
+    """
+
+    spec: NodeSpec
+    scope: Scope
+    prefabs: tuple[str, ...] = ()
+    note: str = ""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Brood:
+    """Written nodes to put under each of some parents."""
+
+    specs: list[NodeSpec]
+    parents: Copies
+    maker: int = WRITTEN
+    prefabs: tuple[str, ...] = ()
+    note: str = ""
+
+
+class Expander:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self._waiting: deque[tuple[Copies, Origin]] = deque()
+
+    def attach(self, broods: list[Brood], siblings: Siblings) -> list[Array]:
+        """Makes the nodes of broods that share their parents, but not yet their descendants. Gives their rows."""
+        context = self.context
+        members = [(brood, spec) for brood in broods for spec in brood.specs]
+        # Chosen names come first, so that an automatic one never takes them.
+        refused = set()
+        for k, (brood, spec) in enumerate(members):
+            if spec.name is not None and "${" not in spec.name:
+                try:
+                    siblings.claim(spec.name)
+                except Fault as fault:
+                    context.report.add(spec.place("name"), str(fault), brood.note)
+                    refused.add(k)
+        made = []
+        for k, (brood, spec) in enumerate(members):
+            context.note = brood.note
+            rows = None
+            with context.reporting(spec.place("repeat")):
+                rows = None if k in refused else self._make(brood, spec, siblings)
+            context.incomplete |= rows is None or not spec.faulty.isdisjoint(("name", "children", *_NAME_SOURCES))
+            made.append(np.zeros(0, np.intp) if rows is None else rows)
+        context.note = ""
+        return made
+
+    def finish(self) -> None:
+        """Makes all the descendants that are still to be made."""
+        while self._waiting:
+            copies, origin = self._waiting.popleft()
+            self.descend(copies, origin, origin.spec.children or [], origin.spec.use, origin.spec.model)
+
+    def _make(self, brood: Brood, spec: NodeSpec, siblings: Siblings) -> Array | None:
+        context, tree = self.context, self.context.tree
+        parents, outer = brood.parents.rows, brood.parents.scope
+        if tree["level"][parents[0]] >= limits.NODE_LEVELS:
+            raise error_at(spec.place(), TOO_DEEP)
+        if "repeat" in spec.faulty or (spec.repeat is not None and not spec.repeat.sound):
+            return None
+        name = _automatic_name(spec) if spec.name is None else spec.name
+        templated = "${" in name
+        if not templated and spec.name is None:
+            name = siblings.numbered(_trimmed(spec, name))
+        scope = outer.inner(stir(outer.keys, hash_text(name)))
+        numbers = None
+        if spec.repeat is None:
+            check_room(tree, len(parents))
+        else:
+            numbers = self._repeat(spec.repeat, scope)
+            if len(numbers) == 0:
+                return numbers
+            parents = parents[scope.index]
+        names: str | Array = str(name)
+        if templated:
+            texts = Compiler(scope, "name", spec.place("name")).texts(name)
+            names = siblings.each(
+                parents, texts if spec.name else objects([_trimmed(spec, t) for t in texts]), bool(spec.name)
+            )
+            scope.keys = child_keys(
+                outer.keys if scope.index is None else outer.keys[scope.index], name_hashes(names), numbers
+            )
+        copies = Copies(tree.attach(parents, names, numbers, scope.keys, brood.maker), scope)
+        origin = Origin(spec, scope, brood.prefabs, brood.note)
+        tree.put("origin", copies.rows, origin)
+        tree.column("slot", (), np.intp)[copies.rows] = np.arange(len(copies.rows))
+        configure(context, copies, spec)
+        if spec.children or spec.use is not None or spec.model is not None:
+            self._waiting.append((copies, origin))
+        return copies.rows
+
+    def _repeat(self, repeat: Repeat, scope: Scope) -> Array:
+        """Widens a scope from a row for each parent to a row for each copy. Gives each copy's number."""
+        context = self.context
+        items = None
+        if repeat.over is None:
+            counts = context.term(repeat, "count", scope, "repeat.").value
+        else:
+            compiler = Compiler(scope, "repeat.over", repeat.place("over"))
+            items = Term(pack([repeat.over])) if isinstance(repeat.over, list) else compiler.untyped(repeat.over)
+            try:
+                if items.value.dtype == object and any(isinstance(item, str | dict) for item in items.value):
+                    raise Fault("needs a list.")
+                counts = length_of(items.value)
+            except Fault:
+                raise compiler.error(repeat.over, "needs a list. For a number of copies, use 'count'.") from None
+            if items.moving:
+                raise compiler.error(repeat.over, "cannot depend on time, as it is part of the scene's structure.")
+        each = np.broadcast_to(np.minimum(counts, 1) if context.trial else counts, len(scope))
+        check_room(context.tree, each.sum())
+        each = each.astype(np.intp)
+        index, numbers = np.repeat(np.arange(len(scope)), each), counting(each)
+        scope.keys, scope.index = stir(scope.keys[index], numbers), index
+        number = Term(numbers.astype(float))
+        scope.names = {"i": number, "n": take(Term(counts), index)}
+        if len(numbers):
+            item = number if items is None else apply(item_getter(False), take(items, index), number)
+            scope.names |= _unpacked(repeat, item)
+        return numbers
+
+    def descend(
+        self, copies: Copies, origin: Origin, children: list[NodeSpec], use: Any, model: Any, crowded: bool = False
+    ) -> None:
+        """Puts a prefab's nodes, written children and a model's parts under some copies, `crowded` if they have others."""
+        context, spec = self.context, origin.spec
+        context.note = origin.note
+        faults = len(context.report)
+        with context.reporting(spec.place("use")):
+            for group, filled in by_text(copies, {"use": use}):
+                loaded: list[tuple[Copies, Any]] = [(group, None)]
+                if model is not None and not context.trial:
+                    with context.reporting(spec.place("model")):
+                        loaded = list(models_of(context, group, model))
+                for part, found in loaded:
+                    broods = [Brood(children, part, WRITTEN, origin.prefabs, origin.note)]
+                    if use is not None:
+                        with context.reporting(spec.place("use")):
+                            broods.insert(0, self._prefab_brood(filled["use"], part, origin))
+                    names = Siblings.under(context.tree, part.rows) if crowded else Siblings()
+                    context.incomplete |= len(context.report) > faults
+                    self.attach(broods, names)
+                    context.note, faults = origin.note, len(context.report)
+                    if found is not None:
+                        with context.reporting(spec.place("model")):
+                            attach_model(context, part, found, names)
+                            pose_model(context, part, model)
+        context.note = ""
+
+    def _prefab_brood(self, name: str, copies: Copies, origin: Origin) -> Brood:
+        context, document = self.context, self.context.document
+        if name not in document.prefabs:
+            context.incomplete = True
+            if document.is_faulty("prefabs", name):
+                raise SceneError([])
+            hint = suggest(name, document.prefabs) or " Define it under 'prefabs'."
+            raise Fault(f"unknown prefab '{name}'.{hint}")
+        if name in origin.prefabs:
+            raise Fault(f"the prefab '{name}' ends up using itself: {' -> '.join([*origin.prefabs, name])}.")
+        context.definitions["prefabs", name] = prefab = document.prefabs[name]
+        scope = prefab_scope(context, name, origin.spec, copies.scope)
+        context.note = note = prefab_note(name, where(origin.spec.use))
+        bind_lets(context, prefab.let, scope, prefab)
+        return Brood(prefab.nodes, Copies(copies.rows, scope), FROM_PREFAB, (*origin.prefabs, name), note)
+
+
+def configure(context: Context, copies: Copies, spec: NodeSpec) -> None:
+    """Applies the keys that leave the hierarchy as it is."""
+    place(context, copies, spec)
+    for key, setter in (("mesh", set_mesh), ("light", set_light), ("camera", set_camera)):
+        if (choice := getattr(spec, key)) is not None:
+            with context.reporting(spec.place(key)):
+                setter(context, copies, choice)
+    if spec.material is not None:
+        with context.reporting(spec.place("material")):
+            set_material(context, copies, spec.material, spec.place("material"))
+    if spec.label is not None:
+        with context.reporting(spec.place("label")):
+            for group, filled in by_text(copies, {"label": spec.label}):
+                context.tree.put("label", group.rows, str(filled["label"]))
+    if spec.visible is not None:
+        context.drive(copies, spec, "visible")
+    if spec.cast_shadow is not None:
+        context.tree.mark("has_cast_shadow", copies.rows, 1)
+        context.drive(copies, spec, "cast_shadow")
+
+
+def _automatic_name(spec: NodeSpec) -> str:
+    name = spec.use
+    if name is None and spec.mesh is not None:
+        mesh = spec.mesh
+        name = mesh if isinstance(mesh, str) else mesh.written["type"] if isinstance(mesh, Undecided) else mesh.noun
+    if name is None and spec.model is not None:
+        name = spec.model.file
+    # A draw depends on the node's path, so it cannot also decide that path.
+    if name is None or ("${" in name and _DRAWS.search(name)):
+        return (
+            "node" if name else "camera" if spec.camera is not None else "light" if spec.light is not None else "node"
+        )
+    return name
+
+
+def _trimmed(spec: NodeSpec, name: str) -> str:
+    if spec.use is None and spec.mesh is None and spec.model is not None:
+        name = re.sub(r"\.[^.]*$", "", name.replace("\\", "/").rpartition("/")[2])
+    return plain_name(name)
+
+
+def _unpacked(repeat: Repeat, item: Term) -> dict[str, Term]:
+    if not isinstance(repeat.as_, list):
+        return dict.fromkeys(repeat.names, item)
+    count = len(repeat.names)
+    try:
+        if (length_of(item.value) == count).all():
+            return {name: apply(item_getter(False), item, constant(k)) for k, name in enumerate(repeat.names)}
+    except Fault:
+        pass
+    raise error_at(repeat.place("over"), f"each item of 'over' must be a list of {count}, one for each name in 'as'.")

@@ -1,0 +1,57 @@
+"""Compiles the render settings of a file and of a call."""
+
+from typing import Any
+
+from scenegraph.document.settings import ANTIALIASING, COLOR_SPACES, TONE_MAPPINGS, VIEWS, RenderSpec, ViewSpec
+from scenegraph.document.spec import Spec
+from scenegraph.expansion.context import Context
+from scenegraph.expressions.compiler import Compiler
+from scenegraph.graph.settings import Settings
+
+_WORDS = {"antialias": ANTIALIASING, "color_space": COLOR_SPACES, "tone_mapping": TONE_MAPPINGS}
+
+
+def compile_settings(context: Context, spec: RenderSpec | None, base: Settings) -> Settings:
+    """`base` with the keys of `spec` in place of its own. Faults go into the context's report."""
+    settings = base.copy()
+    if spec is None:
+        return settings
+    if spec.camera is not None:
+        settings.view = None
+    for key in sorted(spec.model_fields_set - {"seed", "faulty"}):
+        with context.reporting(spec.place(key)):
+            _compile(context, spec, key, settings)
+    return settings
+
+
+def _compile(context: Context, spec: RenderSpec, key: str, settings: Settings) -> None:
+    value: Any = getattr(spec, key)
+    compiler = Compiler(context.scope, f"render.{key}", spec.place(key))
+
+    def animate(owner: Spec, name: str, prefix: str = "") -> None:
+        settings.terms[prefix + name] = (
+            context.term(owner, name, context.scope, f"render.{prefix}"),
+            context.field(owner, name),
+        )
+
+    if key in _WORDS:
+        setattr(settings, key, compiler.word(value, _WORDS[key]))
+    elif key == "camera":
+        settings.camera, settings.camera_location = compiler.text(value), spec.place(key)
+    elif key == "view" and isinstance(value, ViewSpec):
+        settings.view = "perspective"
+        for name in ("azimuth", "elevation"):
+            animate(value, name)
+    elif key == "view":
+        settings.view = compiler.word(value, VIEWS)
+    elif key == "environment":
+        settings.environment = context.library.environment(compiler.text(value.file), value.file.folder)
+        for name in ("intensity", "rotate", "background"):
+            animate(value, name, "environment.")
+    elif key == "size":
+        width, height = context.term(spec, key, context.scope, "render.").value[0]
+        settings.size = int(width), int(height)
+    elif key in ("duration", "fps"):
+        setattr(settings, key, float(context.term(spec, key, context.scope, "render.").value[0]))
+    else:
+        animate(spec, key)

@@ -1,0 +1,1 @@
+"""Expressions and keyframes, evaluated over all the copies of a node at once."""

@@ -1,0 +1,193 @@
+"""Turns a value as it was written (numbers, lists, expressions, keyframes) into a term."""
+
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from scenegraph import limits
+from scenegraph.arrays import Array, unit
+from scenegraph.expressions import keyframes
+from scenegraph.expressions.kinds import NUMBER, TRUTH_WORDS, Kind
+from scenegraph.expressions.operations import make_list
+from scenegraph.expressions.scope import Scope
+from scenegraph.expressions.terms import TIME, Term, apply, key_times
+from scenegraph.expressions.values import align_colors, as_text, copies, objects, pack, unpack
+from scenegraph.problems import Fault, Location, SceneError, error_at, suggest, where
+
+_INSERTION = re.compile(r"""\$\{((?:'[^']*'|"[^"]*"|[^}'"])*)\}""")
+_KEYFRAME_WORDS = {"easing": "ease", "interpolation": "ease", "keyframes": "keys", "repeat": "loop"}
+
+
+@dataclass(frozen=True, eq=False)
+class PerNode:
+    """An array with a row for each node of a selection."""
+
+    rows: Array
+
+
+def is_literal(written: Any) -> bool:
+    """True for numbers, and lists of nothing else."""
+    if isinstance(written, list):
+        return all(isinstance(item, int | float) or is_literal(item) for item in written)
+    return isinstance(written, int | float | np.ndarray)
+
+
+def is_keyframes(written: Any) -> bool:
+    return isinstance(written, dict) and any(key in written for key in ("keys", "keyframes", "ease", "loop"))
+
+
+def literal(written: Any, kind: Kind) -> Term:
+    """Raises a `Fault` whose text follows the field's name."""
+    packed = pack([written])
+    try:
+        value = kind.shaped(packed)
+    except Fault as fault:
+        raise Fault(f"{fault}{_decimal_comma_hint(written)}") from None
+    if packed.dtype == bool and not kind.boolean:
+        raise Fault(f"needs {kind.wants}, not true or false.")
+    if message := kind.fault(value):
+        raise Fault(message)
+    return Term(value)
+
+
+def _decimal_comma_hint(written: Any) -> str:
+    place = where(written)
+    if place is None or place.line is None or place.column is None:
+        return ""
+    text = place.source.lines[place.line - 1][place.column - 1 :][: place.width]
+    return " If a comma marks a fraction, write a point: 1.5." if re.search(r"\d,\d", text) and ", " in text else ""
+
+
+def sentence(field: str, fault: object) -> str:
+    """Joins a field's name to a fault, which either goes on from that name or stands alone."""
+    text = str(fault)
+    return (
+        f"'{field}' {text}" if text.startswith(("needs ", "is ", "runs ", "cannot depend")) else f"in '{field}': {text}"
+    )
+
+
+class Compiler:
+    """Compiles one field of one node. Faults become errors at the innermost place that is known."""
+
+    def __init__(self, scope: Scope, site: str, location: Location | None) -> None:
+        self.scope = scope
+        self.site = site
+        self.location = location
+
+    def error(self, written: Any, fault: object) -> SceneError:
+        return error_at(where(written) or self.location, sentence(self.site.rpartition(".")[2], fault))
+
+    def typed(self, written: Any, kind: Kind, path: str = "") -> Term:
+        try:
+            if is_literal(written):
+                return literal(written, kind)
+            if is_keyframes(written):
+                term = self.keyframes(written, lambda value, at: self.typed(value, kind, at), path, step=kind.boolean)
+            elif kind.boolean and isinstance(written, str) and written.lower() in TRUTH_WORDS:
+                return Term(np.array([TRUTH_WORDS[written.lower()]], float))
+            elif written is None or isinstance(written, dict):
+                raise Fault(f"needs {kind.wants}, not {'a mapping' if written is not None else 'nothing'}.")
+            else:
+                term = self.untyped(written, path)
+                if term.value.dtype != float or term.value.shape[1:] != kind.shape:
+                    term = apply(kind.shaped, term)
+            if kind.still and term.moving:
+                raise Fault(
+                    "cannot depend on time, as it is part of the scene's structure. Animate a transform instead."
+                )
+            if message := kind.fault(term.value, slack=1 if kind.clamp else 0):
+                raise Fault(message + (" That is at time 0." if term.moving else ""))
+            return apply(kind.clamped, term) if kind.clamp else Term(np.rint(term.value)) if kind.whole else term
+        except Fault as fault:
+            raise self.error(written, fault) from None
+
+    def untyped(self, written: Any, path: str = "") -> Term:
+        try:
+            if isinstance(written, str):
+                return self.scope.evaluate(written, self.site + path)
+            if isinstance(written, PerNode):
+                return Term(pack(written.rows if self.scope.picks is None else written.rows[self.scope.picks]))  # type: ignore[arg-type]
+            if is_keyframes(written):
+                return self.keyframes(written, self.untyped, path)
+            if isinstance(written, list) and not is_literal(written):
+                return apply(make_list, *[self.untyped(item, f"{path}[{k}]") for k, item in enumerate(written)])
+            if written is None:
+                raise Fault("needs a value.")
+            return Term(pack([written]))
+        except Fault as fault:
+            raise self.error(written, fault) from None
+
+    def keyframes(
+        self,
+        written: dict[str, Any],
+        compile_key: Callable[[Any, str], Term],
+        path: str,
+        *,
+        step: bool = False,
+        quaternion: bool = False,
+    ) -> Term:
+        self.allow_keys(written, ("keys", "ease", "loop"), _KEYFRAME_WORDS)
+        keys = written.get("keys")
+        if not isinstance(keys, dict) or not keys:
+            raise self.error(written, "needs 'keys', a mapping from times to values: {keys: {0: 0, 2: 90}}.")
+        ease = self.word(written.get("ease", "linear"), keyframes.EASES)
+        loop = self.word(written.get("loop", "hold"), keyframes.LOOPS)
+        times = make_list(*[self.typed(time, NUMBER.fixed, f"{path}@{time}").value for time in keys])
+        order = np.argsort(times[0])
+        times = times[:, order]
+        if (np.diff(times) <= 0).any():
+            raise self.error(keys, "two keys have the same time, or their order differs between copies.")
+        terms = [compile_key(value, f"{path}:{time}") for time, value in keys.items()]
+        terms = [terms[k] for k in order]
+        if step or all(term.value.dtype == bool for term in terms):
+            ease = "step"
+        arguments = [key_times(times), apply(_stack_keys, *terms)]
+        if ease == "spline":
+            if quaternion:
+                arguments[1] = apply(keyframes.same_hemisphere, apply(unit, arguments[1]))
+            arguments.append(apply(keyframes.catmull_rom, *arguments))
+        return apply(keyframes.interpolator(ease, loop, quaternion), TIME, *arguments)
+
+    def allow_keys(self, written: dict[str, Any], allowed: Collection[str], other_words: dict[str, str]) -> None:
+        for key in written:
+            if key not in allowed and not key.startswith("x-"):
+                hint = f" Did you mean '{other_words[key]}'?" if key in other_words else suggest(key, allowed)
+                raise self.error(key, f"unknown key '{key}'.{hint}")
+
+    def texts(self, written: str) -> Array:
+        """The text for each copy, with each `${...}` filled in."""
+        pieces = _INSERTION.split(written)
+        try:
+            if any("${" in piece for piece in pieces[::2]):
+                raise Fault("a ${ has no closing brace.")
+            terms = [self.scope.evaluate(piece, f"{self.site}${k}") for k, piece in enumerate(pieces[1::2])]
+            if any(term.moving for term in terms):
+                raise Fault("cannot depend on time, as it is part of the scene's structure. Use 'visible' instead.")
+            count = copies([term.value for term in terms])
+            texts = [pieces[0]] * count
+            for term, after in zip(terms, pieces[2::2], strict=True):
+                texts = [text + as_text(v) + after for text, v in zip(texts, unpack(term.value, count), strict=True)]
+                if max(map(len, texts)) > limits.TEXT_CHARACTERS:
+                    raise Fault(f"the text is longer than the limit of {limits.TEXT_CHARACTERS:,} characters.")
+            return objects(texts)
+        except Fault as fault:
+            raise self.error(written, fault) from None
+
+    def text(self, written: str) -> str:
+        texts = self.texts(written)
+        if (texts != texts[0]).any():
+            raise self.error(written, "needs to be the same for every copy.")
+        return texts[0]
+
+    def word(self, written: Any, choices: Sequence[str]) -> str:
+        word = (self.text(written) if isinstance(written, str) else str(written)).lower()
+        if word not in choices:
+            raise self.error(written, f"unknown word '{word}'.{suggest(word, choices)}")
+        return word
+
+
+def _stack_keys(*values: Array) -> Array:
+    return make_list(*align_colors(*values))

@@ -1,0 +1,121 @@
+"""What a field accepts: its shape and its range."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.expressions.terms import Operation
+from scenegraph.expressions.values import describe, numbers, with_alpha
+from scenegraph.problems import Fault
+
+_LARGEST = 1e30  # leaves room for products, and stays within a GPU's float32
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """`shape` has -1 for any length. `spread` lets one number stand for the whole vector.
+
+    `exclusive` leaves the ends out of the range. `clamp` pulls a computed value into it, as easing may overshoot.
+    A `still` value is structure, and cannot depend on time.
+    """
+
+    wants: str
+    shape: tuple[int, ...] = ()
+    low: float = -inf
+    high: float = inf
+    exclusive: bool = False
+    clamp: bool = False
+    spread: bool = False
+    whole: bool = False
+    nonzero: bool = False
+    still: bool = False
+    boolean: bool = False
+    color: bool = False
+
+    @cached_property
+    def fixed(self) -> "Kind":
+        return replace(self, still=True)
+
+    @cached_property
+    def shaped(self) -> Operation:
+        """Brings a value to this kind's shape. One object for each kind, so that equal terms can merge."""
+        return self._shaped
+
+    @cached_property
+    def clamped(self) -> Operation:
+        return lambda value: np.where(np.isinf(value), value, np.clip(value, self.low, self.high))
+
+    def _shaped(self, value: Array) -> Array:
+        if value.dtype == object and self.boolean:
+            value = np.array([_truth_word(item) for item in value])
+        value = numbers(value)
+        found = value.shape[1:]
+        if found == self.shape:
+            return value
+        if self.color and found in ((), (3,)):
+            return with_alpha(value if found else value[:, None].repeat(3, 1))
+        if self.spread and not found:
+            return value[:, None].repeat(self.shape[0], 1)
+        if self.shape == (4, 4) and found == (3, 4):
+            return np.concatenate([value, np.broadcast_to([[[0, 0, 0, 1]]], (len(value), 1, 4))], 1)
+        if len(found) == len(self.shape) and all(n in (-1, m) for n, m in zip(self.shape, found, strict=True)):
+            return value
+        raise Fault(f"needs {self.wants}, not {describe(value)}.")
+
+    def fault(self, value: Array, slack: float = 0) -> str | None:
+        """What is wrong with a shaped value, if anything."""
+        if value.size == 0:
+            return None
+        if value.size <= 16:  # most values; Python's own min and max are quicker for these
+            flat = value.ravel().tolist()
+            least, most = min(flat), max(flat) + 0 * sum(flat)
+        else:
+            least, most = float(value.min()), float(value.max())
+        if not -_LARGEST < least <= most < _LARGEST:
+            return "is not a finite number. Look for a division by zero, or a root, power or index out of range."
+        low, high = self.low - slack, self.high + slack
+        if least < low or most > high or (self.exclusive and (least == low or most == high)):
+            if self.color and 1 < most <= 255:
+                scaled = ", ".join(f"{c / 255:.3g}" for c in value[value.max(1).argmax(), :3])
+                return f"runs from 0 to 1, not to 255. Divide by 255: [{scaled}]."
+            return f"needs {self.wants}, not {least if least <= low else most:g}."
+        if self.whole and (broken := np.abs(value - np.rint(value)) > 1e-9).any():
+            return f"needs {self.wants}, not {value[broken][0]:g}. Use round() or floor()."
+        if self.nonzero and not value.any(-1).all():
+            return "needs a direction, and cannot be all zeros."
+        if self.shape == (4, 4) and np.abs(value[:, 3] - (0, 0, 0, 1)).max() > 1e-6:
+            return "needs [0, 0, 0, 1] as its last row. Write it as rows, with the translation in the last column."
+        return None
+
+
+TRUTH_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def _truth_word(item: object) -> bool:
+    if isinstance(item, str) and item.lower() in TRUTH_WORDS:
+        return TRUTH_WORDS[item.lower()]
+    if isinstance(item, int | float):
+        return bool(item)
+    raise Fault(f"needs true or false, not '{item}'.")
+
+
+def whole_number(least: int) -> Kind:
+    return Kind(f"a whole number from {least} up", low=least, whole=True, still=True)
+
+
+NUMBER = Kind("a number")
+POSITIVE = Kind("a number above 0", low=0, exclusive=True)
+NOT_NEGATIVE = Kind("a number from 0 up", low=0)
+FRACTION = Kind("a number from 0 to 1", low=0, high=1, clamp=True)
+VECTOR = Kind("three numbers, [x, y, z]", (3,))
+DIRECTION = replace(VECTOR, nonzero=True)
+SCALE = Kind("one number or three", (3,), spread=True)
+PAIR = Kind("one number or two", (2,), spread=True)
+QUATERNION = Kind("four numbers", (4,), nonzero=True)
+MATRIX = Kind("four rows of four numbers", (4, 4))
+ROTATION = Kind("a rotation", (3, 3))
+BOOLEAN = Kind("true or false", boolean=True)
+COLOR = Kind("a colour: a name, '#rrggbb', or three or four numbers from 0 to 1", (4,), 0, 1, clamp=True, color=True)

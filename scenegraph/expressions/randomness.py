@@ -1,0 +1,67 @@
+"""Random values as a hash of the seed, a node's path and a place in the node.
+
+No generator is stepped, so adding or removing a node cannot shift the values of another.
+Saved scenes depend on these exact bits: do not change them.
+"""
+
+from functools import lru_cache
+from hashlib import blake2b
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.expressions.operations import Function, item_getter, length_of
+from scenegraph.expressions.values import align_colors, check_size
+from scenegraph.problems import Fault
+
+_MASK = 2**64 - 1
+
+
+@lru_cache(maxsize=4096)
+def hash_text(text: str) -> int:
+    return int.from_bytes(blake2b(text.encode("utf-8", "replace"), digest_size=8).digest(), "little")
+
+
+def stir(keys: Array, salt: Array | int) -> Array:
+    """New 64-bit keys from old ones, through the finaliser of SplitMix64."""
+    if isinstance(salt, int) and keys.shape == (1,):  # a written-out node: Python's integers are quicker for one
+        y = ((int(keys[0]) ^ salt) + 0x9E3779B97F4A7C15) & _MASK
+        y = ((y ^ (y >> 30)) * 0xBF58476D1CE4E5B9) & _MASK
+        y = ((y ^ (y >> 27)) * 0x94D049BB133111EB) & _MASK
+        return np.array([y ^ (y >> 31)], np.uint64)
+    x = (keys ^ np.asarray(salt, np.uint64)) + 0x9E3779B97F4A7C15
+    x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9
+    x = (x ^ (x >> 27)) * 0x94D049BB133111EB
+    return x ^ (x >> 31)
+
+
+def _fractions(seeds: Array, shape: tuple[int, ...], stream: int = 0) -> Array:
+    """From 0 up to 1, with a draw of its own for each element of a vector."""
+    check_size((len(seeds), *shape))
+    elements = 2 * np.arange(np.prod(shape, dtype=int)).reshape(shape) + stream
+    return (stir(seeds.reshape(-1, *[1] * len(shape)), elements) >> 11) / 2.0**53
+
+
+def _uniform(seeds: Array, low: Array, high: Array) -> Array:
+    low, high = align_colors(low, high)
+    return low + (high - low) * _fractions(seeds, low.shape[1:])
+
+
+def _normal(seeds: Array, mean: Array, deviation: Array) -> Array:
+    mean, deviation = align_colors(mean, deviation)
+    u, v = (_fractions(seeds, mean.shape[1:], stream) for stream in (0, 1))
+    return mean + deviation * np.sqrt(-2 * np.log1p(-u)) * np.cos(2 * np.pi * v)  # Box and Muller
+
+
+def _choice(seeds: Array, items: Array) -> Array:
+    sizes = length_of(items)
+    if not sizes.all():
+        raise Fault("choice needs a list with something in it.")
+    return item_getter(False)(items, np.floor(_fractions(seeds, ()) * sizes))
+
+
+RANDOM_FUNCTIONS = {
+    "random": Function(_uniform, ("lo", "hi"), (0, 1), random=True),
+    "normal": Function(_normal, ("mean", "sd"), (0, 1), random=True),
+    "choice": Function(_choice, ("list",), random=True),
+}

@@ -1,0 +1,93 @@
+"""The names that an expression sees, for all the copies of one node."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.assets.colors import color_names, parse_color
+from scenegraph.expressions.parser import ALL_FUNCTIONS, parse
+from scenegraph.expressions.randomness import hash_text, stir
+from scenegraph.expressions.terms import TIME, Term, apply, constant, take
+from scenegraph.problems import Fault, SceneError, closest, listing
+
+_TRUE, _FALSE = Term(np.array([True])), Term(np.array([False]))
+BUILT_IN = {"t": TIME, "pi": constant(np.pi), "tau": constant(2 * np.pi), "true": _TRUE, "false": _FALSE}
+_OTHER_NAMES = {"time": "t", "index": "i", "count": "n"}
+
+
+@dataclass(slots=True, eq=False)
+class Scope:
+    """`keys` holds the hash of each copy's path. `index` gives each copy's row in `outer`, if they differ.
+
+    A name bound to None has a fault that was reported already.
+    `picks` gives each copy's row in the arrays of a `Selection.set`.
+    """
+
+    keys: Array
+    seed: int
+    names: dict[str, Term | None] = field(default_factory=dict)
+    outer: "Scope | None" = None
+    index: Array | None = None
+    picks: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def inner(self, keys: Array, index: Array | None = None) -> "Scope":
+        return Scope(keys, self.seed, {}, self, index)
+
+    def take(self, index: Array) -> "Scope":
+        return Scope(self.keys[index], self.seed, {}, self, index, None if self.picks is None else self.picks[index])
+
+    def evaluate(self, text: str, site: str) -> Term:
+        """`site` names the place in the node, which sets its random draws apart from the others."""
+        stack: list[Term] = []
+        draws = 0
+        for action, subject, count in parse(str(text)):
+            if action == "apply":
+                first = len(stack) - count
+                stack[first:] = [apply(subject, *stack[first:])]
+            elif action == "seeds":
+                draws += 1
+                stack.append(Term(stir(self.keys, hash_text(f"{self.seed}:{site}:{draws}"))))
+            else:
+                stack.append(self.look_up(subject) if action == "name" else subject)
+        return stack[0]
+
+    def look_up(self, name: str) -> Term:
+        chain: list[Scope] = []
+        for scope in self._outward():
+            if name in scope.names:
+                term = scope.names[name]
+                if term is None:
+                    raise SceneError([])
+                for inner in reversed(chain):
+                    term = term if inner.index is None else take(term, inner.index)
+                self.names[name] = term
+                return term
+            chain.append(scope)
+        if name in BUILT_IN:
+            return BUILT_IN[name]
+        if (color := parse_color(name)) is not None:
+            return constant(color)
+        raise Fault(f"unknown name '{name}'.{self._hint(name)}")
+
+    def __contains__(self, name: str) -> bool:
+        return name in BUILT_IN or any(name in scope.names for scope in self._outward())
+
+    def _outward(self) -> Iterator["Scope"]:
+        scope: Scope | None = self
+        while scope is not None:
+            yield scope
+            scope = scope.outer
+
+    def _hint(self, name: str) -> str:
+        known = list(dict.fromkeys(known for scope in self._outward() for known in scope.names))
+        if name in ("i", "n"):
+            return " It exists only in a node with 'repeat' and its descendants; a prefab gets it through 'with'."
+        if name in ALL_FUNCTIONS:
+            return f" It is a function: write {name}(...)."
+        near = closest(name, [*known, *BUILT_IN]) or _OTHER_NAMES.get(name) or closest(name, color_names())
+        return f" Did you mean '{near}'?" if near else f" The names here are: {listing([*known, *BUILT_IN])}."

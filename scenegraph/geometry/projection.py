@@ -1,0 +1,114 @@
+"""Lenses, and the cameras made of them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from scenegraph.arrays import Array, unit
+from scenegraph.geometry.transforms import rigid_inverse
+
+OPENCV_FROM_EYE = np.diag([1.0, -1, -1, 1])
+
+
+@dataclass(frozen=True)
+class Lens:
+    """A window in eye space: at distance 1 for a perspective lens, at any distance for an orthographic one."""
+
+    orthographic: bool
+    left: float
+    right: float
+    bottom: float
+    top: float
+    near: float | None = None
+    far: float | None = None
+
+    @classmethod
+    def centred(cls, orthographic: bool, half_height: float, size: tuple[int, int]) -> Self:
+        half_width = half_height * size[0] / size[1]
+        return cls(orthographic, -half_width, half_width, -half_height, half_height)
+
+    def window(self, left: float, right: float, top: float, bottom: float) -> Self:
+        """A part of the picture, given as fractions from its top left."""
+        width, height = self.right - self.left, self.top - self.bottom
+        return replace(
+            self,
+            left=self.left + left * width,
+            right=self.left + right * width,
+            top=self.top - top * height,
+            bottom=self.top - bottom * height,
+        )
+
+    def matrix(self, depth_at_near: float = 0) -> Array:
+        """Clip from eye. Depth runs from `depth_at_near` (0 or 1) to the other."""
+        assert self.near is not None and self.far is not None
+        zero, one = (self.near, self.far) if depth_at_near == 0 else (self.far, self.near)
+        width, height = self.right - self.left, self.top - self.bottom
+        across, up = (self.right + self.left) / width, (self.top + self.bottom) / height
+        if self.orthographic:
+            depth = [0, 0, -1 / (one - zero), -zero / (one - zero)]
+            return np.array([[2 / width, 0, 0, -across], [0, 2 / height, 0, -up], depth, [0, 0, 0, 1]])
+        depth = [0, 0, -one / (one - zero), -zero * one / (one - zero)]
+        return np.array([[2 / width, 0, across, 0], [0, 2 / height, up, 0], depth, [0, 0, -1, 0]])
+
+    @cached_property
+    def side_planes(self) -> Array:
+        """Four rows of (normal, offset) in eye space, positive inside."""
+        x, y = np.sign(self.right - self.left), np.sign(self.top - self.bottom)
+        sides = np.array(
+            [[x, 0, -x * self.left], [-x, 0, x * self.right], [0, y, -y * self.bottom], [0, -y, y * self.top]]
+        )
+        planes = np.zeros((4, 4))
+        if self.orthographic:
+            planes[:, [0, 1, 3]] = sides
+        else:
+            planes[:, :3] = unit(sides * (1, 1, -1))
+        return planes
+
+    def corners(self, distance: float) -> Array:
+        """The window's four corners at a distance, in eye space."""
+        spread = 1 if self.orthographic else distance
+        return np.array(
+            [[x * spread, y * spread, -distance] for x in (self.left, self.right) for y in (self.bottom, self.top)]
+        )
+
+
+class Camera:
+    """Where a picture is taken from, and through what. Matrices are float64, and act on column vectors."""
+
+    def __init__(self, pose: Array, lens: Lens, size: tuple[int, int], path: str | None = None) -> None:
+        self._pose = pose
+        self._lens = lens
+        self.size = size
+        """Width and height in pixels."""
+        self.path = path
+        """The camera's node, or None for an automatic view."""
+
+    @property
+    def view_matrix(self) -> Array:
+        """Eye from world, 4×4."""
+        return rigid_inverse(self._pose)
+
+    @property
+    def projection_matrix(self) -> Array:
+        """Clip from eye, 4×4, with depth from 0 at the near plane to 1 at the far one."""
+        return self._lens.matrix()
+
+    @property
+    def intrinsics(self) -> Array:
+        """OpenCV's 3×3 camera matrix, in which the first pixel's centre is (0, 0).
+
+        For an orthographic camera it maps (x, y, 1) of the camera's axes to pixels, with no division by depth.
+        """
+        lens = self._lens
+        fx, fy = self.size[0] / (lens.right - lens.left), self.size[1] / (lens.top - lens.bottom)
+        return np.array([[fx, 0, -lens.left * fx - 0.5], [0, fy, lens.top * fy - 0.5], [0, 0, 1]])
+
+    @property
+    def extrinsics(self) -> Array:
+        """OpenCV's camera axes (X right, Y down, Z forward) from world, 4×4."""
+        return OPENCV_FROM_EYE @ self.view_matrix
+
+    def __repr__(self) -> str:
+        return f"<Camera {self.path or 'automatic'} at {self._pose[:3, 3].round(4).tolist()}>"

@@ -1,0 +1,179 @@
+"""The built-in shapes, centred on the origin with +Y up and, where they have a radius, of radius 1."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scenegraph import limits
+from scenegraph.arrays import Array, unit
+from scenegraph.geometry.mesh import Mesh
+from scenegraph.problems import Fault
+
+_QUAD = np.array([[0, 1, 2], [0, 2, 3]])
+_QUAD_UVS = np.array([[0, 1], [1, 1], [1, 0], [0, 0]])
+
+
+def _allow(count: float, what: str = "triangles") -> None:
+    if count > limits.TRIANGLES:
+        raise Fault(f"the shape would have more than the limit of {limits.TRIANGLES:,} {what}.")
+
+
+def box() -> Mesh:
+    x, y, z = np.eye(3)
+    sides = [(z, x, y), (-z, -x, y), (x, -z, y), (-x, z, y), (y, x, -z), (-y, x, z)]  # normal, right, up
+    signs = _QUAD_UVS * (2, -2) + (-1, 1)
+    vertices = [(normal + a * right + b * up) / 2 for normal, right, up in sides for a, b in signs]
+    return Mesh.of(
+        vertices,
+        np.concatenate([_QUAD + 4 * k for k in range(6)]),
+        normals=np.repeat([side[0] for side in sides], 4, 0),
+        uvs=np.tile(_QUAD_UVS, (6, 1)),
+        closed=True,
+    )
+
+
+def plane() -> Mesh:
+    vertices = np.insert(_QUAD_UVS - 0.5, 1, 0, axis=1)
+    return Mesh.of(vertices, _QUAD, normals=[[0, 1, 0]] * 4, uvs=_QUAD_UVS)
+
+
+def _circle(segments: int) -> tuple[Array, Array]:
+    """Sines and cosines once round. The ends are equal to the bit, so that seams weld."""
+    angles = 2 * np.pi * (np.arange(segments + 1) % segments) / segments
+    return np.sin(angles).round(15), np.cos(angles).round(15)
+
+
+def _lathe(profile: ArrayLike, normals: ArrayLike, v: ArrayLike | None, segments: int) -> Mesh:
+    """Turns a profile of (radius, height), listed from the top with the outside on its left, about Y.
+
+    The seam lies toward −Z, so a texture's middle faces the front. With no `v` the texture is laid on from above.
+    """
+    profile, normals = np.asarray(profile, float), np.asarray(normals, float)
+    sines, cosines = _circle(segments)
+
+    def turned(rings: Array) -> Array:
+        result = np.empty((len(rings), segments + 1, 3), np.float32)
+        result[..., 0], result[..., 1], result[..., 2] = -rings[:, :1] * sines, rings[:, 1:], -rings[:, :1] * cosines
+        return result.reshape(-1, 3)
+
+    vertices = turned(profile)
+    if v is None:
+        uvs = vertices[:, ::2] * (0.5, 0.5 * normals[0, 1]) + 0.5
+    else:
+        uvs = np.stack(np.meshgrid(np.linspace(0, 1, segments + 1, dtype=np.float32), np.float32(v)), -1).reshape(-1, 2)
+    width = segments + 1
+    corner = (np.arange(len(profile) - 1)[:, None] * width + np.arange(segments)).astype(np.uint32)
+    triangles = corner[..., None, None] + np.array([[0, width, width + 1], [0, width + 1, 1]], np.uint32)
+    has_area = np.column_stack([profile[1:, 0], profile[:-1, 0]]) != 0
+    triangles = triangles[np.broadcast_to(has_area[:, None], triangles.shape[:3])]
+    return Mesh.of(vertices, triangles, normals=turned(normals), uvs=uvs)
+
+
+def _solid(*pieces: Mesh) -> Mesh:
+    if len(pieces) == 1:
+        return replace(pieces[0], closed=True)
+    starts = np.cumsum([0] + [len(piece.positions) for piece in pieces])
+    return Mesh.of(
+        np.concatenate([piece.vertices for piece in pieces]),
+        np.concatenate([piece.indices + start for piece, start in zip(pieces, starts, strict=False)]),
+        normals=np.concatenate([np.asarray(piece.normals) for piece in pieces]),
+        uvs=np.concatenate([np.asarray(piece.uvs) for piece in pieces]),
+        closed=True,
+    )
+
+
+def _meridian(steps: int) -> Array:
+    """(radius, height) from the top pole to the bottom one."""
+    angles = np.linspace(0, np.pi, steps + 1)
+    return np.column_stack([np.sin(angles), np.cos(angles)]).round(15)
+
+
+def _cap(height: float, side: int, segments: int) -> Mesh:
+    return _lathe([[0, height], [1, height]][::side], [[0, side]] * 2, None, segments)
+
+
+def sphere(segments: int) -> Mesh:
+    _allow(segments * (segments - 2))
+    profile = _meridian(max(segments // 2, 2))
+    return _solid(_lathe(profile, profile, np.linspace(0, 1, len(profile)), segments))
+
+
+def cylinder(segments: int) -> Mesh:
+    _allow(4 * segments)
+    side = _lathe([[1, 0.5], [1, -0.5]], [[1, 0]] * 2, [0, 1], segments)
+    return _solid(side, _cap(0.5, 1, segments), _cap(-0.5, -1, segments))
+
+
+def cone(segments: int) -> Mesh:
+    _allow(2 * segments)
+    # A zero normal at the tip leaves each line up the side with the normal of its foot, once normalised.
+    side = _lathe([[0, 0.5], [1, -0.5]], [[0, 0], [1, 1]], [0, 1], segments)
+    assert side.uvs is not None
+    side.uvs[: segments + 1, 0] += 0.5 / segments
+    return _solid(side, _cap(-0.5, -1, segments))
+
+
+def capsule(height: float, segments: int) -> Mesh:
+    _allow(segments * segments)
+    steps = max(segments // 4, 1)
+    ball = _meridian(2 * steps)
+    normals = np.concatenate([ball[: steps + 1], ball[steps + (height == 0) :]])
+    profile = normals + np.where(np.arange(len(normals))[:, None] <= steps, 1, -1) * (0, height / 2)
+    along = np.r_[0, np.linalg.norm(np.diff(profile, axis=0), axis=1).cumsum()]
+    return _solid(_lathe(profile, normals, along / along[-1], segments))
+
+
+def torus(tube: float, segments: int) -> Mesh:
+    _allow(segments * segments)
+    sines, cosines = _circle(max(segments // 2, 3))
+    normals = np.column_stack([-cosines, sines])
+    ring = _lathe(normals * tube + (1, 0), normals, np.linspace(0, 1, len(normals)), segments)
+    return _solid(ring) if tube < 1 else ring
+
+
+def disk(inner_radius: float, segments: int) -> Mesh:
+    _allow(2 * segments)
+    if inner_radius >= 1:
+        raise Fault("'inner_radius' must be less than 'radius'.")
+    return _lathe([[inner_radius, 0], [1, 0]], [[0, 1]] * 2, None, segments)
+
+
+def subdivided_sphere(subdivisions: int) -> Mesh:
+    _allow(4 ** (min(subdivisions, 30) + 1))
+    angles = np.radians([0, 120, 240])
+    foot = np.column_stack([8**0.5 * np.sin(angles), -np.ones(3), 8**0.5 * np.cos(angles)])
+    points = unit(np.vstack([[0, 1, 0], foot]))
+    triangles = np.array([[0, 1, 2], [0, 2, 3], [0, 3, 1], [1, 3, 2]])
+    for _ in range(subdivisions):
+        ends = np.sort(np.stack([triangles, triangles[:, [1, 2, 0]]], -1), -1)
+        edges, which = np.unique(ends[..., 0] * len(points) + ends[..., 1], return_inverse=True)
+        six = np.hstack([triangles, len(points) + which.reshape(-1, 3)])
+        points = np.vstack([points, unit(points[edges // len(points)] + points[edges % len(points)])])
+        triangles = six[:, [[0, 3, 5], [1, 4, 3], [2, 5, 4], [3, 4, 5]]].reshape(-1, 3)
+    u = np.arctan2(points[:, 0], points[:, 2]) / (2 * np.pi) + 0.5
+    uvs = np.column_stack([u, np.arccos(points[:, 1].clip(-1, 1)) / np.pi])
+    # Triangles across the seam get vertices of their own, one turn further on.
+    wraps = (np.ptp(u[triangles], axis=1) > 0.5)[:, None] & (u[triangles] < 0.5)
+    copied = triangles[wraps]
+    triangles[wraps] = len(points) + np.arange(len(copied))
+    points, uvs = np.vstack([points, points[copied]]), np.vstack([uvs, uvs[copied] + (1, 0)])
+    return Mesh.of(points, triangles, normals=points, uvs=uvs, closed=True)
+
+
+def axes() -> Mesh:
+    vertices = np.eye(3).repeat(2, 0) * np.tile([[0], [1]], (3, 1))
+    return Mesh.of(vertices, np.arange(6).reshape(3, 2), colors=np.eye(3).repeat(2, 0))
+
+
+def grid(divisions: int) -> Mesh:
+    _allow(20 * (divisions + 1), "triangles' worth of lines")
+    steps, ends = np.meshgrid(np.linspace(-0.5, 0.5, divisions + 1), [-0.5, 0.5], indexing="ij")
+    one_way = np.stack([steps, 0 * steps, ends], -1).reshape(-1, 3)
+    return Mesh.of(np.vstack([one_way, one_way[:, ::-1]]), np.arange(2 * len(one_way)).reshape(-1, 2))
+
+
+def turned(mesh: Mesh, rotation: Array) -> Mesh:
+    turn = rotation.T.astype(np.float32)
+    normals = None if mesh.normals is None else mesh.normals @ turn
+    return replace(mesh, positions=mesh.positions @ turn, origin=rotation @ mesh.origin, normals=normals)

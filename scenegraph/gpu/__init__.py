@@ -1,0 +1,1 @@
+"""Draws snapshots. The only package that imports wgpu."""

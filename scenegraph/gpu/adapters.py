@@ -1,0 +1,102 @@
+"""Finds the graphics adapters, picks one, and says what to install when there is none."""
+
+import logging
+import os
+import platform
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import wgpu
+
+from scenegraph.problems import DeviceError
+
+BACKENDS = ("vulkan", "opengl", "metal", "d3d12")
+_SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "basic render")
+_PACKAGES = {
+    "debian": "sudo apt-get install libegl1 libgl1-mesa-dri mesa-vulkan-drivers",
+    "fedora": "sudo dnf install mesa-libEGL mesa-dri-drivers mesa-vulkan-drivers",
+    "rhel": "sudo dnf install mesa-libEGL mesa-dri-drivers mesa-vulkan-drivers",
+    "arch": "sudo pacman -S mesa vulkan-swrast",
+    "suse": "sudo zypper install Mesa-libEGL1 Mesa-dri libvulkan_lvp",
+    "alpine": "sudo apk add mesa-egl mesa-dri-gallium mesa-vulkan-swrast",
+}
+
+
+def backend_of(info: dict[str, Any]) -> str:
+    return str(info["backend_type"]).lower().replace("opengles", "opengl")
+
+
+def is_software(info: dict[str, Any]) -> bool:
+    return info["adapter_type"] == "CPU" or any(name in str(info["device"]).lower() for name in _SOFTWARE)
+
+
+def describe(info: dict[str, Any]) -> str:
+    return f"{info['device']} ({backend_of(info)}, {'software' if is_software(info) else 'GPU'})"
+
+
+def _drop(record: logging.LogRecord) -> bool:
+    return False
+
+
+@contextmanager
+def quiet_probing() -> Iterator[None]:
+    """Drivers complain of the screens and back ends that they do not find, which is no fault of the user's."""
+    wanted = {"XDG_RUNTIME_DIR": tempfile.gettempdir(), "EGL_LOG_LEVEL": "fatal"} if sys.platform == "linux" else {}
+    missing = {name: value for name, value in wanted.items() if name not in os.environ}
+    os.environ.update(missing)
+    logging.getLogger("wgpu").addFilter(_drop)
+    try:
+        yield
+    finally:
+        logging.getLogger("wgpu").removeFilter(_drop)
+        for name in missing:
+            del os.environ[name]
+
+
+def _rank(adapter: Any) -> tuple[bool, bool, bool]:
+    """A real GPU first, and its native interface before OpenGL. In software, OpenGL is the faster."""
+    info = adapter.info
+    return is_software(info), (backend_of(info) == "opengl") != is_software(info), info["adapter_type"] != "DiscreteGPU"
+
+
+def list_adapters() -> list[Any]:
+    """The best first."""
+    with quiet_probing():
+        return sorted(wgpu.gpu.enumerate_adapters_sync(), key=_rank)
+
+
+def wanted_backend(backend: str | None) -> str | None:
+    name = (backend or os.environ.get("SCENEGRAPH_BACKEND") or "").lower()
+    if name and name not in BACKENDS:
+        raise DeviceError(f"unknown back end '{name}'. Choose from: {', '.join(BACKENDS)}.")
+    return name or None
+
+
+def usable_adapters(backend: str | None) -> list[Any]:
+    adapters = list_adapters()
+    fitting = [adapter for adapter in adapters if backend in (None, backend_of(adapter.info))]
+    if not fitting:
+        others = ", ".join(describe(adapter.info) for adapter in adapters)
+        found = f" This machine has: {others}." if others else ""
+        raise DeviceError(f"no {backend or 'graphics'} adapter was found.{found} {install_advice()}")
+    return fitting
+
+
+def install_advice() -> str:
+    if sys.platform == "darwin":
+        return "Metal is part of macOS; a virtual machine may lack it."
+    if sys.platform != "linux":
+        return (
+            "Install or update the graphics driver. With no GPU, Windows 10 and later draw in software through d3d12."
+        )
+    try:
+        release = platform.freedesktop_os_release()
+    except OSError:
+        release = {}
+    family = f"{release.get('ID', '')} {release.get('ID_LIKE', '')}"
+    command = next((command for name, command in _PACKAGES.items() if name in family), None)
+    advice = "No GPU is needed: install Mesa's software drivers"
+    return f"{advice} with\n    {command}" if command else f"{advice} for EGL (llvmpipe) or Vulkan (lavapipe)."

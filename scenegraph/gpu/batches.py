@@ -1,0 +1,204 @@
+"""Sorts a scene's items into instanced draws, and keeps their per-object buffers up to date."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.assets.colors import srgb_to_linear
+from scenegraph.assets.material import Material
+from scenegraph.geometry.mesh import Mesh
+from scenegraph.gpu.device import Device
+from scenegraph.gpu.layouts import MATERIAL, PLACEMENT, TINT
+from scenegraph.posing.snapshot import EyeSpace, Snapshot, Surfaces, Tints
+
+# What sets items of one mesh and material apart, as bits.
+_MIRRORED, _TRANSLUCENT, _NO_SHADOW, _UNSEEN = 1, 2, 4, 8
+_KINDS = 16
+_CHUNK = 4096
+_PLACEMENT_FLOATS = PLACEMENT.dtype.itemsize // 4
+
+
+@dataclass(eq=False)
+class Batch:
+    """Instances `first` to `first + count` of the per-object buffers."""
+
+    mesh: int
+    material: Material
+    material_offset: int
+    first: int
+    count: int
+    mirrored: bool
+    blends: bool
+    casts_shadow: bool
+    solid: bool  # triangles, rather than lines or points
+    closed: bool  # no back face can show while the eye is outside
+    emissive: bool = False
+    prepared: dict[Any, Any] = field(default_factory=dict)  # what drawing it takes, by pass
+
+
+class Batches:
+    """The GPU's copy of one scene. Each part is redone only when the snapshot's part is a new object."""
+
+    def __init__(self, device: Device) -> None:
+        self.device = device
+        self.batches: list[Batch] = []
+        self.order = np.zeros(0, np.intp)  # the item of each instance
+        self.starts = np.zeros(0, np.intp)
+        self.placements = device.buffer(0, "VERTEX")
+        self.tints = device.buffer(0, "VERTEX")
+        self.materials = device.buffer(0, "UNIFORM")
+        self.recordings: dict[Any, Any] = {}
+        self._surfaces: Surfaces | None = None
+        self._tints: Tints | None = None
+        self._eye: EyeSpace | None = None
+        self._revision = 0
+        self._decode = True
+        self._kinds = self._tint_kinds = np.zeros(0, np.uint8)
+        self._in_order = True
+        self._rows = np.zeros((0, _PLACEMENT_FLOATS), np.float32)
+        self._instance_of = self.order
+
+    def update(self, snapshot: Snapshot) -> None:
+        surfaces, tints, eye, decode = snapshot.surfaces, snapshot.tints, snapshot.eye, snapshot.color_space == "srgb"
+        new_surfaces = surfaces is not self._surfaces or decode != self._decode
+        new_tints = new_surfaces or tints is not self._tints
+        moved = eye is not self._eye or eye.revision != self._revision
+        if not (new_tints or moved):
+            return
+        self._surfaces, self._decode = None, decode
+        if new_tints:
+            alpha = tints.color[:, 3]
+            shadowless = (alpha < 0.5) | ~surfaces.casts_shadow
+            self._tint_kinds = ((alpha < 1) * _TRANSLUCENT + shadowless * _NO_SHADOW + (alpha <= 0) * _UNSEEN).astype(
+                np.uint8
+            )
+        kinds = self._tint_kinds | eye.mirrored.view(np.uint8)
+        regrouped = new_surfaces or not np.array_equal(kinds, self._kinds)
+        if regrouped:
+            self._group(surfaces, snapshot.meshes, kinds)
+        if regrouped or new_tints:
+            self._write_tints(surfaces, tints)
+        if regrouped or moved:
+            self._write_placements(eye, whole=regrouped or eye is not self._eye)
+        self._surfaces, self._tints, self._eye, self._revision, self._kinds = surfaces, tints, eye, eye.revision, kinds
+
+    def _group(self, surfaces: Surfaces, meshes: list[Mesh], kinds: Array) -> None:
+        keys = (surfaces.material * len(meshes) + surfaces.mesh) * _KINDS + kinds
+        self._in_order = bool((keys[1:] >= keys[:-1]).all())
+        self.order = np.arange(len(keys)) if self._in_order else np.argsort(keys, kind="stable")
+        self._instance_of = np.empty_like(self.order)
+        self._instance_of[self.order] = np.arange(len(keys))
+        self.starts = np.flatnonzero(np.diff(keys[self.order], prepend=-1))
+        items, counts = self.order[self.starts], np.diff(self.starts, append=len(keys))
+        columns = (surfaces.mesh[items], surfaces.material[items], kinds[items], self.starts, counts)
+        self.batches = [
+            _batch(mesh, meshes[mesh], number, surfaces.materials[number], kind, first, count)
+            for mesh, number, kind, first, count in zip(*(column.tolist() for column in columns), strict=True)
+        ]
+        self.recordings.clear()
+        self.materials = self.device.upload(_material_slots(surfaces.materials, self._decode), "UNIFORM")
+        if len(self._rows) != len(keys):
+            self._rows = np.empty((len(keys), _PLACEMENT_FLOATS), np.float32)
+            self.placements = self.device.buffer(self._rows.nbytes, "VERTEX")
+            self.tints = self.device.buffer(len(keys) * TINT.dtype.itemsize, "VERTEX")
+
+    def _write_tints(self, surfaces: Surfaces, tints: Tints) -> None:
+        if not self.batches:
+            return
+        order: Any = slice(None) if self._in_order else self.order
+        rows = np.zeros(len(self.order), TINT.dtype)
+        rows["id"], rows["tint"] = surfaces.node[order], tints.color[order]
+        if self._decode:
+            rows["tint"][:, :3] = srgb_to_linear(rows["tint"][:, :3])
+        if tints.emissive.any():
+            emissive = srgb_to_linear(tints.emissive) if self._decode else tints.emissive
+            rows["emissive"] = (emissive * tints.emissive_intensity[:, None])[order]
+            for k in np.flatnonzero(np.logical_or.reduceat(rows["emissive"].any(1), self.starts)).tolist():
+                if not self.batches[k].emissive:  # once a batch has glowed it keeps that shader, to spare recompiling
+                    self.batches[k].emissive = True
+                    self.batches[k].prepared.clear()
+                    self.recordings.clear()
+        self.device.write(self.tints, rows)
+
+    def _write_placements(self, eye: EyeSpace, whole: bool) -> None:
+        rows, count = self._rows, len(self._rows)
+        modelview, normal = eye.modelview.reshape(12, count), eye.normal.reshape(9, count)
+        if not whole and 2 * len(eye.moving) < count:
+            at = self._instance_of[eye.moving]
+            rows[at, :12], rows[at, 12:] = modelview[:, eye.moving].T, normal[:, eye.moving].T
+            at = np.sort(at)
+            # A few uploads that skip the longest stretches of still objects.
+            cuts = np.flatnonzero(np.diff(at) > count // 16 + 64) + 1
+            for first, last in zip(at[np.r_[0, cuts]].tolist(), at[np.r_[cuts - 1, -1]].tolist(), strict=True):
+                self.device.write(self.placements, rows[first : last + 1], first * rows.strides[0])
+            return
+        for start in range(0, count, _CHUNK):
+            part = slice(start, start + _CHUNK)
+            if self._in_order:
+                rows[part, :12], rows[part, 12:] = modelview[:, part].T, normal[:, part].T
+            else:
+                rows[part, :12], rows[part, 12:] = (
+                    modelview.take(self.order[part], 1).T,
+                    normal.take(self.order[part], 1).T,
+                )
+        self.device.write(self.placements, rows)
+
+    def in_instance_order(self, values: Array) -> Array:
+        return values if self._in_order else values[self.order]
+
+
+def _batch(index: int, mesh: Mesh, number: int, material: Material, kind: int, first: int, count: int) -> Batch:
+    cuts = material.alpha_cutoff is not None
+    solid = mesh.corners == 3 and not material.wireframe
+    blends = material.transmission > 0 or (
+        not cuts and (bool(kind & _TRANSLUCENT) or has_surface_alpha(mesh, material))
+    )
+    casts = solid and not kind & _NO_SHADOW and material.transmission <= 0.5
+    closed = solid and mesh.closed and not cuts and not blends
+    offset = number * MATERIAL.slot.itemsize
+    return Batch(
+        index,
+        material,
+        offset,
+        first,
+        0 if kind & _UNSEEN else count,
+        bool(kind & _MIRRORED),
+        blends,
+        casts,
+        solid,
+        closed,
+    )
+
+
+def has_surface_alpha(mesh: Mesh, material: Material) -> bool:
+    """Whether alpha varies across the surface."""
+    texture = material.texture
+    return not material.ignore_alpha and (mesh.translucent or (texture is not None and texture.image.translucent))
+
+
+def _material_slots(materials: list[Material], decode: bool) -> Array:
+    slots = np.zeros(max(len(materials), 1), MATERIAL.slot)
+    if not materials:
+        return slots
+    for name in (
+        "shininess",
+        "metallic",
+        "roughness",
+        "normal_scale",
+        "occlusion_strength",
+        "transmission",
+        "line_width",
+        "point_size",
+    ):
+        slots[name] = [getattr(material, name) for material in materials]
+    specular = np.array([material.specular for material in materials])
+    slots["specular"] = srgb_to_linear(specular) if decode else specular
+    slots["alpha_cutoff"] = [material.alpha_cutoff or 0 for material in materials]
+    for slot, material in zip(slots, materials, strict=True):
+        for name, texture in material.textures.items():
+            sine, cosine = np.sin(np.radians(texture.rotate)), np.cos(np.radians(texture.rotate))
+            slot[f"{name}_u"] = cosine * texture.scale[0], sine * texture.scale[1], texture.offset[0]
+            slot[f"{name}_v"] = -sine * texture.scale[0], cosine * texture.scale[1], texture.offset[1]
+    return slots

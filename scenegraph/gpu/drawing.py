@@ -1,0 +1,174 @@
+"""Records the draws of a pass, choosing for each batch the smallest shader that serves it."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from scenegraph.assets.material import COLOR_SLOTS, Material, Texture
+from scenegraph.geometry.mesh import Mesh
+from scenegraph.gpu.batches import Batch, Batches, has_surface_alpha
+from scenegraph.gpu.bindings import Binding, Group, make_group
+from scenegraph.gpu.culling import Draw
+from scenegraph.gpu.device import Attached, Device
+from scenegraph.gpu.geometry import Piece, upload_mesh
+from scenegraph.gpu.layouts import MATERIAL
+from scenegraph.gpu.pipelines import DEPTH_FORMAT, Output, Recipe, pipeline
+from scenegraph.gpu.textures import texture_sampler, upload_image
+
+_RECORDINGS = 64
+_LIGHTING_FLAGS = frozenset({"SHADOWS", "SKY", "SKY_PBR_ONLY", "AMBIENT", "MANY_LIGHTS", "NEUTRAL", "ACES"})
+
+
+class Pass(NamedTuple):
+    """`flags` holds one of COLOR, TRUTH and DEPTH_ONLY. `offsets` are the dynamic offsets of `group`."""
+
+    flags: frozenset[str]
+    constants: str
+    output: Output
+    group: Group
+    offsets: tuple[int, ...]
+
+
+class _Prepared(NamedTuple):
+    pipeline: Any
+    group: Group
+    streams: tuple[str, ...]
+
+
+class Drawer:
+    """Owns the meshes and images on the device."""
+
+    def __init__(self, device: Device) -> None:
+        self.device = device
+        self.uploads: Attached[Any] = Attached()
+        self.draw_calls = 0
+
+    def draw(self, encoder: Any, scene: Batches, meshes: list[Mesh], draws: Sequence[Draw], stage: Pass) -> None:
+        """A recording is played again for as long as the draws stay the same, which costs Python next to nothing."""
+        if not draws:
+            return
+        recorded = scene.recordings.get(stage)
+        stamp = draws, meshes
+        if recorded is None or recorded[0] != stamp:
+            if len(scene.recordings) > _RECORDINGS:
+                scene.recordings.clear()
+            recorded = scene.recordings[stage] = stamp, *self._record(scene, meshes, draws, stage)
+        encoder.execute_bundles([recorded[1]])
+        self.draw_calls += recorded[2]
+
+    def _record(self, scene: Batches, meshes: list[Mesh], draws: Sequence[Draw], stage: Pass) -> tuple[Any, int]:
+        output = stage.output
+        bundle = self.device.handle.create_render_bundle_encoder(
+            color_formats=list(output.formats),
+            depth_stencil_format=DEPTH_FORMAT if output.depth_test else None,
+            sample_count=output.samples,
+        )
+        bundle.set_bind_group(0, stage.group.handle, list(stage.offsets))
+        bundle.set_vertex_buffer(0, scene.placements)
+        bundle.set_vertex_buffer(1, scene.tints)
+        groups: dict[tuple[Binding, ...], Group] = {}
+        last_pipeline = last_material = last_piece = None
+        calls = 0
+        for batch, first, count, outside in draws:
+            mesh = meshes[batch.mesh]
+            cull = (
+                batch.solid
+                and "SHADOW_MAP" not in stage.flags
+                and (not batch.material.double_sided or (batch.closed and outside))
+            )
+            key = (stage.flags, stage.constants, output, stage.group.signature, cull)
+            if key not in batch.prepared:
+                batch.prepared[key] = self._prepare(scene, batch, mesh, stage, cull, groups)
+            prepared = batch.prepared[key]
+            if prepared.pipeline is not last_pipeline:
+                bundle.set_pipeline(last_pipeline := prepared.pipeline)
+            if (prepared.group, batch.material_offset) != last_material:
+                last_material = prepared.group, batch.material_offset
+                bundle.set_bind_group(1, prepared.group.handle, [batch.material_offset])
+            for piece in self._pieces(mesh, batch.material.wireframe and mesh.corners == 3):
+                if (piece, prepared.streams) != last_piece:
+                    last_piece = piece, prepared.streams
+                    for slot, name in enumerate(prepared.streams, 2):
+                        bundle.set_vertex_buffer(slot, piece.stream(self.device, mesh, name))
+                    bundle.set_index_buffer(piece.indices, piece.index_format)
+                bundle.draw_indexed(piece.count, count, 0, 0, first)
+                calls += 1
+        return bundle.finish(), calls
+
+    def _pieces(self, mesh: Mesh, wireframe: bool) -> list[Piece]:
+        return self.uploads.get(mesh, wireframe, lambda: upload_mesh(self.device, mesh, wireframe))
+
+    def _prepare(
+        self,
+        scene: Batches,
+        batch: Batch,
+        mesh: Mesh,
+        stage: Pass,
+        cull: bool,
+        groups: dict[tuple[Binding, ...], Group],
+    ) -> _Prepared:
+        flags, streams, textures = _features(batch, mesh, stage.flags)
+        bindings = [Binding("material", "Material", scene.materials, MATERIAL.dtype.itemsize)]
+        constants = stage.constants if "LIT" in flags else ""
+        for slot, texture in textures.items():
+            view = self._view(batch.material, slot, texture, "SRGB" in flags)
+            bindings.append(Binding(f"{slot}_image", "texture", view))
+            bindings.append(Binding(f"{slot}_sampler", "sampler", texture_sampler(self.device, texture)))
+            constants += f"const {slot.upper()}_STYLE = vec2({texture.uv_set}, {int(self.device.software and texture.filter == 'linear')});\n"
+        if (key := tuple(bindings)) not in groups:
+            groups[key] = make_group(self.device, key)
+        signatures = (stage.group.signature, groups[key].signature)
+        mirrored = batch.solid and batch.mirrored != ("FLIPPED" in flags)
+        recipe = Recipe("surface.wgsl", flags, signatures, stage.output, streams, constants, cull, mirrored)
+        return _Prepared(pipeline(self.device, recipe), groups[key], streams)
+
+    def _view(self, material: Material, slot: str, texture: Texture, decode: bool) -> Any:
+        srgb = decode and slot in COLOR_SLOTS
+        weigh = slot == "texture" and not material.ignore_alpha and texture.image.translucent
+        return self.uploads.get(
+            texture.image, (srgb, weigh), lambda: upload_image(self.device, texture.image, srgb, weigh)
+        )
+
+
+def _features(
+    batch: Batch, mesh: Mesh, wanted: frozenset[str]
+) -> tuple[frozenset[str], tuple[str, ...], dict[str, Texture]]:
+    """The shader flags, vertex streams and textures that a batch needs in a pass."""
+    material, color = batch.material, "COLOR" in wanted
+    lit = color and batch.solid and material.type != "unlit"
+    alpha = has_surface_alpha(mesh, material)
+    paints = color or alpha
+    textures = material.textures if lit else {"texture": material.texture} if paints and material.texture else {}
+    if mesh.uvs is None:
+        textures.pop("normal_texture", None)
+    normals = batch.solid and mesh.normals is not None and (lit or "TRUTH" in wanted)
+    present = {
+        "position": True,
+        "other_end": not batch.solid and mesh.corners > 1,
+        "normal": normals,
+        "color": paints and mesh.colors is not None,
+        "uv": bool(textures),
+        "second_uv": any(texture.uv_set for texture in textures.values()),
+        "tangent": normals and mesh.tangents is not None and "normal_texture" in textures,
+    }
+    features = {
+        "LINES": present["other_end"],
+        "POINTS": mesh.corners == 1,
+        "LIT": lit,
+        material.type.upper(): lit,
+        "NORMALS": normals,
+        "VERTEX_COLORS": present["color"],
+        "UV": present["uv"],
+        "SECOND_UV": present["second_uv"],
+        "TANGENTS": present["tangent"],
+        "EMISSIVE": lit and batch.emissive,
+        "SURFACE_ALPHA": alpha,
+        "CUTOUT": material.alpha_cutoff is not None,
+        "BLEND": batch.blends,
+        "GLASS": lit and material.type == "pbr" and material.transmission > 0,
+    }
+    flags = {name for name, on in features.items() if on} | {slot.upper() for slot in textures}
+    return (
+        frozenset(flags | (wanted if lit else wanted - _LIGHTING_FLAGS)),
+        tuple(n for n, on in present.items() if on),
+        textures,
+    )

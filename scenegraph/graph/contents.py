@@ -1,0 +1,73 @@
+"""The objects that a tree's columns hold, and the numbers that stand for kinds of things."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+from scenegraph.arrays import Array
+from scenegraph.assets.material import Material
+from scenegraph.assets.model import Part, Skin
+from scenegraph.problems import Location
+
+# The column `light`.
+LIGHT_NUMBERS = {"ambient": 1, "directional": 2, "point": 3, "spot": 4}
+# The column `aim`, whose positive values are the rows of targets.
+AIM_AT_POINT, AIM_UNRESOLVED = -1, -2
+# Values that travel with each instance, so that objects which differ only in them share a draw.
+TINT_FIELDS = ("color", "opacity", "emissive", "emissive_intensity")
+
+
+@dataclass(frozen=True, eq=False)
+class Paint:
+    """A node's material. The fields in `varying` differ between copies or with time, and stand in columns."""
+
+    material: Material
+    color: tuple[float, ...] | None
+    opacity: float
+    emissive: tuple[float, ...]
+    emissive_intensity: float
+    varying: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, material: Material, alpha: float = 1.0, varying: frozenset[str] = frozenset()) -> Self:
+        plain = replace(material, color=None, opacity=1.0, emissive=(0.0, 0.0, 0.0), emissive_intensity=1.0)
+        color = None if material.color is None else (*material.color, alpha)
+        return cls(plain, color, material.opacity, material.emissive, material.emissive_intensity, varying)
+
+
+@dataclass(frozen=True, eq=False)
+class Rig:
+    """The joints of a skin. `joint_keys` has a row for each copy of the model, chosen by the column `model_slot`."""
+
+    skin: Skin
+    joint_keys: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """What a node draws. Its parts' own materials give way only to a material at `shape_level` or below."""
+
+    parts: tuple[Part, ...]
+    rig: Rig | None = None
+    morph_column: str | None = None
+
+    @cached_property
+    def paints(self) -> list[Paint | None]:
+        return [None if part.material is None else Paint.of(part.material) for part in self.parts]
+
+
+@dataclass(frozen=True, eq=False)
+class CameraKind:
+    """`given` names the columns under `camera.` that hold this camera's values."""
+
+    type: str
+    given: frozenset[str]
+    location: Location | None
+    imported: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """Where a `look_at` was written."""
+
+    location: Location | None

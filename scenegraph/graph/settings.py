@@ -1,0 +1,39 @@
+"""Render settings, compiled."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from scenegraph.assets.environment import Environment
+from scenegraph.expressions.terms import Term, value_at
+from scenegraph.graph.table import Field, fault_at
+from scenegraph.problems import Location, error_at
+
+_DEFAULTS = {"background": [1.0, 1.0, 1.0, 1.0], "exposure": 1.0, "azimuth": 35.0, "elevation": 25.0}
+
+
+@dataclass(eq=False)
+class Settings:
+    """The values that may change with time are `terms`. `view` is a named view, or `perspective`."""
+
+    size: tuple[int, int] | None = None
+    antialias: str = "auto"
+    color_space: str = "srgb"
+    tone_mapping: str = "none"
+    environment: Environment | None = None
+    camera: str | None = None
+    camera_location: Location | None = None
+    view: str | None = None
+    duration: float | None = None
+    fps: float = 30.0
+    terms: dict[str, tuple[Term, Field]] = field(default_factory=dict)
+
+    def copy(self) -> Self:
+        return replace(self, terms=dict(self.terms))
+
+    def at(self, name: str, time: float) -> Any:
+        if name not in self.terms:
+            return _DEFAULTS[name]
+        term, origin = self.terms[name]
+        if term.moving and (message := fault_at(term, origin, time)):
+            raise error_at(origin.location, message)
+        return value_at(term, time)[0].tolist()

@@ -1,0 +1,73 @@
+"""Gathers a scene's lights and its environment into eye space, or stands in the default rig."""
+
+import numpy as np
+
+from scenegraph import limits
+from scenegraph.arrays import Array, unit
+from scenegraph.assets.environment import studio
+from scenegraph.geometry.transforms import euler_matrix, turn_up
+from scenegraph.graph.contents import LIGHT_NUMBERS
+from scenegraph.graph.settings import Settings
+from scenegraph.graph.tree import Tree
+from scenegraph.posing.items import shown_rows
+from scenegraph.posing.snapshot import Lights, Sky, Surfaces
+from scenegraph.problems import SceneError
+
+_SCALARS = ("intensity", "range", "cutoff", "inner_cutoff", "exponent", "shadows", "constant", "linear", "quadratic")
+_COLUMNS = ("light", "visible", *(f"light.{name}" for name in (*_SCALARS, "color", "direction")))
+
+
+def _default_rig() -> Lights:
+    """Fixed to the camera: a key from above left, a fill from the right, and a rim from behind."""
+    toward = unit(np.array([[0, 0, 1], [-0.45, 0.7, 0.6], [0.85, -0.1, 0.5], [0.3, 0.6, -0.75]]))
+    zeros = np.zeros(4)
+    intensity = np.array([0.14, 0.8, 0.22, 0.25])
+    return Lights(np.array([1, 2, 2, 2]), np.ones((4, 3)), intensity, 0 * toward, -toward, 0 * toward, *[zeros] * 5)
+
+
+_DEFAULT_RIG = _default_rig()
+_RIG_STUDIO = 0.55
+
+
+def uses_default_rig(tree: Tree, settings: Settings) -> bool:
+    return settings.environment is None and not tree.cached(
+        "has lights", ("light",), lambda: len(tree.rows_with("light"))
+    )
+
+
+def lights_of(tree: Tree, world: Array, pose: Array, settings: Settings) -> Lights:
+    if uses_default_rig(tree, settings):
+        return _DEFAULT_RIG
+    rows, kinds, color, direction, values = tree.cached("lights", _COLUMNS, lambda: _read_lights(tree))
+    matrices = world.take(rows, 2)
+    position = (matrices[:, 3].T - pose[:3, 3]) @ pose[:3, :3]
+    direction = unit(np.einsum("ijn,nj->ni", matrices[:, :3], direction) @ pose[:3, :3])
+    intensity, reach, cutoff, inner_cutoff, exponent, shadows = values[:6]
+    return Lights(
+        kinds, color, intensity, position, direction, values[6:].T, reach, cutoff, inner_cutoff, exponent, shadows
+    )
+
+
+def _read_lights(tree: Tree) -> tuple[Array, Array, Array, Array, Array]:
+    rows = tree.rows_with("light")
+    rows = rows[shown_rows(tree)[rows]]
+    rows = rows[np.argsort(tree.read("light", rows), kind="stable")]
+    kinds = tree.read("light", rows)
+    if (count := np.count_nonzero(kinds != LIGHT_NUMBERS["ambient"])) > limits.LIGHTS:
+        raise SceneError(
+            f"{count} lights are on at once, and the limit is {limits.LIGHTS}. An emissive material glows without one."
+        )
+    color = tree.column("light.color", (4,))[:3, rows].T
+    direction = tree.column("light.direction", (3,))[:, rows].T
+    return rows, kinds, color, direction, np.array([tree.read(f"light.{name}", rows) for name in _SCALARS], float)
+
+
+def sky_of(tree: Tree, surfaces: Surfaces, pose: Array, settings: Settings, time: float) -> Sky | None:
+    if settings.environment is not None:
+        turn = euler_matrix(np.array([0, -settings.at("environment.rotate", time), 0]))
+        intensity, background = (settings.at(f"environment.{name}", time) for name in ("intensity", "background"))
+        return Sky(settings.environment, intensity, turn @ turn_up(tree.up, "y") @ pose[:3, :3], bool(background))
+    if uses_default_rig(tree, settings) and any(material.type == "pbr" for material in surfaces.materials):
+        # Metal shows only what surrounds it, so the rig brings a room along. It turns with the camera.
+        return Sky(studio(), _RIG_STUDIO, euler_matrix(np.array([-20.0, 0, 0])), pbr_only=True)
+    return None

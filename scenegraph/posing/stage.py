@@ -1,0 +1,218 @@
+"""Poses a tree at a time, picks its camera, and makes the snapshot."""
+
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.geometry.mesh import Mesh
+from scenegraph.geometry.projection import OPENCV_FROM_EYE, Camera, Lens
+from scenegraph.geometry.transforms import UP_VECTORS, affine, facing, nearest_rotation, turn_up
+from scenegraph.graph.lenses import camera_fault, lens_of
+from scenegraph.graph.references import explain, find_all
+from scenegraph.graph.settings import Settings
+from scenegraph.graph.tree import Tree
+from scenegraph.posing.extent import AXES, box_from, reach
+from scenegraph.posing.eye import EyeProjector
+from scenegraph.posing.framing import NAMED_VIEWS, frame, frame_orbit, orbit_rotation
+from scenegraph.posing.items import Items, items_of, surfaces_of, tints_of
+from scenegraph.posing.lighting import lights_of, sky_of
+from scenegraph.posing.matrices import WorldMatrices
+from scenegraph.posing.snapshot import Snapshot
+from scenegraph.problems import SceneError, error_at, listing, warn
+
+DEFAULT_SIZE = (800, 600)
+_FRAMING_TIMES = 24
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Viewpoint:
+    """Stands in for the scene's own camera: a free `pose` and `lens`, or `turn` degrees along an orbit."""
+
+    pose: Array | None = None
+    lens: Lens | None = None
+    turn: float | None = None
+
+
+@dataclass(frozen=True)
+class _Shot:
+    pose: Array
+    lens: Lens
+    size: tuple[int, int]
+    row: int = 0
+
+
+class Stage:
+    """`duration` gives the file's own, across which an automatic camera frames the scene."""
+
+    def __init__(self, tree: Tree, duration: Callable[[], float]) -> None:
+        self.tree = tree
+        self.matrices = WorldMatrices(tree)
+        self._duration = duration
+        self._projector: EyeProjector | None = None
+        self._framings: dict[Hashable, Any] = {}
+        self._camera_poses: dict[int, tuple[bytes, Array]] = {}
+
+    def edited(self) -> None:
+        self._framings.clear()
+        self._camera_poses.clear()
+
+    def posed(self, time: float) -> tuple[Array, Items, list[Mesh]]:
+        world = self.matrices.pose(time)
+        items = items_of(self.tree)
+        return world, items, items.posed_meshes(self.tree, world)
+
+    def bounds(self, time: float) -> Array:
+        return box_from(reach(*self.posed(time), AXES))
+
+    def camera(self, settings: Settings, time: float, viewpoint: Viewpoint | None = None) -> Camera:
+        return self._look(settings, time, viewpoint)[0]
+
+    def snapshot(self, settings: Settings, time: float, viewpoint: Viewpoint | None = None) -> Snapshot:
+        tree = self.tree
+        camera, shot, projector, meshes, eye = self._look(settings, time, viewpoint)
+        surfaces = surfaces_of(tree)
+        sky = sky_of(tree, surfaces, shot.pose, settings, time)
+        if not projector.sees_anything and not (sky and sky.background) and not (viewpoint and viewpoint.lens):
+            self._warn_of_empty_view(shot, time, len(projector.items))
+        return Snapshot(
+            meshes,
+            surfaces,
+            tints_of(tree),
+            eye,
+            camera,
+            camera._lens,
+            lights_of(tree, self.matrices.world, shot.pose, settings),
+            sky,
+            tuple(settings.at("background", time)),
+            settings.at("exposure", time),
+            settings.tone_mapping,
+            settings.color_space,
+            settings.antialias,
+        )
+
+    def _look(
+        self, settings: Settings, time: float, viewpoint: Viewpoint | None
+    ) -> tuple[Camera, _Shot, EyeProjector, list[Mesh], Any]:
+        shot = self._shot(settings, time, viewpoint)
+        _, items, meshes = self.posed(time)
+        if self._projector is None or self._projector.items is not items or self._projector.plan != self.matrices.plan:
+            self._projector = EyeProjector(items, self.matrices)
+        eye = self._projector.project(self.matrices, meshes, shot.pose, shot.lens)
+        path = self.tree.paths[shot.row] if shot.row else None
+        return Camera(shot.pose, self._projector.fitted(shot.lens), shot.size, path), shot, self._projector, meshes, eye
+
+    def _warn_of_empty_view(self, shot: _Shot, time: float, items: int) -> None:
+        location = self.tree["camera"][shot.row].location if shot.row else None
+        if items == 0:
+            warn(location, "the camera sees nothing: no visible node has a 'mesh' or a 'model'.")
+            return
+        name = f" '{self.tree.paths[shot.row]}'" if shot.row else ""
+        advice = "It looks down its own -Z: aim it with 'look_at', move it back, or check 'near' and 'far'."
+        warn(location, f"the camera{name} sees nothing. {advice if shot.row else 'Is everything scaled to 0?'}")
+
+    def camera_rows(self, imported: bool = True) -> Array:
+        """In file order."""
+
+        def compute() -> Array:
+            rows = self.tree.in_file_order(self.tree.rows_with("camera"))
+            kinds, which = self.tree.things("camera", rows)
+            return rows[np.array([imported or not kind.imported for kind in kinds], bool)[which]]
+
+        return self.tree.cached(("cameras", imported), ("camera",), compute)
+
+    def camera_row(self, settings: Settings) -> int:
+        """The camera node that the settings pick, or 0 if the scene has none."""
+        if settings.camera is None:
+            return int(next(iter(self.camera_rows(imported=False)), 0))
+        tree = self.tree
+        matches = find_all(tree, settings.camera)
+        cameras = matches[tree.read("camera#", matches) != 0]
+        if len(cameras) == 1:
+            return int(cameras[0])
+        if len(cameras):
+            raise error_at(settings.camera_location, explain(tree, settings.camera, cameras))
+        known = listing(tree.paths[row] for row in self.camera_rows()[:100])
+        fault = (
+            f"the node '{settings.camera}' has no camera."
+            if len(matches)
+            else f"no camera matches '{settings.camera}'."
+        )
+        hint = f"The cameras are: {known}." if known else "The scene has no camera."
+        if settings.camera.lower() in NAMED_VIEWS:
+            hint += f" For the view from that side, use 'view: {settings.camera.lower()}'."
+        raise error_at(settings.camera_location, f"{fault} {hint}")
+
+    def _shot(self, settings: Settings, time: float, viewpoint: Viewpoint | None) -> _Shot:
+        size = settings.size or DEFAULT_SIZE
+        if viewpoint is not None and viewpoint.pose is not None and viewpoint.lens is not None:
+            return _Shot(viewpoint.pose, viewpoint.lens, size)
+        row = 0 if settings.view else self.camera_row(settings)
+        turn = None if viewpoint is None else viewpoint.turn
+        if row and turn is None:
+            return self._through(row, settings.size, time)
+        up, orthographic = self.tree.up, settings.view in NAMED_VIEWS
+        if row:  # an orbit starts from where the scene's camera looks
+            start = self._through(row, settings.size, 0)
+            x, y, z = turn_up(up, "y") @ start.pose[:3, 2]
+            azimuth, elevation = np.degrees([np.arctan2(x, z), np.arcsin(np.clip(y, -1, 1))]).tolist()
+            size, orthographic = start.size, start.lens.orthographic
+        else:
+            named = NAMED_VIEWS.get(settings.view or "")
+            azimuth, elevation = named or (settings.at("azimuth", time), settings.at("elevation", time))
+        if turn is None and not any(settings.terms[key][0].moving for key in settings.terms.keys() & {"azimuth"}):
+            rotation = orbit_rotation(azimuth, elevation, up)
+            return _Shot(
+                *self._framed((azimuth, elevation, orthographic, size), frame, rotation, orthographic, size), size
+            )
+        centre, distance, lens = self._framed(
+            (elevation, orthographic, size), frame_orbit, elevation, up, orthographic, size
+        )
+        rotation = orbit_rotation(azimuth + (turn or 0), elevation, up)
+        return _Shot(affine(rotation, centre + distance * rotation[:, 2]), lens, size)
+
+    def _framed(self, key: Hashable, framer: Callable[..., T], *arguments: Any) -> T:
+        if key not in self._framings:
+            if len(self._framings) > 16:
+                self._framings.clear()
+            self._framings[key] = framer(self._reach_over_time, *arguments)
+        return self._framings[key]
+
+    def _reach_over_time(self, directions: Array) -> Array:
+        duration = self._duration() if self.tree.moves else 0
+        best = reach(*self.posed(0), directions)
+        # Uneven steps, so that motion which repeats is not always caught at the same phase.
+        fractions = [(k + (k * 0.618) % 1) / _FRAMING_TIMES for k in range(1, _FRAMING_TIMES)] + [0.25, 0.5, 0.75, 1]
+        for fraction in fractions if duration else ():
+            with suppress(SceneError):  # a value that fails at another time is reported when that time is drawn
+                best = np.maximum(best, reach(*self.posed(duration * fraction), directions))
+        return best
+
+    def _through(self, row: int, size: tuple[int, int] | None, time: float) -> _Shot:
+        tree, matrix = self.tree, self.matrices.pose(time)[..., row]
+        kind = tree["camera"][row]
+        if message := camera_fault(tree, kind, np.array([row])):
+            raise error_at(kind.location, f"at time {time:g}, {message}")
+        if size is None and "size" in kind.given:
+            width, height = tree["camera.size"][:, row]
+            size = int(width), int(height)
+        if self._camera_poses.get(row, (None,))[0] != matrix.tobytes():
+            self._camera_poses[row] = matrix.tobytes(), _without_scale(matrix)
+        pose = self._camera_poses[row][1]
+        if "extrinsics" in kind.given:
+            extrinsics = tree["camera.extrinsics"][..., row]
+            turn = nearest_rotation(extrinsics[:3, :3]).T
+            pose = pose @ affine(turn, -turn @ extrinsics[:3, 3]) @ OPENCV_FROM_EYE
+        return _Shot(pose, lens_of(tree, row, size or DEFAULT_SIZE), size or DEFAULT_SIZE, row)
+
+
+def _without_scale(matrix: Array) -> Array:
+    """Keeps where the node's Z points, and its Y as nearly as that allows."""
+    if not np.isfinite(matrix).all():
+        raise SceneError("the camera is too far away: its transforms multiply to an endless number.")
+    back = matrix[:, 2] if matrix[:, 2].any() else nearest_rotation(matrix[:, :3])[:, 2]
+    return affine(facing(back, matrix[:, 1], UP_VECTORS["y"]), matrix[:, 3])

@@ -1,0 +1,46 @@
+// Widens lines and points on the screen. scenegraph/gpu/geometry.py gives a line six vertices, and a point four.
+
+// Strokes come forward by this share of their distance, to show on a surface that they lie in.
+const STROKE_LIFT = 1e-4;
+
+fn stroke_clip(point: vec3f) -> vec4f {
+    var clip = view.clip_from_eye * vec4(point, 1.0);
+#if ORTHOGRAPHIC
+    let lift = STROKE_LIFT * min(view.far - view.near, view.window.w - view.window.z + abs(point.z)) * view.clip_from_eye[2].z;
+#else
+    let lift = STROKE_LIFT * view.clip_from_eye[3].z;
+#endif
+    clip.z = select(clip.z, min(clip.z + lift, clip.w), clip.z <= clip.w);
+    return clip;
+}
+
+#if POINTS
+fn point_corner(centre: vec3f, index: u32) -> vec4f {
+    let clip = stroke_clip(centre);
+    let corner = vec2(f32(index & 1u), f32((index >> 1u) & 1u)) - 0.5;
+    return clip + vec4(corner * material.point_size * view.pixel * clip.w, 0.0, 0.0);
+}
+#endif
+
+#if LINES
+// An end behind the eye has no place on the screen, so it slides along the line to the near plane.
+fn cut_at_near_plane(end: vec3f, other: vec3f) -> vec3f {
+    let plane = -view.near - 1e-4 * abs(view.near);
+    if (end.z > plane && other.z < plane) {
+        return vec3(mix(end.xy, other.xy, (plane - end.z) / (other.z - end.z)), plane);
+    }
+    return end;
+}
+
+// Each end has a vertex on either side and one ahead. Pointed ends fill the joints without sticking out of them.
+fn line_corner(end: vec3f, other: vec3f, index: u32) -> vec4f {
+    let clip = stroke_clip(end);
+    let other_clip = stroke_clip(other);
+    let span = (clip.xy / clip.w - other_clip.xy / other_clip.w) / view.pixel;
+    let end_on = vec2(select(1.0, -1.0, index % 6u < 3u), 0.0);
+    let ahead = select(end_on, normalize(span), dot(span, span) > 1e-12);
+    let side = f32(index % 3u) - 1.0;
+    let offset = select(vec2(-ahead.y, ahead.x) * side, ahead, side == 0.0);
+    return clip + vec4(offset * 0.5 * material.line_width * view.pixel * clip.w, 0.0, 0.0);
+}
+#endif

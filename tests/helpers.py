@@ -1,0 +1,65 @@
+"""Small scenes and independent maths for the tests."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import scenegraph as sg
+
+PROJECT = Path(__file__).resolve().parent.parent
+SCENES = PROJECT / "scenes"
+SIDE = 40
+# A flat picture shows x and y from -1 to 1. These hold where each pixel's centre falls.
+XS, YS = np.meshgrid(np.linspace(-1, 1, 2 * SIDE + 1)[1::2], np.linspace(1, -1, 2 * SIDE + 1)[1::2])
+FLAT_CAMERA = {"name": "eye", "translate": [0, 0, 10], "camera": {"type": "orthographic"}}
+
+
+def flat(*nodes, eye=FLAT_CAMERA, base_dir=".", **settings):
+    render = {"size": [SIDE, SIDE], "background": "black", "antialias": "none"} | settings
+    return sg.Scene({"render": render, "nodes": [eye, *nodes]}, base_dir)
+
+
+def card(material, side=6, z=0, **keys):
+    """A square that faces +Z."""
+    return {"mesh": {"type": "plane", "size": side}, "rotate": [90, 0, 0], "translate": [0, 0, z], "material": material} | keys
+
+
+def plain(color, **keys):
+    return {"type": "unlit", "color": color} | keys
+
+
+def shoot(scene, **settings):
+    return sg.render(scene, **settings).color[..., :3].astype(int)
+
+
+def assert_near(actual, expected, within=1e-9):
+    np.testing.assert_allclose(np.asarray(actual, float), np.asarray(expected, float), atol=within, rtol=0)
+
+
+def to_bytes(light):
+    """Linear light as sRGB, from 0 to 255."""
+    light = np.clip(light, 0, 1)
+    return 255 * np.where(light > 0.0031308, 1.055 * light ** (5 / 12) - 0.055, 12.92 * light)
+
+
+def problems_of(text, **options):
+    try:
+        sg.loads(text, **options)
+    except sg.SceneError as error:
+        return error.problems
+    raise AssertionError("the scene was accepted")
+
+
+def command(*arguments, cwd=None, env=None):
+    """Runs `scenegraph` in a new process."""
+    return subprocess.run(
+        [sys.executable, "-m", "scenegraph", *map(str, arguments)],
+        cwd=cwd,
+        env=os.environ | {"PYTHONIOENCODING": "utf-8"} | (env or {}),
+        capture_output=True,
+        encoding="utf-8",
+        timeout=300,
+    )
