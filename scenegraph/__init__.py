@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from scenegraph.api.nodes import Node, Selection
     from scenegraph.api.renderer import Renderer, render
     from scenegraph.api.scene import Scene, load, loads
+    from scenegraph.batch.iterator import frames
     from scenegraph.geometry.projection import Camera
     from scenegraph.output.frame import Frame
 
@@ -24,6 +25,7 @@ __all__ = [
     "SceneError",
     "SceneWarning",
     "Selection",
+    "frames",
     "load",
     "loads",
     "render",
@@ -34,6 +36,7 @@ _HOMES = {
     "api.nodes": ("Node", "Selection"),
     "api.renderer": ("Renderer", "render"),
     "api.scene": ("Scene", "load", "loads"),
+    "batch.iterator": ("frames",),
     "geometry.projection": ("Camera",),
     "output.frame": ("Frame",),
 }

@@ -4,6 +4,7 @@ import codecs
 import os
 import secrets
 import unicodedata
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -129,11 +130,16 @@ class Files:
         return found
 
 
+def scratch_prefix(target: Path) -> str:
+    """How the scratch files for a target begin, so that those which a killed run left can be found."""
+    return f".{zlib.crc32(os.fsencode(target.name)):08x}-"
+
+
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Gives a scratch path that takes the place of `path` only once it is whole. Folders are created."""
     target = Path(path)
-    scratch = target.parent / f".{secrets.token_hex(6)}.part"
+    scratch = target.parent / f"{scratch_prefix(target)}{secrets.token_hex(6)}.part"
     try:
         if target.is_symlink():
             target = target.resolve()

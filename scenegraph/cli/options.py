@@ -47,7 +47,8 @@ def split_assignment(text: str) -> tuple[str, str]:
 
 
 def _assignments(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, Any]:
-    return {name: parse_value(value) for name, value in map(split_assignment, texts)}
+    typed = context.meta["typed params"] = dict(map(split_assignment, texts))
+    return {name: parse_value(value) for name, value in typed.items()}
 
 
 def _size(context: click.Context, option: click.Parameter, text: str | None) -> tuple[int, int] | None:

@@ -1,43 +1,74 @@
 """`scenegraph render`."""
 
-from pathlib import Path
-from typing import Any
+from contextlib import closing
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from scenegraph.cli.messages import telling_warnings
-from scenegraph.cli.options import FILE, camera_options, given_settings, loading_options, picture_options, time_option
+from scenegraph.cli.batch_options import batch_options, make_order
+from scenegraph.cli.messages import FAULT, tell
+from scenegraph.cli.options import FILE, camera_options, loading_options, picture_options, time_option
+from scenegraph.cli.progress import Progress
+from scenegraph.problems import SceneError, missing_extra
+
+if TYPE_CHECKING:
+    from scenegraph.batch.crew import Crew
+
+_INTERRUPTED = 130
 
 
 @click.command()
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=FILE)
-@click.option("--output", "-o", help="The file to write. [default: <stem>.png in the current folder]")
+@click.option("--output", "-o", metavar="NAME", help="The file to write. [default: <stem>.png in the current folder]")
 @time_option
 @camera_options
 @picture_options
 @loading_options
-def render(
-    files: tuple[Path, ...],
-    output: str | None,
-    time: float | None,
-    backend: str | None,
-    params: dict[str, Any],
-    seed: int | None,
-    root: Path | None,
-    strict: bool,
-    quiet: bool,
-    **settings: Any,
-) -> None:
-    """Draw scene or model files."""
-    from scenegraph.api.renderer import shared_renderer
-    from scenegraph.api.scene import load
+@batch_options
+@click.pass_context
+def render(context: click.Context, /, **given: Any) -> None:
+    """Draw scene or model files to pictures, video or ground truth.
 
-    for file in files:
-        with telling_warnings(strict, quiet):
-            scene = load(file, params, seed, root=root)
-            frame = shared_renderer(backend).render(scene, time or 0, **given_settings(**settings))
-        path = output or f"{file.stem}.png"
-        with telling_warnings(False, quiet):
-            frame.save(path)
-        if not quiet:
-            click.echo(f"wrote {path}")
+    The output's ending picks PNG, JPEG, WebP, GIF, MP4 or WebM. Its name may hold {scene}, {frame:04d}, {seed},
+    {camera} and any parameter. GIF, MP4, WebM and {frame} make a sequence, which starts at --time.
+    '--camera all' draws through every camera.
+
+    \b
+    Examples:
+      scenegraph render scene.yaml
+      scenegraph render scene.yaml -o film.mp4 --duration 4
+      scenegraph render duck.glb -o duck.gif --turntable --size 400x400
+      scenegraph render scene.yaml --sweep count=4,8,12 -o "out/{count}.png"
+      scenegraph render scene.yaml --outputs color,depth,id --preview
+      scenegraph render dataset.yaml --seeds 0..999 -o "data/{seed}.png" --coco data/coco.json --workers 4
+    """
+    from scenegraph.batch.run import run
+    from scenegraph.output.movies import check_encoder
+
+    order = make_order(context.meta["typed params"], given)
+    check_encoder(order.product.ending)
+    try:
+        with closing(Progress(given["quiet"])) as progress, closing(_crew(given)) as crew:
+            run(order, crew, progress)
+    except KeyboardInterrupt:
+        tell("interrupted. Run the command again with --resume to finish.")
+        context.exit(_INTERRUPTED)
+    if progress.failed:
+        context.exit(FAULT)
+
+
+def _crew(given: dict[str, Any]) -> "Crew":
+    if given["scheduler"]:
+        if find_spec("distributed") is None:
+            raise SceneError(missing_extra("--scheduler", "cluster"))
+        from scenegraph.batch.cluster import ClusterCrew
+
+        return ClusterCrew(given["scheduler"], (lambda text: None) if given["quiet"] else tell)
+    if (given["workers"] or 1) > 1:
+        from scenegraph.batch.pool import PoolCrew
+
+        return PoolCrew(given["workers"])
+    from scenegraph.batch.crew import Crew
+
+    return Crew()

@@ -24,7 +24,7 @@ def checked_outputs(outputs: Any) -> tuple[str, ...]:
 
 
 class Frame:
-    """The arrays that were asked for, each with a row for each line of pixels from the top. They are the caller's own."""
+    """The arrays that were asked for, with row 0 at the top. They are the caller's own."""
 
     def __init__(
         self, arrays: dict[str, Array], camera: Camera, time: float, paths: Mapping[int, str], labels: dict[int, str]

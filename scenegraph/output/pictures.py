@@ -8,7 +8,7 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.files import replacing
-from scenegraph.problems import Location, Source, error_at, warn
+from scenegraph.problems import Fault, Location, Source, error_at, warn
 
 _JPEG = ("JPEG", {"quality": 95, "subsampling": 0})
 PICTURE_FORMATS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -18,40 +18,68 @@ PICTURE_FORMATS: dict[str, tuple[str, dict[str, Any]]] = {
     ".webp": ("WEBP", {"lossless": True, "quality": 30}),
     ".gif": ("GIF", {}),
 }
-_WITHOUT_ALPHA = (".jpg", ".jpeg", ".gif")
+_WITH_ALPHA = (".png", ".webp")
+NO_ALPHA = "this format has no alpha, so the background is white. Use .png or .webp to keep it."
+
+
+def place_of(path: Path | str) -> Location:
+    return Location(Source(str(path)))
 
 
 def is_opaque(pixels: Array) -> bool:
     return bool(pixels[..., 3].min() == 255)
 
 
+def loses_alpha(pixels: Array, ending: str) -> bool:
+    return ending not in _WITH_ALPHA and not is_opaque(pixels)
+
+
 def on_white(pixels: Array) -> Array:
     """RGB, for formats that have no alpha."""
+    if is_opaque(pixels):
+        return pixels[..., :3]
     alpha = pixels[..., 3:].astype(np.uint16)
     return ((pixels[..., :3] * alpha + 255 * (255 - alpha) + 127) // 255).astype(np.uint8)
 
 
-def encode_picture(pixels: Array, ending: str) -> bytes:
+def _stamp_options(name: str, stamp: str) -> dict[str, Any]:
+    if name == "PNG":
+        from PIL.PngImagePlugin import PngInfo
+
+        info = PngInfo()
+        info.add(b"sgFP", stamp.encode(), after_idat=True)  # last, so that a file cut short has none
+        return {"pnginfo": info}
+    if name == "WEBP":
+        return {"xmp": f'<x:xmpmeta xmlns:x="adobe:ns:meta/" x:xmptk="{stamp}"/>'.encode()}
+    return {"comment": stamp}
+
+
+def encode_picture(pixels: Array, ending: str, stamp: str = "") -> bytes:
+    """`pixels` are RGB or RGBA. A `stamp` goes into the file's metadata."""
     import PIL.Image
 
-    if is_opaque(pixels):
+    if pixels.shape[2] == 3 or is_opaque(pixels):
         picture = PIL.Image.fromarray(pixels).convert("RGB")
     else:
-        picture = PIL.Image.fromarray(on_white(pixels) if ending in _WITHOUT_ALPHA else pixels)
+        picture = PIL.Image.fromarray(pixels if ending in _WITH_ALPHA else on_white(pixels))
     stream = io.BytesIO()
     name, options = PICTURE_FORMATS[ending]
-    picture.save(stream, name, **options)
+    try:
+        picture.save(stream, name, **options, **(_stamp_options(name, stamp) if stamp else {}))
+    except ValueError as error:  # such as a side too long for the format
+        raise Fault(f"cannot write the picture: {error}.") from None
     return stream.getvalue()
 
 
 def write_picture(pixels: Array, path: Path) -> None:
-    ending, place = path.suffix.lower(), Location(Source(str(path)))
+    ending, place = path.suffix.lower(), place_of(path)
     if ending not in PICTURE_FORMATS:
         raise error_at(place, f"a picture's name ends in one of: {', '.join(PICTURE_FORMATS)}.")
-    if ending in _WITHOUT_ALPHA and not is_opaque(pixels):
-        warn(place, "this format has no alpha, so the background is white. Use .png or .webp to keep it.")
+    if loses_alpha(pixels, ending):
+        warn(place, NO_ALPHA)
+    try:
+        data = encode_picture(pixels, ending)
+    except Fault as fault:
+        raise error_at(place, str(fault)) from None
     with replacing(path) as scratch:
-        try:
-            scratch.write_bytes(encode_picture(pixels, ending))
-        except ValueError as error:  # such as a side too long for the format
-            raise error_at(place, f"cannot write the picture: {error}.") from None
+        scratch.write_bytes(data)

@@ -1,0 +1,152 @@
+"""The workers of a Dask cluster, which share no disk with this machine."""
+
+import logging
+import secrets
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any
+
+from distributed import Client, KilledWorker, WorkerPlugin
+
+from scenegraph import __version__
+from scenegraph.batch.crew import J, RemoteCrew
+from scenegraph.batch.inventory import Inventory
+from scenegraph.batch.jobs import Findings, Print, Shot, Survey
+from scenegraph.batch.studio import WORKER_STUDIO
+from scenegraph.files import Files
+from scenegraph.problems import Fault, SceneError
+
+_CONNECT_SECONDS = 10
+_RECOUNT_SECONDS = 2
+
+
+class _Parcel(WorkerPlugin):
+    """The scheduler hands a plugin to each worker once, and to any that joins later or is restarted."""
+
+    def __init__(self, token: str, inventory: Inventory) -> None:
+        self.token, self.inventory = token, inventory
+
+    def setup(self, worker: Any) -> None:
+        WORKER_STUDIO.shipped.setdefault(self.token, Inventory()).absorb(self.inventory)
+
+    def teardown(self, worker: Any) -> None:
+        WORKER_STUDIO.forget(self.token)
+
+
+class ClusterCrew(RemoteCrew):
+    """Dask itself redoes the jobs of a worker that dies."""
+
+    def __init__(self, address: str, tell: Callable[[str], None]) -> None:
+        super().__init__()
+        self._address = address
+        self._parcels: dict[str, list[str]] = {}
+        self._sent: dict[str, Inventory] = {}
+        self._threads, self._counted = 0, -float("inf")
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs, with tracebacks, what it also raises
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise SceneError(f"cannot reach a Dask scheduler at '{address}': {error}") from None
+        try:
+            self._check_workers(tell)
+        except BaseException:
+            self.close()
+            raise
+
+    def _check_workers(self, tell: Callable[[str], None]) -> None:
+        def installed() -> str:  # a local function travels by value, so it runs where the package is missing
+            try:
+                return str(__import__("scenegraph").__version__)
+            except ImportError:
+                return "none"
+
+        with self._talking():
+            if not self._client.nthreads():
+                tell(f"waiting for a worker to join {self._address}")
+                self._client.wait_for_workers(1)
+            for worker, version in self._client.run(installed, on_error="ignore").items():
+                if version != __version__:
+                    raise SceneError(f"the worker {worker} needs scenegraph {__version__}, but it has {version}.")
+
+    @contextmanager
+    def _talking(self) -> Iterator[None]:
+        advice = "Run the command again with --resume."
+        try:
+            yield
+        except KilledWorker:
+            raise SceneError(f"one frame killed several workers, perhaps for lack of memory. {advice}") from None
+        except Exception as error:
+            if isinstance(error, OSError | CancelledError) or self._client.status != "running":
+                raise SceneError(f"lost the scheduler at '{self._address}'. {advice}") from None
+            raise
+
+    def _jobs_ahead(self) -> int:
+        if time.monotonic() - self._counted > _RECOUNT_SECONDS:  # workers come and go
+            with self._talking():
+                self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+        return 4 * max(1, self._threads)
+
+    def _ship(self, token: str) -> None:
+        """Sends whatever the script has been found to read since the last time."""
+        known, sent = self.inventories[token], self._sent.setdefault(token, Inventory())
+        if known == sent:
+            return
+        try:
+            contents = {path: Files().read(path) for path in known.digests.keys() - sent.digests.keys()}
+        except Fault as fault:
+            raise SceneError(str(fault)) from None
+        name = f"scenegraph-{secrets.token_hex(8)}"
+        self._parcels.setdefault(token, []).append(name)
+        with suppress(OSError):  # a worker that dies just now gets the parcel when it comes back
+            self._client.register_plugin(_Parcel(token, replace(known, contents=contents)), name)
+        sent.absorb(known)
+
+    def _recall(self, token: str) -> None:
+        for name in self._parcels.pop(token, ()):
+            with suppress(OSError, ValueError, KeyError):
+                self._client.unregister_worker_plugin(name)
+
+    def _submit(self, function: Callable[[J], Any], job: J) -> Callable[[], Any]:
+        if isinstance(job, Survey) and job.first:  # only this machine can find out what a script reads
+            _, findings = self._note(job, self._survey_here(job))
+            return lambda: findings
+        with self._talking():
+            if isinstance(job, Survey | Shot):
+                self._ship(job.script.token)
+            future = self._client.submit(_call, _Sealed(function, job), key=f"scenegraph-{secrets.token_hex(8)}")
+
+        def result() -> Any:
+            with self._talking():
+                return future.result()
+
+        return result
+
+    def draw(self, shots: Iterable[Shot]) -> Iterator[tuple[Shot, Callable[[], Print]]]:
+        token = ""
+        for shot, finish in super().draw(shots):
+            if shot.script.token != token:
+                with self._talking():
+                    self._recall(token)
+                token = shot.script.token
+            yield shot, finish
+
+    def close(self) -> None:
+        if self._client.status == "running":
+            for token in list(self._parcels):
+                self._recall(token)
+        with suppress(OSError):
+            self._client.close(timeout=_CONNECT_SECONDS)
+
+
+class _Sealed:
+    """Keeps Dask from searching a job's tuples and dataclasses for tasks of its own."""
+
+    def __init__(self, function: Callable[[Any], Findings | Print | str | None], job: Any) -> None:
+        self.function, self.job = function, job
+
+
+def _call(sealed: _Sealed) -> Any:
+    return sealed.function(sealed.job)

@@ -1,0 +1,74 @@
+"""What a scene took from the disk: to tell whether it has changed, and to stand in for the disk on a worker."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from scenegraph.files import Files
+from scenegraph.problems import Fault
+
+
+@dataclass
+class Inventory:
+    """Every answer that the disk gave. `contents` is filled only for shipping."""
+
+    exists: dict[Path, bool] = field(default_factory=dict)
+    listings: dict[Path, list[str]] = field(default_factory=dict)
+    digests: dict[Path, str] = field(default_factory=dict)
+    contents: dict[Path, bytes] = field(default_factory=dict)
+
+    def absorb(self, other: "Inventory") -> None:
+        self.exists |= other.exists
+        self.listings |= other.listings
+        self.digests |= other.digests
+        self.contents |= other.contents
+
+    @property
+    def digest(self) -> str:
+        """Leaves folders out, so that a project can be moved."""
+        named = sorted((path.name, digest) for path, digest in self.digests.items())
+        return hashlib.sha256(ascii(named).encode()).hexdigest()
+
+
+class NotingFiles(Files):
+    """Reads the disk, and keeps an inventory."""
+
+    def __init__(self, root: Path | None) -> None:
+        super().__init__(root)
+        self.inventory = Inventory()
+
+    def is_file(self, path: Path) -> bool:
+        found = self.inventory.exists[path] = super().is_file(path)
+        return found
+
+    def _names_in(self, folder: Path) -> list[str]:
+        names = self.inventory.listings[folder] = super()._names_in(folder)
+        return names
+
+    def _bytes(self, path: Path, limit: int | None) -> bytes:
+        data = super()._bytes(path, limit)
+        self.inventory.digests[path] = hashlib.sha256(data).hexdigest()
+        return data
+
+
+class ShippedFiles(Files):
+    """Answers from an inventory, and never from this machine's disk. `lacking` tells that an answer was not there."""
+
+    def __init__(self, shipped: Inventory) -> None:
+        super().__init__()
+        self._shipped = shipped
+        self.lacking = False
+
+    def is_file(self, path: Path) -> bool:
+        self.lacking |= path not in self._shipped.exists
+        return self._shipped.exists.get(path, False)
+
+    def _names_in(self, folder: Path) -> list[str]:
+        self.lacking |= folder not in self._shipped.listings
+        return self._shipped.listings.get(folder, [])
+
+    def _bytes(self, path: Path, limit: int | None) -> bytes:
+        if path not in self._shipped.contents:
+            self.lacking = True
+            raise Fault(f"'{path}' was not sent to the cluster.")
+        return self._shipped.contents[path]

@@ -1,0 +1,65 @@
+"""`frames`: a batch for a Python loop, with no files."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sized
+from typing import TYPE_CHECKING, Any
+
+from scenegraph.api.nodes import checked_time
+from scenegraph.api.renderer import Renderer, _state_of, shared_renderer
+from scenegraph.api.state import SceneState
+from scenegraph.batch.order import Filming, combinations
+from scenegraph.batch.shooting import angles_of, labels_of, numbered, prepare, shoot, timeline_of
+from scenegraph.output.frame import checked_outputs
+from scenegraph.output.sample import Sample
+from scenegraph.problems import SceneError
+
+if TYPE_CHECKING:
+    from scenegraph.api.scene import Scene
+
+
+def frames(
+    scene: "Scene",
+    *,
+    seeds: Iterable[int] | None = None,
+    sweep: Mapping[str, Iterable[Any]] | None = None,
+    time: float | None = None,
+    turntable: bool = False,
+    outputs: Iterable[str] = ("color",),
+    labels: Iterable[str] | None = None,
+    renderer: Renderer | None = None,
+    **settings: Any,
+) -> Iterator[Sample]:
+    """Draws a frame for each seed, each mix of the `sweep` values, each camera and each moment, as they are asked for.
+
+    A scene gives all the frames of its `duration`, or only the one at `time`. `camera="all"` goes through every
+    camera; the other `settings` are keys of the `render` section. The scene itself is not changed.
+
+    Labels are numbered over the whole batch, which takes expanding every variant first. Naming the `labels` saves
+    that, and lets `seeds` be endless.
+    """
+    base, outputs = _state_of(scene), checked_outputs(outputs)
+    if time is not None and (turntable or settings.keys() & {"duration", "fps"}):
+        raise SceneError("'time' picks one moment, so it cannot go with 'turntable', 'duration' or 'fps'.")
+    if seeds is not None and (not isinstance(seeds, Iterable) or "seed" in settings):
+        raise SceneError("give either 'seed', a number, or 'seeds', such as range(100).")
+    for name, values in [*(sweep or {}).items(), ("labels", labels or ())]:
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise SceneError(f"'{name}' needs a list of values, not {values!r}.")
+    mixes, own_seed = list(combinations(sweep or {})), settings.pop("seed", None)
+    all_cameras = settings.get("camera") == "all" and bool(settings.pop("camera"))
+    filming = Filming(settings, checked_time(time or 0), time is None, turntable, all_cameras)
+    base.settings(settings)
+
+    def variants() -> Iterator[SceneState]:
+        return (base.variant(mix, seed) for seed in ([own_seed] if seeds is None else seeds) for mix in mixes)
+
+    if labels is None and {"id", "label"} & set(outputs):
+        if not isinstance(seeds, Sized | None):
+            raise SceneError("seeds with no length cannot be searched for labels. Name them: labels=['cat', 'dog'].")
+        labels = (label for state in variants() for label in labels_of(state))
+    numbers = numbered(labels or ())
+    return (
+        shoot(renderer or shared_renderer(), state, filming, angle, index, outputs, numbers)
+        for state in (prepare(variant, filming) for variant in variants())
+        for angle in angles_of(state, filming)
+        for index in range(timeline_of(state, filming).frames)
+    )

@@ -1,0 +1,92 @@
+"""What a batch is asked to make. It is plain data, and travels to the workers."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, product
+from math import prod
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from scenegraph.batch.names import NameTemplate, Typed
+
+MOST_PICTURES = 10_000_000
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Filming:
+    """How each scene is shot. `settings` are `render` keys; a `sequence` runs from `start`."""
+
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    start: float = 0
+    sequence: bool = False
+    turntable: bool = False
+    all_cameras: bool = False
+
+
+@dataclass(frozen=True)
+class Product:
+    """The files that each frame becomes. A `movie` holds all the frames of a sequence."""
+
+    ending: str
+    outputs: tuple[str, ...] = ("color",)
+    movie: bool = False
+    preview: bool = False
+    annotated: bool = False
+
+    @property
+    def truths(self) -> tuple[str, ...]:
+        return tuple(name for name in self.outputs if name != "color")
+
+    @property
+    def described(self) -> bool:
+        """Whether a JSON file stands beside each picture."""
+        return bool(self.truths) or self.annotated
+
+    def paths(self, picture: Path) -> dict[str, Path]:
+        """Each file of a picture, by the end of its name. The JSON comes last."""
+        endings = [f".{name}.{kind}" for name in self.truths for kind in ("npy", "png")[: 1 + self.preview]]
+        beside = {ending: picture.with_suffix(ending) for ending in endings + [".json"] * self.described}
+        return {self.ending: picture} | beside if "color" in self.outputs else beside
+
+
+class Take(NamedTuple):
+    """One set of parameter values with one seed, which is one expansion of a scene."""
+
+    params: Mapping[str, Typed]
+    seed: int | None
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {name: typed.value for name, typed in self.params.items()}
+
+
+def combinations(sweep: Mapping[str, Iterable[T]]) -> Iterator[dict[str, T]]:
+    return (dict(zip(sweep, values, strict=True)) for values in product(*sweep.values()))
+
+
+@dataclass(frozen=True)
+class Order:
+    """`params` holds the values to try for each name: one for `--set`, several for `--sweep`."""
+
+    files: Sequence[Path]
+    name: NameTemplate
+    filming: Filming
+    product: Product
+    params: Mapping[str, Sequence[Typed]] = field(default_factory=dict)
+    seeds: Sequence[range] = ()
+    root: Path | None = None
+    backend: str | None = None
+    strict: bool = False
+    resume: bool = False
+    coco: Path | None = None
+
+    @property
+    def take_count(self) -> int:
+        """For each file."""
+        return prod(map(len, self.params.values())) * max(1, sum(span.stop - span.start for span in self.seeds))
+
+    def takes(self) -> Iterator[Take]:
+        for params in combinations(self.params):
+            for seed in chain(*self.seeds) if self.seeds else [None]:
+                yield Take(params, seed)

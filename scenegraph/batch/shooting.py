@@ -1,0 +1,99 @@
+"""The frames that an expanded scene has, and the drawing of one."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from scenegraph.api.renderer import Renderer
+from scenegraph.api.scene import plain
+from scenegraph.api.state import SceneState
+from scenegraph.batch.order import MOST_PICTURES, Filming
+from scenegraph.output.sample import Nodes, Sample
+from scenegraph.posing.items import legend_of
+from scenegraph.posing.stage import Stage, Viewpoint
+from scenegraph.problems import SceneError
+
+_TURNTABLE_SECONDS = 6
+
+
+class Angle(NamedTuple):
+    """A camera: its `name` for files, and its `path` if it has to be picked."""
+
+    name: str
+    path: str | None = None
+
+
+class Timeline(NamedTuple):
+    frames: int = 1
+    fps: float = 1
+    duration: float = 0
+
+
+def timeline_of(state: SceneState, filming: Filming) -> Timeline:
+    if not filming.sequence:
+        return Timeline()
+    settings = state.settings(filming.settings)
+    duration = state.graph.duration if settings.duration is None else settings.duration
+    duration = duration or _TURNTABLE_SECONDS * filming.turntable
+    if duration * settings.fps > MOST_PICTURES:
+        raise SceneError(f"{duration:g} s at {settings.fps:g} fps is more than the limit of {MOST_PICTURES:,} frames.")
+    return Timeline(max(1, round(duration * settings.fps)), settings.fps, duration)
+
+
+def angles_of(state: SceneState, filming: Filming) -> tuple[Angle, ...]:
+    paths, settings = state.tree.paths, state.settings(filming.settings)
+    if not filming.all_cameras:
+        row = 0 if settings.view else state.stage.camera_row(settings)
+        return (Angle(filming.settings.get("camera") or (paths.name(row) if row else settings.view or "auto")),)
+    rows = state.stage.camera_rows().tolist()
+    if not rows:
+        raise SceneError("all cameras were asked for, but the scene has no camera.")
+    uses = Counter(paths.name(row) for row in rows)
+    return tuple(Angle(paths.name(row) if uses[paths.name(row)] == 1 else paths[row][1:], paths[row]) for row in rows)
+
+
+def labels_of(state: SceneState) -> list[str]:
+    return [str(name) for name in legend_of(state.tree).labels.values()]
+
+
+def numbered(labels: Iterable[str]) -> dict[str, int]:
+    return {name: number for number, name in enumerate(sorted(set(labels)), 1)}
+
+
+def params_of(state: SceneState) -> dict[str, Any]:
+    return plain(state.graph.params)
+
+
+def prepare(state: SceneState, filming: Filming) -> SceneState:
+    """Makes a turntable frame all the time that it shows, which may pass the scene's own duration."""
+    if filming.turntable:
+        end = filming.start + timeline_of(state, filming).duration
+        state.stage = Stage(state.tree, lambda: end)
+    return state
+
+
+def shoot(
+    renderer: Renderer,
+    state: SceneState,
+    filming: Filming,
+    angle: Angle,
+    index: int,
+    outputs: Iterable[str],
+    labels: Mapping[str, int],
+) -> Sample:
+    """`labels` numbers those of the whole batch. Asking for `id` or `label` gives both."""
+    timeline = timeline_of(state, filming)
+    settings = {**filming.settings, "camera": angle.path} if angle.path else filming.settings
+    viewpoint = Viewpoint(turn=360 * index / timeline.frames) if filming.turntable else None
+    wanted = {"id" if name == "label" else name for name in outputs}
+    frame = renderer._render(state, filming.start + index / timeline.fps, wanted, settings, viewpoint)
+    nodes = None
+    if "id" in wanted:
+        legend = legend_of(state.tree)
+        if unknown := [name for name in legend.labels.values() if name not in labels]:
+            raise SceneError(f"the scene has the label '{unknown[0]}', which is not among those of the batch.")
+        numbers = np.array([0, *(labels[name] for name in legend.labels.values())], np.uint32)
+        nodes = Nodes(numbers[legend.label_of], legend.label_owner, state.stage.matrices.world.copy())
+    return Sample(frame, index, state.graph.seed, params_of(state), labels, nodes)

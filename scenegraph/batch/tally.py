@@ -1,0 +1,41 @@
+"""The count of what a batch has done, and the hooks by which a command shows it."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from scenegraph.problems import Problem
+
+_MOST_REMEMBERED = 1000
+
+
+class Tally:
+    """Silent by itself. `failures` names the first inputs that failed."""
+
+    def __init__(self) -> None:
+        self.written = self.kept = self.failed = 0
+        self.failures: list[str] = []
+        self._told: set[Problem] = set()
+
+    def note(self, problems: Iterable[Problem], subject: str = "") -> None:
+        """Tells each problem once. An error among them counts `subject` as failed."""
+        problems = list(problems)
+        for problem in problems:
+            if problem not in self._told and len(self._told) < _MOST_REMEMBERED:
+                self._told.add(problem)
+                self.tell(problem)
+        if any(problem.severity == "error" for problem in problems):
+            self.failed += 1
+            self.failures += [subject][: _MOST_REMEMBERED - len(self.failures)]
+
+    def tell(self, problem: Problem) -> None:
+        """A problem that has not been told before."""
+
+    def begin(self, activity: str, unit: str, total: int) -> None:
+        """A stage of `total` steps begins."""
+
+    def advance(self, steps: int, skipped: bool = False) -> None:
+        """Steps were done, or `skipped` as they needed no work."""
+
+    def wrote(self, paths: list[Path]) -> None:
+        """A picture or a movie is in place, with the files beside it."""
+        self.written += 1

@@ -1,0 +1,165 @@
+"""The options of `render` that make sequences and batches, and the order that they add up to."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import click
+
+from scenegraph.batch.names import OWN_FIELDS, NameTemplate, Typed
+from scenegraph.batch.order import MOST_PICTURES, Filming, Order, Product
+from scenegraph.cli.options import FILE, given_settings, numbers_in, parse_value, split_assignment, stacked
+from scenegraph.problems import Fault, SceneError
+
+_PICTURES, _MOVIES = (".png", ".jpg", ".jpeg", ".webp"), (".gif", ".mp4", ".webm")
+_SEEDS = re.compile(r"\s*(-?[0-9]{1,15})\s*(?:\.\.\s*(-?[0-9]{1,15})\s*)?")
+
+
+def parse_seeds(text: str) -> list[range]:
+    spans = []
+    for part in text.split(","):
+        match = _SEEDS.fullmatch(part)
+        if not match or not (span := range(int(match[1]), int(match[2] or match[1]) + 1)):
+            raise click.BadParameter(f"write it as in 0..99, which holds both ends, or 1,5,10..19; not '{text}'.")
+        spans.append(span)
+    return spans
+
+
+def split_values(text: str) -> list[str]:
+    """Splits at the commas that are outside brackets and quoted values."""
+    values, depth, quote = [""], 0, ""
+    for character in text:
+        if quote:
+            quote = "" if character == quote else quote
+        elif character in "'\"" and (depth or not values[-1].strip()):
+            quote = character
+        elif character == "," and depth == 0:
+            values.append("")
+            continue
+        else:
+            depth = max(0, depth + (character in "[{(") - (character in "]})"))
+        values[-1] += character
+    return [value.strip() for value in values]
+
+
+def _seeds(context: click.Context, option: click.Parameter, text: str | None) -> list[range]:
+    return [] if text is None else parse_seeds(text)
+
+
+def _sweeps(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[Typed]]:
+    sweeps = {}
+    for name, text in map(split_assignment, texts):
+        if name in sweeps:
+            raise click.BadParameter(f"'{name}' is swept twice. Give all its values at once: {name}=a,b,c.")
+        if "" in (values := split_values(text)):
+            raise click.BadParameter(f"a value of '{name}' is empty. Write {name}=a,b,c.")
+        sweeps[name] = [Typed(value, parse_value(value)) for value in values]
+    return sweeps
+
+
+def _positive(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
+    number = None if text is None else numbers_in(text, 1, "12.5")[0]
+    if number is not None and number <= 0:
+        raise click.BadParameter(f"it must be more than 0, not {text}.")
+    return number
+
+
+def _outputs(context: click.Context, option: click.Parameter, text: str | None) -> tuple[str, ...]:
+    from scenegraph.output.frame import checked_outputs
+
+    try:
+        return tuple(dict.fromkeys(checked_outputs("color" if text is None else text.lower())))
+    except SceneError as error:
+        raise click.BadParameter(error.problems[0].message) from None
+
+
+batch_options = stacked(
+    click.option(
+        "--duration", metavar="SECONDS", callback=_positive, help="A sequence's length. [default: the scene's]"
+    ),
+    click.option("--fps", metavar="N", callback=_positive, help="Frames a second. [default: the scene's, or 30]"),
+    click.option("--turntable", is_flag=True, help="Orbit the scene once; in 6 s if it is still."),
+    click.option("--seeds", metavar="A..B", callback=_seeds, help="Draw each of these seeds, both ends included."),
+    click.option(
+        "--sweep", multiple=True, metavar="NAME=A,B,C", callback=_sweeps, help="Draw each of these values. Repeatable."
+    ),
+    click.option(
+        "--outputs", metavar="LIST", callback=_outputs, help="Any of color,depth,normal,id,label. [default: color]"
+    ),
+    click.option("--preview", is_flag=True, help="Also write each ground-truth output as a PNG to look at."),
+    click.option("--coco", metavar="FILE", type=FILE, help="Write the boxes and masks of labelled nodes as COCO JSON."),
+    click.option("--resume", is_flag=True, help="Redo only what is missing or stale."),
+    click.option("--workers", metavar="N", type=click.IntRange(1, 1024), help="Draw in N processes. [default: 1]"),
+    click.option("--scheduler", metavar="ADDRESS", help="Draw on the Dask cluster at this address."),
+)
+
+
+def _template(output: str | None) -> NameTemplate:
+    if output is None or output.endswith(("/", "\\")) or (Path(output).is_dir() and not Path(output).suffix):
+        output = str(Path(output or "", "{scene}.png"))
+    try:
+        name = NameTemplate(output)
+    except Fault as fault:
+        raise click.BadParameter(str(fault), param_hint="'--output'") from None
+    if name.ending not in _PICTURES + _MOVIES:
+        endings = ", ".join(_PICTURES + _MOVIES)
+        raise click.BadParameter(f"'{output}' must end in one of: {endings}.", param_hint="'--output'")
+    return name
+
+
+def make_order(typed_params: dict[str, str], given: dict[str, Any]) -> Order:
+    """`given` holds every option of `render` by its name."""
+    name = _template(given["output"])
+    keys = ("size", "camera", "view", "background", "antialias", "duration", "fps")
+    settings = given_settings(**{key: given[key] for key in keys})
+    all_cameras = settings.get("camera") == "all" and bool(settings.pop("camera"))
+    numbered = "frame" in name.fields
+    animated = name.ending == ".webp" and bool(given["duration"] or given["turntable"])
+    movie = not numbered and (name.ending in _MOVIES or animated)
+    seed = given["seed"]
+    params = {key: [Typed(typed_params[key], value)] for key, value in given["params"].items()}
+    order = Order(
+        given["files"],
+        name,
+        Filming(settings, given["time"] or 0.0, movie or numbered, given["turntable"], all_cameras),
+        Product(name.ending, given["outputs"], movie, given["preview"], given["coco"] is not None),
+        params | given["sweep"],
+        given["seeds"] if seed is None else [range(seed, seed + 1)],
+        **{key: given[key] for key in ("root", "backend", "strict", "resume", "coco")},
+    )
+    _refuse_contradictions(order, given)
+    return order
+
+
+def _refuse_contradictions(order: Order, given: dict[str, Any]) -> None:
+    def refuse(condition: object, message: str) -> None:
+        if condition:
+            raise click.UsageError(message)
+
+    product, numbered = order.product, "-o frames/{frame:04d}.png"
+    for option in ("turntable", "duration", "fps"):
+        refuse(
+            given[option] and not order.filming.sequence,
+            f"--{option} needs a sequence. Name one, as in -o film.mp4, -o film.gif or {numbered}.",
+        )
+    refuse(
+        product.ending in _MOVIES[1:] and not product.movie,
+        "a video holds all its frames, so its name cannot hold {frame}.",
+    )
+    refuse(product.movie and product.described, f"ground truth goes beside single pictures. Use {numbered}.")
+    refuse(product.preview and not product.truths, "--preview shows ground truth. Add some: --outputs color,depth.")
+    refuse(product.annotated and "color" not in product.outputs, "--coco lists pictures, so --outputs needs color.")
+    refuse(given["seeds"] and given["seed"] is not None, "--seed and --seeds contradict each other. Keep one.")
+    refuse(given["workers"] and given["scheduler"] is not None, "--workers and --scheduler contradict each other.")
+    refuse(given["scheduler"] == "", "--scheduler needs an address, as in tcp://127.0.0.1:8786.")
+    for name, values in given["sweep"].items():
+        refuse(name in given["params"], f"'{name}' has both --set and --sweep. Keep one.")
+        refuse(
+            name in OWN_FIELDS and len(values) > 1,
+            f"{{{name}}} has its own meaning in a name, so a parameter '{name}' cannot be swept."
+            + " Use --seeds." * (name == "seed"),
+        )
+    refuse(
+        order.take_count * len(order.files) > MOST_PICTURES,
+        f"that is more than the limit of {MOST_PICTURES:,} pictures in one batch. Split it up.",
+    )
