@@ -10,6 +10,7 @@ from scenegraph.document.writer import write_document
 from scenegraph.document.written import Entries, Items, Text
 from scenegraph.expansion.graph import Graph
 from scenegraph.expansion.placement import aims_still_resolve
+from scenegraph.export import EXPORT_SUFFIXES, encode, write_all
 from scenegraph.expressions.compiler import PerNode
 from scenegraph.problems import Location, Report, Source, error_at
 
@@ -19,8 +20,10 @@ SCENE_SUFFIXES = (".yaml", ".yml", ".json")
 def save(state: SceneState, path: Path) -> None:
     if path.suffix.lower() in SCENE_SUFFIXES:
         write_document(edited_document(state), path)
+    elif path.suffix.lower() in EXPORT_SUFFIXES:
+        write_all(encode(state.stage, state.graph.settings, path, state.graph.duration))
     else:
-        endings = ", ".join(SCENE_SUFFIXES)
+        endings = ", ".join(SCENE_SUFFIXES + EXPORT_SUFFIXES)
         raise error_at(Location(Source(str(path))), f"a scene is saved as one of: {endings}.")
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from scenegraph import limits
 from scenegraph.arrays import Array
+from scenegraph.assets.deformation import deform
 from scenegraph.assets.model import Model, ModelNode
 from scenegraph.document.nodes import ModelSpec
 from scenegraph.expansion.context import Context, Copies, by_text
@@ -16,7 +17,6 @@ from scenegraph.expansion.optics import set_imported_camera, set_imported_light
 from scenegraph.expansion.siblings import Siblings, plain_name
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.randomness import hash_text
-from scenegraph.assets.deformation import deform
 from scenegraph.geometry.transforms import affine, transform_points, turn_up
 from scenegraph.graph.contents import Rig, Shape
 from scenegraph.graph.tree import FROM_MODEL, Tree, child_keys

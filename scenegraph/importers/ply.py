@@ -34,6 +34,8 @@ def read(file: ModelFile) -> Model:
         raise Fault("its vertices do not have x, y and z.")
     vertices = vertices.astype(np.result_type(vertices, np.float32), copy=False)
     colors = _colors(tables["vertex"])
+    if (unread := tables.get("material")) and unread.count:
+        file.warn("the 'material' element is not supported, so the model is drawn without it.")
     parts = []
     if faces := tables.get("face") or tables.get("tristrips"):
         parts += _surfaces(file, vertices, colors, tables["vertex"], faces, comments)

@@ -70,8 +70,13 @@ class WorldMatrices:
         return self.world
 
     def local(self, row: int, time: float) -> Array:
-        step = self._step(np.array([row]))
-        return square(self._local(step, self.pose(time)[..., step.parents], time)[..., 0])
+        matrix = self.locals(np.array([row]), time)[0]
+        return affine(matrix[:, :3], matrix[:, 3])
+
+    def locals(self, rows: Array, time: float) -> Array:
+        """As (rows, 3, 4)."""
+        step = self._step(rows)
+        return rows_first(self._local(step, self.pose(time)[..., step.parents], time))
 
     def _run(self, steps: list[_Step], time: float) -> None:
         self.revision += 1

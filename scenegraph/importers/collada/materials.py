@@ -74,6 +74,8 @@ class _Effect:
         surface = Material("unlit", self._color(base), self._opacity(), texture=texture)
         if unlit:
             return surface
+        if self._shader.find("specular/texture") is not None:
+            self._file.warn("specular maps are not supported, so the model is drawn without them.")
         glow = self._texture(self._shader.find("emission/texture"))
         bump = self._texture(self._effect.find(".//bump/texture"))
         shininess = float(next(iter(self._numbers("shininess")), Material.shininess))

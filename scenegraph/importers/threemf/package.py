@@ -2,6 +2,7 @@
 
 import io
 import posixpath
+import re
 import zipfile
 import zlib
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ _MOST_RATIO = 100
 _FREE_BYTES = 16 * 2**20
 _MOST_BYTES = 2**31 - 1
 _UNDERSTOOD_EXTENSIONS = ("/core/", "/material/", "/production/", "/trianglesets/")
+_SLICER_PAINT = re.compile(rb"(?:paint_color|mmu_segmentation)\s*=\s*[\"'][^\"']")
 _FOLDS: Folds = {
     "vertex": lambda a: f"{a['x']} {a['y']} {a['z']}\n",
     "tex2coord": lambda a: f"{a['u']} {a['v']}\n",
@@ -44,6 +46,7 @@ class Package:
         self._allowance = min(_FREE_BYTES + _MOST_RATIO * len(data), _MOST_BYTES)
         self._documents: dict[str, Document] = {}
         self._images: dict[str, Image] = {}
+        self.has_slicer_paint = False  # in the documents read so far
 
     def main_document(self) -> Document:
         links = parse_xml(self._read("_rels/.rels"), "Relationships") if "_rels/.rels" in self._entries else ()
@@ -53,6 +56,7 @@ class Package:
     def document(self, name: str) -> Document:
         if _normal(name) not in self._documents:
             data = self._read(name)
+            self.has_slicer_paint |= _SLICER_PAINT.search(data) is not None
             try:
                 root = parse_xml(data, "model", _FOLDS)
             except Fault as fault:

@@ -49,6 +49,8 @@ def read(file: ModelFile) -> Model:
         rows = attribute_numbers(placement, "transform", 1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0).reshape(4, 3)
         name = body.get("name") or f"object{body.get('id')}"
         nodes.append(node_at(affine(rows[:3].T, rows[3]), name, parent, parts[body]))
+    if package.has_slicer_paint:
+        file.warn("colours painted in a slicer are not supported, so the model is drawn without them.")
     if len(nodes) == 1:
         nodes[0].name = "mesh"
     return Model(nodes, "z")

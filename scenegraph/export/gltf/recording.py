@@ -1,0 +1,102 @@
+"""Plays a scene through, and notes what each node draws and how it moves."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.export.gltf.meshes import Primitive
+from scenegraph.export.job import Job
+from scenegraph.export.surfaces import settled_materials
+from scenegraph.graph.tree import Tree
+from scenegraph.posing.items import Items, items_of
+from scenegraph.problems import Fault
+
+_MOST_KEYS = 10_000_000
+_UNBAKED = {"paint.": "materials", "light.": "lights", "camera.": "lenses"}
+
+
+@dataclass(frozen=True)
+class Poses:
+    """Local (times, nodes, 3, 4) matrices, and the (times, nodes, 3) scales that tell which axes are mirrored."""
+
+    rows: Array
+    matrices: Array
+    scales: Array
+
+
+@dataclass(frozen=True)
+class Recording:
+    """`visible` and `weights` hold, by row, a value for each time. `primitives` has all that a row ever draws."""
+
+    times: Array
+    poses: list[Poses]
+    visible: dict[int, Array]
+    weights: dict[int, Array]
+    primitives: dict[int, list[Primitive]]
+
+
+def record(job: Job) -> Recording:
+    tree, matrices = job.tree, job.stage.matrices
+    matrices.pose(job.start)
+    rows = np.flatnonzero(tree["level"][: tree.count])
+    aims = matrices.moving[rows] & (tree.read("aim", rows) != 0)
+    moves = aims | tree.driven("translate", "rotation", "scale", "frame")[rows]
+    still, moving, blinking = rows[~moves], rows[moves], np.flatnonzero(tree.driven("visible"))
+    morph_columns = [name for name in tree.columns if name.startswith("morph.")]
+    shaped = tree.rows_with("shape")
+    morphing = {row: tree["shape"][row].morph_column for row in shaped[tree.driven(*morph_columns)[shaped]].tolist()}
+    times = _times(job, len(moving) + len(blinking) + len(morphing))
+
+    def posed(chosen: Array, time: float) -> tuple[Array, Array]:
+        return matrices.locals(chosen, time), tree.read("scale", chosen)
+
+    rest = Poses(still, *(values[None] for values in posed(still, job.start)))
+    motion = Poses(moving, np.empty((len(times), len(moving), 3, 4)), np.empty((len(times), len(moving), 3)))
+    visible, weights = np.empty((len(blinking), len(times)), bool), defaultdict(list)
+    drawn: dict[int, dict[object, Primitive]] = defaultdict(dict)
+    items = None
+    for k, time in enumerate(times.tolist()):
+        motion.matrices[k], motion.scales[k] = posed(moving, time)
+        visible[:, k] = tree.read("visible", blinking)
+        for row, column in morphing.items():
+            weights[row].append(tree[column][:, row].copy())
+        if items is not (items := items_of(tree)):
+            _note_primitives(tree, items, drawn)
+    matrices.pose(job.start)
+    return Recording(
+        times - job.start,
+        [rest, motion],
+        {row: shown for row, shown in zip(blinking.tolist(), visible, strict=True) if shown.any() != shown.all()},
+        {row: np.array(values) for row, values in weights.items()},
+        {row: list(found.values()) for row, found in drawn.items()},
+    )
+
+
+def _times(job: Job, tracks: int) -> Array:
+    tree = job.tree
+    if job.time is not None or not tree.moves:
+        return np.array([job.start])
+    if job.duration <= 0:
+        job.lose("motion with no end (give the scene a 'duration')")
+        return np.zeros(1)
+    for prefix, what in _UNBAKED.items():
+        changing = tree.driven(*(name for name in tree.columns if name.startswith(prefix))).any()
+        job.lose(f"changes to {what} over time", changing)
+    count = max(round(job.duration * job.settings.fps), 1) + 1
+    if count * max(tracks, 10) > _MOST_KEYS:
+        raise Fault(f"the clip would have over {_MOST_KEYS:,} keys. Lower 'fps' or 'duration', or export one moment.")
+    return np.linspace(0, job.duration, count)
+
+
+def _note_primitives(tree: Tree, items: Items, drawn: dict[int, dict[object, Primitive]]) -> None:
+    materials, material_of = settled_materials(tree)
+    bends = {bent.item: bent.part.deformation for bent in items.bent}
+    for item, (row, mesh, paint) in enumerate(np.column_stack([items.node, items.mesh, items.paint]).tolist()):
+        key = items.meshes[mesh], items.paints[paint]
+        if key not in drawn[row]:
+            shape, bend = tree["shape"][row], bends.get(item)
+            skinned = shape.rig is not None and bend is not None and bend.joints is not None
+            targets = 0 if shape.morph_column is None else len(tree[shape.morph_column])
+            drawn[row][key] = Primitive(key[0], materials[material_of[item]], bend, skinned, targets)

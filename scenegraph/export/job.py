@@ -1,0 +1,37 @@
+"""One export: what to write, and what the format could not hold."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from scenegraph.assets.material import Material
+from scenegraph.graph.settings import Settings
+from scenegraph.graph.tree import Tree
+from scenegraph.posing.stage import Stage
+
+
+@dataclass
+class Job:
+    """With a `time`, only that moment is wanted."""
+
+    stage: Stage
+    settings: Settings
+    path: Path
+    duration: float
+    time: float | None
+    losses: dict[str, None] = field(default_factory=dict)  # an ordered set
+
+    @property
+    def tree(self) -> Tree:
+        return self.stage.tree
+
+    @property
+    def start(self) -> float:
+        return self.time or 0.0
+
+    def lose(self, what: str, when: object = True) -> None:
+        if when:
+            self.losses[what] = None
+
+    def lose_stroke_sizes(self, material: Material) -> None:
+        usual = Material.line_width, Material.point_size
+        self.lose("line widths and point sizes", (material.line_width, material.point_size) != usual)

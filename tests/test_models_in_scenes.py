@@ -1,0 +1,156 @@
+"""Placing, moving and changing a model once it is in a scene."""
+
+import numpy as np
+import pytest
+from helpers import SCENES, assert_near, card, flat, plain, shoot, to_bytes
+from importers.building import SQUARE, Gltf, write
+from rigs import bending_triangle, bent_corners, gripper
+
+import scenegraph as sg
+from scenegraph.files import Files
+from scenegraph.gpu import drawing
+
+pytestmark = pytest.mark.filterwarnings("error::scenegraph.SceneWarning")
+
+
+def placed(file, up="z", node=None, **keys):
+    return sg.Scene({"up": up, "nodes": [{"name": "m", "model": {"file": file, **keys}} | (node or {})]})
+
+
+def position(scene, reference, time=0):
+    return scene[reference].world_matrix(time)[:3, 3]
+
+
+def wall(**material):
+    """A glTF square from -3 to 3 that faces +Z."""
+    model = Gltf((np.array(SQUARE)[[0, 1, 2, 0, 2, 3]] - (0.5, 0.5, 0)) * 6)
+    if material:
+        model.material(**material)
+    return model
+
+
+def saved(model, folder):
+    return str(write(folder / "wall.glb", model.glb()))
+
+
+def middle(scene, **settings):
+    return shoot(scene, **settings)[20, 20]
+
+
+def test_fit_centres_and_scales_after_the_up_axis_is_turned(tmp_path):
+    file = saved(Gltf([[1, 1, 1], [3, 1, 1], [1, 5, 2]]), tmp_path)
+    assert_near(placed(file).bounds(), [[1, -2, 1], [3, -1, 5]])
+    assert_near(placed(file, fit=2).bounds(), [[-0.5, -0.25, -1], [0.5, 0.25, 1]])
+    unturned = sg.Scene({"up": "z", "nodes": [{"model": {"file": file, "up": "z"}}]})
+    assert_near(unturned.bounds(), [[1, 1, 1], [3, 5, 2]])
+
+
+@pytest.mark.parametrize(
+    ("animation", "time", "moment"),
+    [(None, 1, 0), ("bend", 1, 1), (0, 2.5, 0.5), ({"clip": 0, "time": "3 * t"}, 0.5, 1.5)],
+)
+def test_a_clip_drives_skin_and_morphs(animation, time, moment, tmp_path):
+    scene = placed(bending_triangle(tmp_path), "y", **({} if animation is None else {"animation": animation}))
+    assert_near(scene.to_trimesh(time).vertices, bent_corners(moment), 1e-6)
+
+
+def test_copies_of_a_skin_each_keep_their_own_time(tmp_path):
+    scene = placed(bending_triangle(tmp_path), "y", {"repeat": 2}, animation={"clip": 0, "time": "i"})
+    assert_near(scene.to_trimesh().vertices, np.vstack([bent_corners(0), bent_corners(1)]), 1e-6)
+
+
+def test_turning_a_bone_bends_the_skin_in_the_picture(tmp_path):
+    scene = flat({"model": bending_triangle(tmp_path), "material": plain("white")})
+    assert shoot(scene)[15, 24, 0] == 255
+    scene["bone"].set(rotate=[0, 0, 180])
+    assert shoot(scene)[15, [15, 24], 0].tolist() == [255, 0]
+
+
+def test_an_unknown_clip_or_joint_lists_what_there_is(tmp_path):
+    with pytest.raises(sg.SceneError, match="0 'bend'"):
+        placed(bending_triangle(tmp_path), animation="walk")
+    with pytest.raises(sg.SceneError, match="Did you mean 'turn'"):
+        placed(gripper(tmp_path), joints={"trun": 1})
+    with pytest.raises(sg.SceneError, match="mimics 'open'"):
+        placed(gripper(tmp_path), joints={"follow": 1})
+
+
+def test_joints_move_and_mimics_follow(tmp_path):
+    scene = placed(gripper(tmp_path), joints={"turn": "90 * t", "open": 0.5})
+    assert_near(position(scene, "m/left", 1), [-0.5, 2, 0])
+    assert_near(position(scene, "m/right", 1), [0.5, 2, 0])
+    scene["m"].set(model={"file": gripper(tmp_path), "joints": {"open": 0.25}})
+    assert_near(position(scene, "right", 1), [2, -0.25, 0])
+
+
+def test_a_joint_past_its_limit_warns_when_it_gets_there(tmp_path):
+    scene = placed(gripper(tmp_path), joints={"open": "t"})
+    with pytest.warns(sg.SceneWarning, match="'open' is at 3, outside its limits, -1 to 1"):
+        assert_near(position(scene, "left", 3), [2, 3, 0])
+
+
+def test_parts_take_overrides_and_edits_that_survive_saving(tmp_path):
+    overrides = {"m/left": None, "m/right": {"add": [{"name": "tool", "translate": [1, 0, 0]}]}}
+    scene = sg.Scene({"up": "z", "nodes": [{"name": "m", "model": gripper(tmp_path)}], "overrides": overrides})
+    scene["m/arm"].set(translate=[0, 0, 4])
+    scene.save(tmp_path / "edited.yaml")
+    for each in (scene, sg.load(tmp_path / "edited.yaml")):
+        assert "left" not in each
+        assert_near(position(each, "tool"), [3, 0, 4])
+
+
+def test_a_material_on_the_node_replaces_and_an_inherited_one_only_fills_in(tmp_path):
+    red = wall(pbrMetallicRoughness={"baseColorFactor": [1, 0, 0, 1]}, extensions={"KHR_materials_unlit": {}})
+    file, blue = saved(red, tmp_path), {"material": plain("blue")}
+    assert middle(flat({"model": file} | blue)).tolist() == [0, 0, 255]
+    scene = flat({"children": [{"name": "m", "model": file}]} | blue)
+    assert middle(scene).tolist() == [255, 0, 0]
+    scene["m/mesh"].set(material=plain("lime"))
+    assert middle(scene).tolist() == [0, 255, 0]
+    assert middle(flat({"children": [{"model": saved(wall(), tmp_path)}]} | blue)).tolist() == [0, 0, 255]
+
+
+def test_a_file_used_a_hundred_times_is_read_and_uploaded_once(tmp_path, monkeypatch):
+    file, calls = saved(wall(), tmp_path), []
+
+    def counted(owner, name):
+        original = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *given: calls.append(name) or original(*given))
+
+    counted(Files, "_bytes")
+    counted(drawing, "upload_mesh")
+    shoot(flat({"model": file, "repeat": 50}, *[{"model": "./wall.glb"}] * 50, base_dir=tmp_path))
+    assert calls == ["_bytes", "upload_mesh"]
+
+
+def test_a_files_camera_is_used_only_when_named(tmp_path):
+    model = wall()
+    model.json["cameras"] = [{"type": "perspective", "perspective": {"yfov": np.pi / 2, "znear": 0.1}}]
+    model.json["nodes"].append({"name": "lens", "camera": 0, "translation": [0, 0, 7]})
+    model.json["scenes"] = [{"nodes": [0, 1]}]
+    scene = sg.load(saved(model, tmp_path))
+    assert_near(scene.camera("lens").view_matrix[:3, 3], [0, 0, -7])
+    assert_near(scene.camera("lens").projection_matrix[1, 1], 1, 1e-6)
+    assert scene.camera().view_matrix[0, 0] < 0.9
+
+
+def test_a_point_light_has_the_brightness_that_gltf_defines(tmp_path):
+    model = wall()
+    model.json["extensions"] = {"KHR_lights_punctual": {"lights": [{"type": "point", "intensity": 6}]}}
+    model.json["nodes"] = [{"translation": [0, 0, 2], "extensions": {"KHR_lights_punctual": {"light": 0}}}, {"mesh": 0}]
+    model.json["scenes"] = [{"nodes": [0, 1]}]
+    scene = flat({"model": saved(model, tmp_path), "material": {"color": "white", "specular": 0}})
+    assert_near(middle(scene), [to_bytes(6 / 2**2 / np.pi)] * 3, 1.5)
+
+
+def test_glass_shows_what_is_behind_it(tmp_path):
+    clear = {"metallicFactor": 0, "roughnessFactor": 0}
+    glass = wall(pbrMetallicRoughness=clear, extensions={"KHR_materials_transmission": {"transmissionFactor": 1}})
+    red, green, _ = middle(flat({"model": saved(glass, tmp_path)}, card(plain("red"), z=-1)))
+    assert red > 220 and green < 110
+
+
+def test_the_example_robot_takes_the_block_without_a_jump():
+    scene = sg.load(SCENES / "robot.yaml")
+    for time in (1.7, 4.3):
+        assert_near(position(scene, "load", time), position(scene, "block"), 1e-3)
