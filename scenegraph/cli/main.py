@@ -9,11 +9,13 @@ import click
 from scenegraph import __version__
 from scenegraph.cli.check import check
 from scenegraph.cli.doctor import doctor
+from scenegraph.cli.export import export
 from scenegraph.cli.inspect import inspect
 from scenegraph.cli.messages import FAULT, NO_ADAPTER, tell, tell_error
 from scenegraph.cli.new import new
 from scenegraph.cli.render import render
 from scenegraph.cli.schema import schema
+from scenegraph.cli.view import view
 from scenegraph.problems import DeviceError, SceneError
 
 
@@ -53,7 +55,7 @@ def commands() -> None:
     """
 
 
-for command in (render, check, inspect, new, schema, doctor):
+for command in (render, check, inspect, view, new, schema, export, doctor):
     commands.add_command(command)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,7 +21,7 @@ from scenegraph.posing.framing import NAMED_VIEWS, frame, frame_orbit, orbit_rot
 from scenegraph.posing.items import Items, items_of, surfaces_of, tints_of
 from scenegraph.posing.lighting import lights_of, sky_of
 from scenegraph.posing.matrices import WorldMatrices
-from scenegraph.posing.snapshot import Snapshot
+from scenegraph.posing.snapshot import Snapshot, Surfaces
 from scenegraph.problems import SceneError, error_at, listing, warn
 
 DEFAULT_SIZE = (800, 600)
@@ -36,6 +36,7 @@ class Viewpoint:
     pose: Array | None = None
     lens: Lens | None = None
     turn: float | None = None
+    wireframe: bool = False  # draws every surface as its edges
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class Stage:
         self._projector: EyeProjector | None = None
         self._framings: dict[Hashable, Any] = {}
         self._camera_poses: dict[int, tuple[bytes, Array]] = {}
+        self._wired: tuple[Surfaces, Surfaces] | None = None
 
     def edited(self) -> None:
         self._framings.clear()
@@ -76,6 +78,8 @@ class Stage:
         tree = self.tree
         camera, shot, projector, meshes, eye = self._look(settings, time, viewpoint)
         surfaces = surfaces_of(tree)
+        if viewpoint is not None and viewpoint.wireframe:
+            surfaces = self._as_wireframe(surfaces)
         sky = sky_of(tree, surfaces, shot.pose, settings, time)
         if not projector.sees_anything and not (sky and sky.background) and not (viewpoint and viewpoint.lens):
             self._warn_of_empty_view(shot, time, len(projector.items))
@@ -94,6 +98,17 @@ class Stage:
             settings.color_space,
             settings.antialias,
         )
+
+    def unfitted_camera(self, settings: Settings, time: float) -> tuple[Array, Lens, tuple[int, int]]:
+        """The pose, the lens with only the clip planes that the scene gives, and the picture's size."""
+        shot = self._shot(settings, time, None)
+        return shot.pose, shot.lens, shot.size
+
+    def _as_wireframe(self, surfaces: Surfaces) -> Surfaces:
+        if self._wired is None or self._wired[0] is not surfaces:
+            materials = [replace(material, wireframe=True) for material in surfaces.materials]
+            self._wired = surfaces, replace(surfaces, materials=materials)
+        return self._wired[1]
 
     def _look(
         self, settings: Settings, time: float, viewpoint: Viewpoint | None

@@ -1,0 +1,107 @@
+"""`scenegraph view`."""
+
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import click
+
+from scenegraph.cli.messages import tell, tell_error
+from scenegraph.cli.options import FILE, camera_options, given_settings, loading_options, picture_options, time_option
+from scenegraph.problems import Problem, SceneError, missing_extra
+
+_EXTRA_MODULES = ("glfw", "rendercanvas", "starlette", "uvicorn", "watchfiles", "websockets")
+
+
+@click.command()
+@click.argument("file", type=FILE)
+@click.option(
+    "--port", type=click.IntRange(0, 65535), help="0 picks a free one. [default: 8737, or a free one if it is taken]"
+)
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--no-browser", is_flag=True, help="Print the address, but do not open it.")
+@click.option("--window", is_flag=True, help="Use a plain native window in place of the browser.")
+@time_option
+@camera_options
+@picture_options
+@loading_options
+def view(
+    file: Path,
+    port: int | None,
+    host: str,
+    no_browser: bool,
+    window: bool,
+    time: float | None,
+    backend: str | None,
+    params: dict[str, Any],
+    seed: int | None,
+    root: Path | None,
+    strict: bool,
+    quiet: bool,
+    **settings: Any,
+) -> None:
+    """See a scene live: turn it, play it, pick its nodes. Saving the file reloads it.
+
+    \b
+    Examples:
+      scenegraph view scene.yaml
+      scenegraph view robot.urdf --window
+      scenegraph view scene.yaml --no-browser --port 8000
+    """
+
+    def report(problems: list[Problem]) -> None:
+        tell_error(SceneError(problem for problem in problems if not quiet or problem.severity == "error"))
+
+    settings = given_settings(**settings)
+    with suppress(KeyboardInterrupt), _needing_extra():
+        from scenegraph.viewer.live_scene import LiveScene
+        from scenegraph.viewer.viewing import Viewing
+
+        scene = LiveScene(file, root, params, seed, settings, strict, report)
+
+        def start_viewing() -> Viewing:
+            return Viewing(scene, backend, time or 0)
+
+        if window:
+            from scenegraph.gpu.window import NoWindow
+            from scenegraph.viewer.window import show_window
+
+            try:
+                show_window(scene, start_viewing)
+                return
+            except NoWindow as reason:
+                if not quiet:
+                    tell(f"notice: no window can be opened here ({reason}), so the browser is used.")
+
+        from scenegraph.api.renderer import shared_renderer
+        from scenegraph.viewer.server import serve
+
+        def announce(address: str) -> None:
+            click.echo(address if quiet else f"Viewing {file} at {address}\nPress Ctrl-C to stop.")
+            if not no_browser:
+                _open_browser(address)
+
+        shared_renderer(backend)  # with no adapter, fail before there is an address
+        serve(scene, start_viewing, host, port, announce)
+
+
+@contextmanager
+def _needing_extra() -> Iterator[None]:
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        if (error.name or "").partition(".")[0] not in _EXTRA_MODULES:
+            raise
+        raise SceneError(missing_extra("the viewer", "view")) from None
+
+
+def _open_browser(address: str) -> None:
+    import webbrowser
+
+    # With no screen, webbrowser would start a text browser in this very terminal.
+    if sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))):
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()

@@ -1,0 +1,146 @@
+"""A scene file that is loaded again when it changes. The last good scene outlives a mistake."""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from scenegraph.api.scene import plain
+from scenegraph.api.state import SceneState
+from scenegraph.files import Files
+from scenegraph.problems import Problem, SceneError, SceneWarning
+
+_CAMERA_KEYS = ("camera", "view")
+
+
+def _stamp(path: Path) -> tuple[int, ...] | None:
+    with suppress(OSError, ValueError):
+        status = path.stat()
+        return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
+    return None
+
+
+class StampedFiles(Files):
+    """Notes the state of each file before it is read, so that a save during loading is not missed."""
+
+    def __init__(self, root: Path | None) -> None:
+        super().__init__(root)
+        self.stamps: dict[Path, tuple[int, ...] | None] = {}
+
+    def is_file(self, path: Path) -> bool:
+        if path not in self.stamps:
+            self.stamps[path] = _stamp(path)
+        return super().is_file(path)
+
+    def changed(self) -> bool:
+        return any(_stamp(path) != stamp for path, stamp in self.stamps.copy().items())
+
+
+@contextmanager
+def collecting_problems(strict: bool) -> Iterator[list[Problem]]:
+    """The list is filled when the block ends, with its errors and then its warnings."""
+    problems: list[Problem] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", SceneWarning)
+        try:
+            yield problems
+        except SceneError as error:
+            problems += error.problems
+        except MemoryError:
+            problems.append(Problem("there is not enough memory for this scene."))
+    warned = dict.fromkeys(item.message.problem for item in caught if isinstance(item.message, SceneWarning))
+    problems += [replace(problem, severity="error") if strict else problem for problem in warned]
+
+
+def has_errors(problems: list[Problem]) -> bool:
+    return any(problem.severity == "error" for problem in problems)
+
+
+class LiveScene:
+    """`state` is None until the file has loaded once. `revision` counts every attempt to change it."""
+
+    def __init__(
+        self,
+        path: Path,
+        root: Path | None,
+        params: Mapping[str, Any],
+        seed: int | None,
+        settings: Mapping[str, Any],
+        strict: bool,
+        report: Callable[[list[Problem]], None],
+    ) -> None:
+        self.path, self.strict = path, strict
+        self.settings = {key: value for key, value in settings.items() if key not in _CAMERA_KEYS}
+        self.first_camera = {key: value for key, value in settings.items() if key in _CAMERA_KEYS}
+        self.state: SceneState | None = None
+        self.revision = 0
+        self._param_problems: list[Problem] = []
+        self._root, self._params, self._seed, self._report = root, dict(params), seed, report
+        self._load()
+        # Editing the file cannot mend a wrong command line.
+        if self.state is None and (
+            not (self.files.permits(path) and path.is_file())
+            or any(p.file is None for p in self.problems if has_errors([p]))
+        ):
+            raise SceneError(self.problems)
+        if self.state is not None:
+            self.state.stage.unfitted_camera(self.state.settings(settings), 0)
+        report(self.problems)
+
+    @property
+    def problems(self) -> list[Problem]:
+        return list(dict.fromkeys(self._param_problems + self._file_problems))
+
+    def reload_if_changed(self) -> None:
+        if self.files.changed():
+            self._load()
+            self._report(self.problems)
+
+    def set_params(self, values: Mapping[str, Any]) -> None:
+        """A value of None gives a parameter its default back."""
+        if self.state is None:
+            return
+        self.revision += 1
+        params = {name: value for name, value in (self._params | dict(values)).items() if value is not None}
+        defaults = _defaults(self.state)
+        with collecting_problems(self.strict) as self._param_problems:
+            state = self.state.variant(defaults | params, None)
+        if not has_errors(self._param_problems):
+            self.state, self._params = state, params
+
+    def _load(self) -> None:
+        self.revision += 1
+        self._param_problems = []
+        self.files = StampedFiles(self._root)
+        with collecting_problems(self.strict) as self._file_problems:
+            state, params = self._read()
+            state.stage.snapshot(state.settings(self.settings), 0)
+        if not has_errors(self._file_problems):
+            self.state, self._params = state, params
+
+    def _read(self) -> tuple[SceneState, dict[str, Any]]:
+        """A chosen value is kept, unless its parameter is gone, refuses it, or has been given a new default."""
+        if self.state is None or not self._params:
+            return SceneState.from_file(self.path, self.files, self._params, self._seed), self._params
+        before = _defaults(self.state)
+
+        def survivors(state: SceneState) -> dict[str, Any]:
+            now = _defaults(state)
+            return {name: value for name, value in self._params.items() if now.get(name) == before[name]}
+
+        with suppress(SceneError):
+            state = SceneState.from_file(self.path, self.files, self._params, self._seed)
+            if survivors(state) == self._params:
+                return state, self._params
+        state, kept = SceneState.from_file(self.path, self.files, {}, self._seed), {}
+        for name, value in survivors(state).items():
+            with suppress(SceneError):
+                state.set_params({name: value})
+                kept[name] = value
+        return state, kept
+
+
+def _defaults(state: SceneState) -> dict[str, Any]:
+    return {str(name): plain(param.default) for name, param in state.document.params.items()}

@@ -1,0 +1,9 @@
+import "./gestures.js";
+import "./keys.js";
+import "./messages.js";
+import "./parameters.js";
+import "./picture.js";
+import "./selection.js";
+import "./timeline.js";
+import "./toolbar.js";
+import "./tree.js";

@@ -1,0 +1,245 @@
+"""The conversation with one browser tab.
+
+The page sends `{"do": name, ...}`, which calls the method of that name below. It gets JSON back, and a picture as
+a binary message right after the JSON that tells of it.
+"""
+
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import ConfigDict, Field, ValidationError, validate_call
+
+from scenegraph.output.pictures import encode_picture, is_opaque
+from scenegraph.problems import SceneError
+from scenegraph.viewer.controls import camera_choices, parameter_controls, read_value
+from scenegraph.viewer.navigation import coverage
+from scenegraph.viewer.node_list import Move, NodeList
+from scenegraph.viewer.selection import describe_selection
+from scenegraph.viewer.viewing import Mode, Viewing
+
+Drag = Annotated[float, Field(ge=-100, le=100)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Side = Annotated[float, Field(ge=1, le=16_384)]
+Key = Annotated[int, Field(ge=0, lt=2**64)]
+_UNSEEN_FRAMES = 2  # one on its way while the next is drawn; more would only go stale
+_MOST_PROBLEMS = 20
+_commands: dict[str, Callable[..., None]] = {}
+
+
+def _command(method: Callable[..., None]) -> Callable[..., None]:
+    _commands[method.__name__] = validate_call(config=ConfigDict(allow_inf_nan=False))(method)
+    return method
+
+
+class Tab:
+    def __init__(self, viewing: Viewing, send: Callable[[str | bytes], None]) -> None:
+        self._viewing, self._send = viewing, send
+        self._nodes: NodeList | None = None
+        self._lines_wanted = (0, 60)
+        self._new_params: dict[str, Any] = {}
+        self._unseen = 0
+        self._sized = False
+        self._told: dict[str, str] = {}
+        self._panels_stale = True
+
+    def receive(self, text: str) -> None:
+        try:
+            arguments = json.loads(text)
+            command = _commands[arguments.pop("do")]
+        except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+            self._tell("notice", text="The viewer got a message that it cannot read.")
+            return
+        self._catch_up()
+        try:
+            command(self, **arguments)
+        except (ValidationError, TypeError):
+            self._tell("notice", text=f"The viewer got wrong values for '{command.__name__}'.")
+        except SceneError as error:
+            if self._viewing.scene.state is not None:
+                self._tell("notice", text=error.problems[0].message)
+
+    def wait(self) -> float | None:
+        """Seconds until a frame is due, or None."""
+        return self._viewing.pacer.wait() if self._sized and self._unseen < _UNSEEN_FRAMES else None
+
+    def apply_params(self) -> None:
+        """Only the last of a slider's many values is worth expanding the scene for."""
+        if self._new_params:
+            values, self._new_params = self._new_params, {}
+            self._viewing.scene.set_params(values)
+            self._told.pop("scene", None)  # a refused value must spring back
+
+    def update(self) -> None:
+        self._catch_up()
+        self._tell_status()
+        if self._panels_stale and self._viewing.scene.state is not None:
+            self._panels_stale = False
+            self._tell_panels()
+        if self.wait() == 0:
+            self._send_frame()
+            self._tell_status()
+
+    def _catch_up(self) -> None:
+        self._panels_stale |= self._viewing.catch_up()
+
+    @property
+    def _node_list(self) -> NodeList:
+        tree = self._viewing.state.tree
+        if self._nodes is None:
+            self._nodes = NodeList(tree)
+        elif self._nodes.tree is not tree:
+            self._nodes.adopt(tree)
+        return self._nodes
+
+    def _tell(self, kind: str, **facts: Any) -> None:
+        self._send(json.dumps({"kind": kind} | facts))
+
+    def _tell_if_new(self, kind: str, **facts: Any) -> None:
+        text = json.dumps({"kind": kind} | facts)
+        if self._told.get(kind) != text:
+            self._told[kind] = text
+            self._send(text)
+
+    def _tell_status(self) -> None:
+        viewing, problems = self._viewing, self._viewing.problems
+        shown = [{"severity": problem.severity, "text": str(problem)} for problem in problems[:_MOST_PROBLEMS]]
+        self._tell_if_new("problems", file=viewing.scene.path.name, problems=shown, more=len(problems) - len(shown))
+        self._tell_if_new("status", playing=viewing.clock.playing, mode=viewing.mode, moved=viewing.free is not None)
+
+    def _tell_panels(self) -> None:
+        viewing, state = self._viewing, self._viewing.state
+        choices = camera_choices(state)
+        self._tell_if_new(
+            "scene",
+            duration=state.graph.duration,
+            animated=viewing.animated,
+            params=parameter_controls(state),
+            cameras=list(choices),
+            camera=next((name for name, choice in choices.items() if choice == viewing.camera), "default"),
+        )
+        self._tell_if_new("nodes", **self._node_list.lines(*self._lines_wanted, viewing.selected))
+
+    def _send_frame(self) -> None:
+        viewing = self._viewing
+        if (picture := viewing.draw()) is None:
+            return
+        selection = None
+        with suppress(SceneError):
+            if row := viewing.selected:
+                selection = describe_selection(viewing.state, row, picture.camera, viewing.clock.time)
+        self._tell(
+            "frame",
+            time=viewing.clock.time,
+            sharp=picture.sharp,
+            size=picture.render_size,
+            coverage=coverage(picture.render_size, viewing.viewport),
+            selection=selection,
+        )
+        lossless = (picture.sharp and not viewing.clock.playing) or not is_opaque(picture.pixels)
+        self._send(encode_picture(picture.pixels, ".png" if lossless else ".jpg"))
+        self._unseen += 1
+
+    def _row_of(self, key: int) -> int:
+        return max(int(self._viewing.state.tree.rows_of(np.array([key], np.uint64))[0]), 0)
+
+    def _choose(self, row: int) -> None:
+        self._viewing.select(row)
+        self._panels_stale = True
+        if row and (line := self._node_list.reveal(row)) is not None:
+            self._tell("reveal", line=line, total=len(self._node_list.rows))
+
+    @_command
+    def seen(self) -> None:
+        self._unseen = max(self._unseen - 1, 0)
+
+    @_command
+    def resize(self, width: Side, height: Side) -> None:
+        self._sized = True
+        self._viewing.resize(width, height)
+
+    @_command
+    def turn(self, dx: Drag, dy: Drag, trackball: bool = False) -> None:
+        self._viewing.trackball = trackball
+        self._viewing.turn(dx, dy)
+
+    @_command
+    def pan(self, dx: Drag, dy: Drag) -> None:
+        self._viewing.pan(dx, dy)
+
+    @_command
+    def zoom(self, factor: Annotated[float, Field(ge=0.01, le=100)]) -> None:
+        self._viewing.zoom(factor)
+
+    @_command
+    def focus(self) -> None:
+        self._viewing.focus()
+
+    @_command
+    def reset(self) -> None:
+        self._viewing.look_through(self._viewing.camera)
+
+    @_command
+    def camera(self, name: str) -> None:
+        self._viewing.look_through(camera_choices(self._viewing.state).get(name, {}))
+        self._panels_stale = True
+
+    @_command
+    def mode(self, mode: Mode) -> None:
+        self._viewing.show(mode)
+
+    @_command
+    def play(self) -> None:
+        self._viewing.play(not self._viewing.clock.playing)
+
+    @_command
+    def seek(self, time: Annotated[float, Field(ge=-1e9, le=1e9)]) -> None:
+        self._viewing.seek(time)
+
+    @_command
+    def step(self, frames: Annotated[int, Field(ge=-1000, le=1000)]) -> None:
+        self._viewing.step(frames)
+
+    @_command
+    def param(self, name: str, value: bool | int | float | str | None, yaml: bool = False) -> None:
+        self._new_params[name] = read_value(value) if yaml and isinstance(value, str) else value
+
+    @_command
+    def pick(self, x: Share, y: Share) -> None:
+        self._choose(self._viewing.node_at(x, y))
+
+    @_command
+    def select(self, key: Key | None) -> None:
+        self._choose(0 if key is None else self._row_of(key))
+
+    @_command
+    def walk(self, move: Move) -> None:
+        self._choose(self._node_list.moved(self._viewing.selected, move))
+
+    @_command
+    def toggle(self, key: Key) -> None:
+        if row := self._row_of(key):
+            self._node_list.toggle(row)
+            self._panels_stale = True
+
+    @_command
+    def search(self, text: str) -> None:
+        self._node_list.search(text)
+        self._panels_stale = True
+
+    @_command
+    def scroll(self, first: Annotated[int, Field(ge=0)], count: Annotated[int, Field(ge=1, le=400)]) -> None:
+        self._lines_wanted, self._panels_stale = (first, count), True
+
+    @_command
+    def copy_camera(self) -> None:
+        self._tell("camera", yaml=self._viewing.eye().as_yaml())
+
+    @_command
+    def save(self) -> None:
+        viewing = self._viewing
+        picture = encode_picture(viewing.still(), ".png")
+        self._tell("download", name=viewing.scene.path.stem + ("" if viewing.mode == "color" else f".{viewing.mode}"))
+        self._send(picture)

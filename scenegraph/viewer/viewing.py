@@ -1,0 +1,196 @@
+"""One person's look at a live scene: the camera, the time, the mode and the selection. A tab or a window has one."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from scenegraph.api.renderer import shared_renderer
+from scenegraph.api.state import SceneState
+from scenegraph.arrays import Array
+from scenegraph.geometry.projection import Camera
+from scenegraph.output.frame import Frame
+from scenegraph.output.previews import preview
+from scenegraph.posing.stage import Viewpoint
+from scenegraph.problems import Problem, SceneError
+from scenegraph.viewer.live_scene import LiveScene, collecting_problems
+from scenegraph.viewer.navigation import Eye, Size
+from scenegraph.viewer.pacing import SHARP, Clock, Pacer, Quality
+from scenegraph.viewer.selection import outlined, subtree_bounds
+
+Mode = Literal["color", "wireframe", "depth", "normal", "id"]
+_MOST_PIXELS = 4_000_000
+_PICK_REACH = 4  # pixels, so that a thin line can be hit
+
+
+@dataclass(frozen=True)
+class Picture:
+    pixels: Array
+    camera: Camera
+    render_size: Size
+    sharp: bool
+
+
+class Viewing:
+    def __init__(self, scene: LiveScene, backend: str | None, time: float) -> None:
+        self.scene, self.clock, self.pacer = scene, Clock(time), Pacer()
+        self.viewport: Size = (800, 600)
+        self.mode: Mode = "color"
+        self.trackball = False
+        self.camera: dict[str, Any] = scene.first_camera  # the render settings that choose one
+        self.free: Eye | None = None  # takes over once the user moves
+        self.selected_key: int | None = None  # a key outlives a reload, and a row does not
+        self._renderer = shared_renderer(backend)
+        self._revision = scene.revision
+        self._frame_problems: list[Problem] = []
+
+    @property
+    def problems(self) -> list[Problem]:
+        return list(dict.fromkeys(self.scene.problems + self._frame_problems))
+
+    @property
+    def state(self) -> SceneState:
+        if self.scene.state is None:
+            raise SceneError("the scene has not loaded yet.")
+        return self.scene.state
+
+    @property
+    def animated(self) -> bool:
+        graph = self.state.graph
+        return bool(graph.duration or graph.tree.moves or any(t.moving for t, _ in graph.settings.terms.values()))
+
+    @property
+    def selected(self) -> int:
+        """The selected node's row, or 0."""
+        if self.selected_key is None:
+            return 0
+        return max(int(self.state.tree.rows_of(np.array([self.selected_key], np.uint64))[0]), 0)
+
+    def select(self, row: int) -> None:
+        self.selected_key = int(self.state.tree["key"][row]) if row else None
+        self.pacer.changed(moving=False)
+
+    def catch_up(self) -> bool:
+        """True if the scene has changed since the last call."""
+        if self._revision == self.scene.revision:
+            return False
+        self._revision = self.scene.revision
+        self.pacer.changed(moving=True)
+        if self.scene.state is not None:
+            self.clock.play(self.clock.playing and self.animated)
+            try:
+                self.state.stage.camera_row(self.state.settings(self.camera))
+            except SceneError:  # the chosen camera was edited away
+                self.camera = {}
+        return True
+
+    def resize(self, width: float, height: float) -> None:
+        shrink = min((_MOST_PIXELS / max(width * height, 1)) ** 0.5, 1)
+        viewport = max(round(width * shrink), 1), max(round(height * shrink), 1)
+        if viewport != self.viewport:
+            self.viewport = viewport
+            self.pacer.changed(moving=True)
+
+    def show(self, mode: Mode) -> None:
+        self.mode = mode
+        self.pacer.changed(moving=False)
+
+    def play(self, playing: bool) -> None:
+        self.clock.play(playing and self.animated)
+        self.pacer.changed(moving=playing)
+
+    def seek(self, time: float) -> None:
+        self.clock.play(False)
+        self.clock.time = time
+        self.pacer.changed(moving=True)
+
+    def step(self, frames: int) -> None:
+        graph = self.state.graph
+        time = (round(self.clock.time * graph.settings.fps) + frames) / graph.settings.fps
+        self.seek(time % graph.duration if graph.duration else max(time, 0))
+
+    def look_through(self, camera: dict[str, Any]) -> None:
+        self.state.stage.camera_row(self.state.settings(camera))
+        self.camera, self.free = camera, None
+        self.pacer.changed(moving=False)
+
+    def eye(self) -> Eye:
+        """With the size that `render` would give the picture."""
+        settings = self.state.settings(self.scene.settings | self.camera)
+        if self.free is not None:
+            return self.free.filling(settings.size or self.free.size)
+        return Eye(*self.state.stage.unfitted_camera(settings, self.clock.time))
+
+    def free_eye(self) -> Eye:
+        return self.free or self.eye().set_free(self.state.stage.bounds(self.clock.time))
+
+    def _move_to(self, eye: Eye) -> None:
+        self.free = eye
+        self.pacer.changed(moving=True)
+
+    def turn(self, dx: float, dy: float) -> None:
+        eye = self.free_eye()
+        self._move_to(eye.tumbled(dx, dy) if self.trackball else eye.orbited(dx, dy, self.state.tree.up))
+
+    def pan(self, dx: float, dy: float) -> None:
+        self._move_to(self.free_eye().panned(dx, dy, self.viewport))
+
+    def zoom(self, factor: float) -> None:
+        self._move_to(self.free_eye().zoomed(factor))
+
+    def focus(self) -> None:
+        """On the selection, or else on everything."""
+        self._move_to(self.free_eye().focused(subtree_bounds(self.state.stage, self.selected, self.clock.time)))
+
+    def node_at(self, x: float, y: float) -> int:
+        """The row seen at shares of the viewport's width and height, or 0."""
+        eye, side = self.eye().filling(self.viewport), 2 * _PICK_REACH + 1
+        across, down = (side / 2 / length for length in self.viewport)
+        patch = Eye(eye.pose, eye.lens.window(x - across, x + across, y - down, y + down), (side, side))
+        ids = self._render(patch, {"id"}, SHARP).id
+        offsets = np.hypot(*(np.indices(ids.shape) - _PICK_REACH))
+        return int(ids.flat[np.where(ids, offsets, np.inf).argmin()])
+
+    def still(self) -> Array:
+        """The present view as `render` would draw it, with nothing over it."""
+        return self._pixels(self._render(self.eye(), {self._output}, SHARP))
+
+    def draw(self) -> Picture | None:
+        """The next frame, or None if the scene cannot be drawn at this time."""
+        quality, picture = self.pacer.begin(), None
+        if self.scene.state is None:
+            return None
+        self.clock.tick(self.state.graph.duration)
+        with collecting_problems(self.scene.strict) as self._frame_problems:
+            picture = self._picture(quality)
+        self.pacer.finish(quality)
+        if self.clock.playing:
+            self.pacer.changed(moving=True)
+        return picture
+
+    def _picture(self, quality: Quality) -> Picture:
+        eye, selected = self.eye(), self.selected
+        width, height = (max(round(side * quality.scale), 1) for side in self.viewport)
+        outputs = {self._output, "id"} if selected else {self._output}
+        frame = self._render(replace(eye.filling(self.viewport), size=(width, height)), outputs, quality)
+        pixels = self._pixels(frame)
+        if selected:
+            pixels = outlined(pixels, frame.id, self.state.tree, selected)
+        return Picture(pixels, frame.camera, eye.size, quality == SHARP)
+
+    @property
+    def _output(self) -> str:
+        return "color" if self.mode == "wireframe" else self.mode
+
+    def _pixels(self, frame: Frame) -> Array:
+        if self._output == "color":
+            return frame.color
+        colors = preview(self._output, getattr(frame, self._output))
+        return np.dstack([colors, np.full(colors.shape[:2], 255, np.uint8)])
+
+    def _render(self, eye: Eye, outputs: set[str], quality: Quality) -> Frame:
+        settings = self.scene.settings | {"size": list(eye.size)}
+        if not quality.antialiased:
+            settings["antialias"] = "none"
+        viewpoint = Viewpoint(eye.pose, eye.lens, wireframe=self.mode == "wireframe" and outputs != {"id"})
+        return self._renderer._render(self.state, self.clock.time, outputs, settings, viewpoint)
