@@ -1,0 +1,56 @@
+"""Shows that a picture's cost and a batch's memory do not grow with the size of the batch.
+
+    python benchmarks/batch_cost.py [--counts 1000 10000] [--size 128x96] [--workers 1]
+
+Each count is one run of the real command on scenes/dataset.yaml, with ids, JSON and a COCO file. Linux and macOS.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+SCENE = Path(__file__).resolve().parent.parent / "scenes" / "dataset.yaml"
+_RSS_UNITS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
+
+
+def measure(count: int, size: str, workers: int) -> tuple[float, float]:
+    """Seconds for the whole command, and the peak memory of its largest process in MB."""
+    with tempfile.TemporaryDirectory() as folder:
+        options = f"--seeds 0..{count - 1} --size {size} --workers {workers} --outputs color,id --coco coco.json -q"
+        words = [sys.executable, "-m", "scenegraph", "render", str(SCENE), "-o", "{seed}.png", *options.split()]
+        start = time.perf_counter()
+        process = subprocess.Popen(words, cwd=folder)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode or len(list(Path(folder).glob("*.png"))) != count:
+            sys.exit(f"the batch of {count} failed")
+    return seconds, usage.ru_maxrss / _RSS_UNITS_PER_MB
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--counts", type=int, nargs="+", default=[1000, 10000])
+    parser.add_argument("--size", default="128x96")
+    parser.add_argument("--workers", type=int, default=1)
+    given = parser.parse_args()
+    if min(given.counts) < 2:
+        parser.error("each count must be 2 or more")
+    measure(1, given.size, given.workers)  # fills the driver's shader cache
+    first, _ = measure(1, given.size, given.workers)
+    print(f"The first picture takes {first:.1f} s, start-up included.\n")
+    print("| pictures | seconds | ms for each further picture | peak MB |\n| --- | --- | --- | --- |")
+    for count in given.counts:
+        seconds, megabytes = measure(count, given.size, given.workers)
+        print(
+            f"| {count:,} | {seconds:.1f} | {1000 * (seconds - first) / (count - 1):.1f} | {megabytes:.0f} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()

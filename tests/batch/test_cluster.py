@@ -1,0 +1,77 @@
+"""A real scheduler and two worker processes, on loopback."""
+
+import socket
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster
+from PIL import Image
+
+from scenegraph.batch import cluster
+
+SCENE = """
+include: [parts.yaml]
+render: {size: [32, 24]}
+nodes:
+  - {mesh: lump, rotate: "[0, random(0, 90), 0]", label: lump, material: {texture: "${floor(random(0, 4))}.PNG"}}
+"""
+
+
+def test_a_cluster_with_no_shared_disk_and_a_killed_worker_equals_a_local_run(render, contents, monkeypatch):
+    Path("in").mkdir()
+    Path("in/s.yaml").write_text(SCENE)
+    Path("in/parts.yaml").write_text("meshes: {lump: {type: box}}")
+    for number, color in enumerate(("red", "green", "blue", "gold")):
+        Image.new("RGB", (2, 2), color).save(f"in/{number}.png")
+    batch = "in/s.yaml --seeds 0..59 --outputs color,depth -o {0}/{{seed}}.png --coco {0}/coco.json".format
+    render(batch("local"))
+    shipped, register = [], Client.register_plugin
+
+    def register_and_note(client, parcel, name):
+        shipped.extend(path.name for path in parcel.inventory.contents)
+        register(client, parcel, name)
+        if len(shipped) == 6:
+            Path("in").rename("gone")  # from here on, no process can read the scene
+
+    monkeypatch.setattr(Client, "register_plugin", register_and_note)
+    loopback = {"host": "127.0.0.1", "scheduler_kwargs": {"dashboard": False}, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, processes=True, **loopback) as dask:
+        options = "--host 127.0.0.1 --nthreads 1 --no-nanny --no-dashboard --dashboard-address 127.0.0.1:0"
+        words = [sys.executable, "-m", "distributed.cli.dask_worker", dask.scheduler_address, *options.split()]
+        workers = [subprocess.Popen([*words, "--name", name], stderr=subprocess.DEVNULL) for name in "ab"]
+        done, lost = threading.Event(), []
+
+        def kill_a_busy_worker():
+            while not lost and not done.wait(0.005):
+                states = list(dask.scheduler.workers.values())
+                if Path("far/4.json").exists() and any(state.name == "a" and state.processing for state in states):
+                    workers[0].kill()
+                    lost.append("a")
+
+        killer = threading.Thread(target=kill_a_busy_worker)
+        try:
+            while len(dask.scheduler.workers) < 2:
+                assert all(worker.poll() is None for worker in workers)
+                time.sleep(0.05)
+            killer.start()
+            render(f"{batch('far')} --scheduler {dask.scheduler_address}")
+            assert not any(name.startswith("scenegraph") for name in dask.scheduler.worker_plugins)
+        finally:
+            done.set()
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+    assert lost and contents("far") == contents("local")
+    assert sorted(shipped) == ["0.png", "1.png", "2.png", "3.png", "parts.yaml", "s.yaml"]
+
+
+@pytest.mark.parametrize("form", ["tcp://127.0.0.1:{}", "nonsense://127.0.0.1:{}"])
+def test_no_scheduler_is_a_clear_error(render, monkeypatch, form):
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        assert "cannot reach" in render(f"tiles.yaml --scheduler {form.format(held.getsockname()[1])}", 1).stderr

@@ -1,0 +1,83 @@
+import errno
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+from PIL import Image
+
+from scenegraph.files import scratch_prefix
+
+DATA = "tiles.yaml --seeds 0..3 --outputs color,depth -o d/{seed}.png --coco d/coco.json"
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.jpg", "a.webp", "a.webp --duration 1", "a.gif", "a.mp4", "a.webm"])
+def test_each_format_knows_what_it_was_made_from(render, name):
+    render(f"tiles.yaml -o {name}")
+    assert render(f"tiles.yaml --resume -o {name}").output == "kept 1 already up to date\n"
+    assert "wrote" in render(f"tiles.yaml --resume --set blue=1 -o {name}").output
+
+
+def test_only_what_is_missing_or_damaged_is_redone(render, contents):
+    render(DATA)
+    whole = contents("d")
+    Path("d/1.depth.npy").write_bytes(whole["0.depth.npy"])
+    Path("d/2.png").unlink()
+    Path("d", scratch_prefix(Path("2.png")) + "0.part").write_bytes(b"half")
+    told = render(f"{DATA} --resume").output
+    assert "kept 2 " in told and "d/1.png" in told and "d/2.png" in told
+    assert contents("d") == whole
+
+
+def test_a_changed_asset_is_stale_and_a_longer_batch_is_not(render):
+    Path("s.yaml").write_text("nodes: [{mesh: box, material: {texture: skin.png}}]")
+    Image.new("RGB", (1, 1), "red").save("skin.png")
+    batch = "s.yaml --size 8x8 --fps 2 --resume -o o/{frame}.png"
+    render(f"{batch} --duration 1")
+    assert "kept 2 " in render(f"{batch} --duration 2").output
+    Image.new("RGB", (1, 1), "blue").save("skin.png")
+    assert "kept" not in render(f"{batch} --duration 2").output
+
+
+def test_a_full_disk_stops_the_batch_with_whole_files(render, contents, monkeypatch):
+    render(DATA.replace("d/", "whole/"))
+    write, writes = Path.write_bytes, iter(range(99))
+
+    def fill_up(path, data):
+        if next(writes) < 7:
+            return write(path, data)
+        write(path, data[:10])
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_bytes", fill_up)
+        assert "the disk is full" in render(DATA, 1).stderr
+    assert contents("d") == {name: data for name, data in contents("whole").items() if name[0] in "01"}
+    render(f"{DATA} --resume")
+    assert contents("d") == contents("whole")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.parametrize("victim", ["ctrl-c", "parent", "worker"])
+def test_a_broken_run_on_two_workers_ends_as_an_unbroken_one(render, contents, victim):
+    batch = "tiles.yaml --seeds 0..59 --outputs color,id -o {}/{{seed}}.png".format
+    words = [sys.executable, "-m", "scenegraph", "render", *batch("d").split(), "--workers", "2"]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+        while not Path("d/2.json").exists() and process.poll() is None:
+            time.sleep(0.005)
+        if victim == "ctrl-c":
+            os.killpg(process.pid, signal.SIGINT)
+        elif victim == "parent":
+            process.kill()
+        else:
+            next(c for c in psutil.Process(process.pid).children() if "spawn_main" in " ".join(c.cmdline())).kill()
+        told = process.communicate(timeout=200)[1]  # the pipe closes only when the workers have gone too
+    assert process.returncode == {"ctrl-c": 130, "parent": -9, "worker": 0}[victim], told
+    assert "Traceback" not in told
+    assert ("wrote" in render(batch("d") + " --resume").output) == (victim != "worker")
+    render(batch("whole"))
+    assert contents("d") == contents("whole")

@@ -1,0 +1,57 @@
+import av
+import numpy as np
+import pytest
+from helpers import assert_near
+from PIL import Image, ImageSequence
+
+import scenegraph as sg
+from scenegraph.output import movies
+
+COLORS = [(255, 0, 0), (0, 255, 0), (0, 0, 255), (20, 20, 20), (255, 255, 255), (200, 120, 40)]
+
+
+def write(path, frames, fps):
+    with movies.writing_movie(path, frames[0].shape[1::-1], fps, "stamp") as movie:
+        for frame in frames:
+            movie.add(frame)
+    return movie.notices
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.webm"])
+def test_video_is_tagged_padded_and_true_in_colour(name, tmp_path):
+    (notice,) = write(tmp_path / name, [np.full((17, 33, 4), (*color, 255), np.uint8) for color in COLORS], 12.5)
+    assert "34×18" in notice
+    with av.open(str(tmp_path / name)) as video:
+        frames, coder = list(video.decode(video=0)), video.streams.video[0].codec_context
+        assert (coder.colorspace, coder.color_primaries, coder.color_trc, coder.color_range) == (1, 1, 13, 1)
+    assert_near([frame.time for frame in frames], np.arange(6) * 0.08, 1e-3)
+    planes = np.array([frame.to_ndarray() for frame in frames])
+    assert planes.shape == (6, 27, 34)
+    assert_near(planes[:, 17, 33], 16 + 219 / 255 * np.array(COLORS) @ [0.2126, 0.7152, 0.0722], 2)  # BT.709 luma
+    assert_near([frame.to_ndarray(format="rgb24")[9, 9] for frame in frames], COLORS, 6)
+
+
+@pytest.mark.parametrize(("name", "behind"), [("a.gif", (255, 255, 255, 255)), ("a.webp", (0, 0, 0, 0))])
+def test_animations_keep_every_pixel_and_do_not_drift(name, behind, tmp_path):
+    frames = np.zeros((6, 11, 15, 4), np.uint8)
+    for frame, step in zip(frames, (0, 1, 1, 3, 4, 5), strict=True):
+        frame[step : step + 3, 2 * step + 1 : 2 * step + 4] = *COLORS[step], 255
+    write(tmp_path / name, frames, 30)
+    with Image.open(tmp_path / name) as movie:
+        shown = [(np.asarray(frame.convert("RGBA")), frame.info["duration"]) for frame in ImageSequence.Iterator(movie)]
+        assert movie.info["loop"] == 0
+    assert (np.array([pixels for pixels, _ in shown]) == np.where(frames[..., 3:], frames, behind)).all()
+    assert sum(delay for _, delay in shown) == 200
+
+
+def test_what_the_encoder_refuses_is_a_clear_error(tmp_path):
+    with pytest.raises(sg.SceneError, match="refused"):
+        write(tmp_path / "a.webp", [np.zeros((1, 16384, 4), np.uint8)], 30)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setattr(movies, "find_spec", lambda name: None)
+    movies.check_encoder(".gif")
+    with pytest.raises(sg.SceneError, match="'video' extra"):
+        movies.check_encoder(".webm")
