@@ -138,7 +138,7 @@ class Report:
         """`explain` gives a note for a place that has none yet."""
         if not self._found:
             return
-        problems = []
+        problems: list[Problem] = []
         for problem, note in self._found.values():
             if not note and explain and problem._location and problem.line and len(problems) < _EXPLAINED:
                 note = explain(problem._location)

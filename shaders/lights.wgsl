@@ -3,6 +3,7 @@
 const DIRECTIONAL = 2u;
 const POINT = 3u;
 const SPOT = 4u;
+const RIG_SHARE = 0.35;  // of the default rig's lights, for materials that get its studio as well
 
 struct Surface {
     position: vec3f,
@@ -69,7 +70,7 @@ fn light_from(index: u32, kind: u32, surface: Surface) -> vec3f {
 }
 
 fn reflected_light(surface: Surface) -> vec3f {
-    var light = surrounding_reflection(surface) * surface.occlusion;
+    var light = vec3(0.0);
 #if MANY_LIGHTS
     for (var index = 0u; index < view.light_count; index++) {
         light += light_from(index, lights[index].kind, surface);
@@ -78,5 +79,10 @@ fn reflected_light(surface: Surface) -> vec3f {
     light += light_from(0u, LIGHT_KINDS.x, surface) + light_from(1u, LIGHT_KINDS.y, surface);
     light += light_from(2u, LIGHT_KINDS.z, surface) + light_from(3u, LIGHT_KINDS.w, surface);
 #endif
-    return light;
+#if PBR
+#if SKY_PBR_ONLY
+    light *= RIG_SHARE;
+#endif
+#endif
+    return light + surrounding_reflection(surface) * surface.occlusion;
 }

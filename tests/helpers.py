@@ -24,7 +24,8 @@ def flat(*nodes, eye=FLAT_CAMERA, base_dir=".", **settings):
 
 def card(material, side=6, z=0, **keys):
     """A square that faces +Z."""
-    return {"mesh": {"type": "plane", "size": side}, "rotate": [90, 0, 0], "translate": [0, 0, z], "material": material} | keys
+    mesh = {"type": "plane", "size": side}
+    return {"mesh": mesh, "rotate": [90, 0, 0], "translate": [0, 0, z], "material": material} | keys
 
 
 def plain(color, **keys):

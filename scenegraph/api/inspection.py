@@ -114,7 +114,7 @@ def outline(tree: Tree) -> Iterator[str]:
         indent = "  " * (int(tree["level"][row]) - 1)
         series = 0
         if tree["copy"][row] > _COPIES_SHOWN:
-            series = np.count_nonzero((parents == tree["parent"][row]) & (tree["rank"][rows] == tree["rank"][row]))
+            series = int(((parents == tree["parent"][row]) & (tree["rank"][rows] == tree["rank"][row])).sum())
         if series > _COPIES_SHOWN + 1:
             yield f"{indent}... and {series - _COPIES_SHOWN:,} more copies"
             continue

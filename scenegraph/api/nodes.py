@@ -6,7 +6,7 @@ from typing import Any, overload
 import numpy as np
 
 from scenegraph.api.state import SceneState
-from scenegraph.arrays import Array
+from scenegraph.arrays import Array, groups
 from scenegraph.assets.material import TEXTURE_SLOTS
 from scenegraph.document.written import Entries, adopt
 from scenegraph.expressions.compiler import PerNode
@@ -80,7 +80,7 @@ class Node:
     def set(self, **keys: Any) -> None:
         """Replaces the whole value of each key; None takes a key away. A refused change leaves the scene as it was."""
         with self._state.lock:
-            self._state.change(np.array([self._row]), adopt(keys))
+            self._state.change((np.array([self._row]), adopt(keys)))
 
     def add(self, **keys: Any) -> Any:
         """Adds a child, and gives its `Node`; or with `repeat`, the `Selection` of its copies."""
@@ -169,9 +169,18 @@ class Selection(Sequence[Node]):
 
     def set(self, **keys: Any) -> None:
         """As `Node.set`, with one value for all the nodes, or a numpy array with a row for each."""
+        texts = {key: value for key, value in keys.items() if isinstance(value, np.ndarray) and value.dtype.kind == "U"}
+        others = adopt({key: value for key, value in keys.items() if key not in texts})
         with self._state.lock:
-            if len(self):
-                self._state.change(self._rows, _mark_rows(adopt(keys), "", len(self)))
+            if not len(self):
+                return
+            rows = self._rows
+            changes = [(rows, _mark_rows(others, "", len(rows)))] if others else []
+            for key, values in texts.items():
+                if values.shape != rows.shape:
+                    raise SceneError(f"'{key}' has the shape {values.shape}, but {len(rows)} nodes are selected.")
+                changes += [(rows[index], adopt({key: values[index[0]]})) for index in groups(values)]
+            self._state.change(*changes)
 
     def remove(self) -> None:
         """Removes all the nodes."""

@@ -1,7 +1,7 @@
 """`Renderer`, and `render`, which uses a shared one."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -69,7 +69,7 @@ class Renderer:
             legend = legend_of(state.tree)
         arrays: dict[str, Array] = {} if color is None else {"color": color}
         if truth is not None:
-            makers = {
+            makers: dict[str, Callable[[], Array]] = {
                 "depth": lambda: truth.depth,
                 "normal": lambda: truth.normal @ snapshot.camera.view_matrix[:3, :3].astype(np.float32),
                 "id": lambda: truth.id,

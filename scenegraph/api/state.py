@@ -135,12 +135,16 @@ class SceneState:
             raise
         self._changed()
 
-    def change(self, rows: Array, written: Entries) -> None:
-        spec, tree = self._validated(OverrideSpec, written), self.tree
-        edit, structure = Edit(tree["key"][rows], spec), tree.versions["structure"]
-        with self._editing(check_aims="look_at" in written):
-            self.graph.changer.change(rows, spec)
-        self.edits.record_change(edit, restructured=tree.versions["structure"] != structure)
+    def change(self, *changes: tuple[Array, Entries]) -> None:
+        """Gives some rows new keys. Either all the changes are made, or none."""
+        tree, structure = self.tree, self.tree.versions["structure"]
+        specs = [self._validated(OverrideSpec, written) for _, written in changes]
+        edits = [Edit(tree["key"][rows], spec) for (rows, _), spec in zip(changes, specs, strict=True)]
+        with self._editing(check_aims=any("look_at" in written for _, written in changes)):
+            for (rows, _), spec in zip(changes, specs, strict=True):
+                self.graph.changer.change(rows, spec)
+        for edit in edits:
+            self.edits.record_change(edit, restructured=tree.versions["structure"] != structure)
 
     def add(self, row: int, written: Entries) -> Array:
         spec, tree = self._validated(OverrideSpec, Entries({"add": Items([written])})), self.tree

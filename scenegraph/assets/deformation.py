@@ -35,6 +35,7 @@ def deform(part: Part, morph_weights: Array | None, joint_matrices: Array | None
         positions=(positions - mesh.origin).astype(np.float32),
         normals=None if normals is None else unit(normals).astype(np.float32),
         tangents=tangents,
+        fleeting=True,
     )
 
 

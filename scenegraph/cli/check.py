@@ -17,9 +17,7 @@ from scenegraph.problems import Problem, SceneError
 @time_option
 @camera_options
 @loading_options
-@click.pass_context
 def check(
-    context: click.Context,
     files: tuple[Path, ...],
     as_json: bool,
     time: float | None,
@@ -58,4 +56,4 @@ def check(
         fields = ("file", "line", "column", "severity", "message")
         click.echo(json.dumps([{name: getattr(problem, name) for name in fields} for problem in everything], indent=2))
     if any(strict or problem.severity == "error" for problem in everything):
-        context.exit(FAULT)
+        click.get_current_context().exit(FAULT)

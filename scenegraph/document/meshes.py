@@ -160,7 +160,10 @@ class Indexed(ShapeSpec):
 
 SHAPES = Family(
     "shape",
-    {s.noun: s for s in (Box, Sphere, SubdividedSphere, Cylinder, Cone, Capsule, Torus, Plane, Disk, Axes, Grid, Indexed)},
+    {
+        spec.noun: spec
+        for spec in (Box, Sphere, SubdividedSphere, Cylinder, Cone, Capsule, Torus, Plane, Disk, Axes, Grid, Indexed)
+    },
     {
         "cube": "box", "cuboid": "box", "ball": "sphere", "uv_sphere": "sphere", "icosphere": "subdivided_sphere",
         "tetrahedron": "subdivided_sphere", "tube": "cylinder", "pyramid": "cone", "donut": "torus", "ring": "disk",

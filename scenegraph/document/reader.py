@@ -146,7 +146,7 @@ class _Reader:
         if event.tag:
             self._check_tag(event, place)
         if not text.isascii():
-            self._check_characters(text, place, bool(event.style))
+            text = self._mended(text, place, bool(event.style))
         if event.style or event.tag in _TEXT_TAGS:
             return text_at(text, place)
         if not text:
@@ -158,14 +158,18 @@ class _Reader:
         value = resolve_scalar(text)
         return text_at(text, place) if value is text else value
 
-    def _check_characters(self, text: str, place: Location, quoted: bool) -> None:
+    def _mended(self, text: str, place: Location, quoted: bool) -> str:
+        """Reports characters that are not what they seem, and gives the text that was meant."""
         if not quoted and text[0] in "‘’“”„":
             self.report.add(place, "YAML does not know curly quotes. Type straight ones: \" or '.")
-        elif not quoted and text[0] == "\xa0":
+            return text.strip("‘’“”„")
+        if not quoted and text[0] == "\xa0":
             self.report.add(place, "this is a no-break space, as left by copying from a web page. Type a plain one.")
-        elif self.guessed:
+            return text.lstrip("\xa0")
+        if self.guessed:
             self.guessed = False
             warn(place, f"the file is not UTF-8, so '{text}' was read as Windows-1252. Save it as UTF-8.")
+        return text
 
     def _rejoin(self, text: str, place: Location, parent: _Open, events: Iterator[Any]) -> Text:
         """YAML split a call at its comma. Puts it together again, so that the one mistake gets one message."""

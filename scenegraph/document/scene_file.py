@@ -111,7 +111,7 @@ class SceneFile(Prefab):
         "objects": "nodes", "children": "nodes", "scene": "nodes", "parameters": "params", "variables": "let",
         "vars": "let", "settings": "render", "output": "render", "import": "include", "templates": "prefabs",
         **{word: f"A {word} is a node: list it under 'nodes'." for word in ("camera", "light", "mesh", "model")},
-        **{word: "It goes under 'render'." for word in ("size", "background", "environment", "duration", "fps", "view")},
+        **dict.fromkeys(("size", "background", "environment", "duration", "fps", "view"), "It goes under 'render'."),
     }  # fmt: skip
     may_be_empty = Prefab.may_be_empty | {"include", "render", "materials", "meshes", "prefabs", "overrides"}
 

@@ -84,7 +84,7 @@ def scene_schema() -> dict[str, Any]:
 
 
 def _or_null(entry: dict[str, Any]) -> dict[str, Any]:
-    notes = {key: entry.pop(key) for key in ("description", "default") if key in entry}
+    notes: dict[str, Any] = {key: entry.pop(key) for key in ("description", "default") if key in entry}
     return {**notes, "anyOf": [entry, {"type": "null"}]}
 
 

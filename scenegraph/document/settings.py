@@ -49,7 +49,7 @@ class ViewSpec(Spec):
 
     noun = "view"
     azimuth: Number = key("Degrees about up, from the front toward the right.", 35)
-    elevation: Number = key("Degrees above the horizon.", 25)
+    elevation: Number = key("Degrees above the horizon.", 30)
 
 
 @dataclass(frozen=True, eq=False)

@@ -105,7 +105,7 @@ class Spec(BaseModel):
     def check(self, fault: Callable[[str, str], None]) -> None:
         """Reports what involves several keys, as `fault(key, message)`."""
 
-    @model_validator(mode="wrap")
+    @model_validator(mode="wrap")  # type: ignore[arg-type]
     @classmethod
     def _validate(cls, written: Any, handler: Callable[[Any], Self], info: ValidationInfo[Reading]) -> Self:
         reading = info.context

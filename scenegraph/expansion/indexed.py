@@ -8,7 +8,7 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.document.meshes import Indexed
 from scenegraph.expansion.context import Context
-from scenegraph.expressions.compiler import Compiler
+from scenegraph.expressions.compiler import NOT_IN_TIME, Compiler
 from scenegraph.expressions.kinds import COLOR
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.values import objects
@@ -27,7 +27,7 @@ def indexed_values(context: Context, spec: Indexed, scope: Scope, prefix: str) -
             compiler = Compiler(scope, prefix + key, spec.place(key))
             term = compiler.untyped(written)
             if term.moving:
-                raise compiler.error(written, "cannot depend on time, as it is part of the scene's structure.")
+                raise compiler.error(written, NOT_IN_TIME)
             values[key] = term.value
     return values
 

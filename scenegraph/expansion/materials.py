@@ -20,7 +20,7 @@ from scenegraph.graph.tree import ROOT
 from scenegraph.problems import Fault, Location, SceneError, closest, error_at, listing, suggest, where
 
 _TYPED_KEYS = {key for keys in KEYS_OF_TYPE.values() for key in keys}
-_FACTORS_OF_MAP = {
+_FACTORS_OF_MAP: dict[str, dict[str, Any]] = {
     "emissive_texture": {"emissive": (1.0, 1.0, 1.0)},
     "metallic_roughness_texture": {"metallic": 1.0, "roughness": 1.0},
 }
@@ -43,7 +43,7 @@ class _Recipe:
     def paint(self) -> Paint:
         values = {key: value for slot in self.textures for key, value in _FACTORS_OF_MAP.get(slot, {}).items()}
         values |= {key: term.value[0].tolist() for key, (term, _) in self.terms.items()}
-        alpha = values["color"][3] if "color" in values else 1.0  # type: ignore[index]
+        alpha = values["color"][3] if "color" in values else 1.0
         material = Material(self.type, **self.textures)  # type: ignore[arg-type]
         return Paint.of(material.updated(values), alpha, frozenset(self.varying))
 

@@ -146,7 +146,7 @@ def _indexed_variants(context: Context, spec: Indexed, scope: Scope, prefix: str
         for key, value in own.items():
             plain = not isinstance(value, np.ndarray)
             digest.update(f"{key}{value if plain else value.shape}".encode())
-            digest.update(b"" if plain else np.ascontiguousarray(value))
+            digest.update(b"" if plain else np.ascontiguousarray(value).reshape(-1).data)
         shape = _once(digest.digest(), lambda own=own: build_indexed(spec, own))  # type: ignore[misc]
         variants.append((shape, None if count == 1 else np.array([k]), None))
     return variants

@@ -21,7 +21,7 @@ from scenegraph.expansion.optics import set_camera, set_light
 from scenegraph.expansion.placement import place
 from scenegraph.expansion.siblings import Siblings, plain_name
 from scenegraph.expansion.variables import bind_lets, prefab_scope
-from scenegraph.expressions.compiler import Compiler
+from scenegraph.expressions.compiler import NOT_IN_TIME, Compiler
 from scenegraph.expressions.operations import item_getter, length_of
 from scenegraph.expressions.randomness import hash_text, stir
 from scenegraph.expressions.scope import Scope
@@ -103,7 +103,7 @@ class Expander:
         name = _automatic_name(spec) if spec.name is None else spec.name
         templated = "${" in name
         if not templated and spec.name is None:
-            name = siblings.numbered(_trimmed(spec, name))
+            name = siblings.numbered(self._trimmed(spec, name))
         scope = outer.inner(stir(outer.keys, hash_text(name)))
         numbers = None
         if spec.repeat is None:
@@ -117,7 +117,7 @@ class Expander:
         if templated:
             texts = Compiler(scope, "name", spec.place("name")).texts(name)
             names = siblings.each(
-                parents, texts if spec.name else objects([_trimmed(spec, t) for t in texts]), bool(spec.name)
+                parents, texts if spec.name else objects([self._trimmed(spec, t) for t in texts]), bool(spec.name)
             )
             scope.keys = child_keys(
                 outer.keys if scope.index is None else outer.keys[scope.index], name_hashes(names), numbers
@@ -130,6 +130,14 @@ class Expander:
         if spec.children or spec.use is not None or spec.model is not None:
             self._waiting.append((copies, origin))
         return copies.rows
+
+    def _trimmed(self, spec: NodeSpec, name: str) -> str:
+        """An automatic name: a shape's in lower case, and a file's without its folder and ending."""
+        if spec.use is None and spec.mesh is not None:
+            name = name if name in self.context.document.meshes else name.lower()
+        elif spec.use is None and spec.model is not None:
+            name = re.sub(r"\.[^.]*$", "", name.replace("\\", "/").rpartition("/")[2])
+        return plain_name(name)
 
     def _repeat(self, repeat: Repeat, scope: Scope) -> Array:
         """Widens a scope from a row for each parent to a row for each copy. Gives each copy's number."""
@@ -147,7 +155,7 @@ class Expander:
             except Fault:
                 raise compiler.error(repeat.over, "needs a list. For a number of copies, use 'count'.") from None
             if items.moving:
-                raise compiler.error(repeat.over, "cannot depend on time, as it is part of the scene's structure.")
+                raise compiler.error(repeat.over, NOT_IN_TIME)
         each = np.broadcast_to(np.minimum(counts, 1) if context.trial else counts, len(scope))
         check_room(context.tree, each.sum())
         each = each.astype(np.intp)
@@ -163,7 +171,7 @@ class Expander:
     def descend(
         self, copies: Copies, origin: Origin, children: list[NodeSpec], use: Any, model: Any, crowded: bool = False
     ) -> None:
-        """Puts a prefab's nodes, written children and a model's parts under some copies, `crowded` if they have others."""
+        """Puts a prefab's nodes, children and a model under some copies, which may be `crowded` already."""
         context, spec = self.context, origin.spec
         context.note = origin.note
         faults = len(context.report)
@@ -227,7 +235,7 @@ def configure(context: Context, copies: Copies, spec: NodeSpec) -> None:
 
 
 def _automatic_name(spec: NodeSpec) -> str:
-    name = spec.use
+    name: str | None = spec.use
     if name is None and spec.mesh is not None:
         mesh = spec.mesh
         name = mesh if isinstance(mesh, str) else mesh.written["type"] if isinstance(mesh, Undecided) else mesh.noun
@@ -239,12 +247,6 @@ def _automatic_name(spec: NodeSpec) -> str:
             "node" if name else "camera" if spec.camera is not None else "light" if spec.light is not None else "node"
         )
     return name
-
-
-def _trimmed(spec: NodeSpec, name: str) -> str:
-    if spec.use is None and spec.mesh is None and spec.model is not None:
-        name = re.sub(r"\.[^.]*$", "", name.replace("\\", "/").rpartition("/")[2])
-    return plain_name(name)
 
 
 def _unpacked(repeat: Repeat, item: Term) -> dict[str, Term]:

@@ -17,6 +17,7 @@ from scenegraph.expressions.terms import TIME, Term, apply, key_times
 from scenegraph.expressions.values import align_colors, as_text, copies, objects, pack, unpack
 from scenegraph.problems import Fault, Location, SceneError, error_at, suggest, where
 
+NOT_IN_TIME = "cannot depend on time, as it is part of the scene's structure. Animate a transform or 'visible'."
 _INSERTION = re.compile(r"""\$\{((?:'[^']*'|"[^"]*"|[^}'"])*)\}""")
 _KEYFRAME_WORDS = {"easing": "ease", "interpolation": "ease", "keyframes": "keys", "repeat": "loop"}
 
@@ -95,9 +96,7 @@ class Compiler:
                 if term.value.dtype != float or term.value.shape[1:] != kind.shape:
                     term = apply(kind.shaped, term)
             if kind.still and term.moving:
-                raise Fault(
-                    "cannot depend on time, as it is part of the scene's structure. Animate a transform instead."
-                )
+                raise Fault(NOT_IN_TIME)
             if message := kind.fault(term.value, slack=1 if kind.clamp else 0):
                 raise Fault(message + (" That is at time 0." if term.moving else ""))
             return apply(kind.clamped, term) if kind.clamp else Term(np.rint(term.value)) if kind.whole else term
@@ -165,7 +164,7 @@ class Compiler:
                 raise Fault("a ${ has no closing brace.")
             terms = [self.scope.evaluate(piece, f"{self.site}${k}") for k, piece in enumerate(pieces[1::2])]
             if any(term.moving for term in terms):
-                raise Fault("cannot depend on time, as it is part of the scene's structure. Use 'visible' instead.")
+                raise Fault(NOT_IN_TIME)
             count = copies([term.value for term in terms])
             texts = [pieces[0]] * count
             for term, after in zip(terms, pieces[2::2], strict=True):

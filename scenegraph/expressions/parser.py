@@ -38,11 +38,11 @@ _SLIPS = (
 
 
 class Step(NamedTuple):
-    """Pushes a constant term, a name's value or a draw's seeds; or applies an operation to the top `count`."""
+    """Pushes a constant term, a name's value or a draw's seeds; or applies an operation to the top `arity`."""
 
     action: str
     subject: Any = None
-    count: int = 0
+    arity: int = 0
 
 
 @lru_cache(maxsize=4096)
@@ -122,7 +122,7 @@ def _parts(node: ast.expr, guarded: bool, text: str) -> list[ast.expr | Step]:
         case ast.Compare(left=left, ops=ops, comparators=others):
             links = zip([left, *others], others, ops, strict=False)
             tests = [part for a, b, op in links for part in (a, b, _operator(op, 2, text))]
-            return [*tests, *[Step("apply", OPERATORS["And"], 2)] * (len(ops) - 1)]  # type: ignore[list-item]
+            return [*tests, *[Step("apply", OPERATORS["And"], 2)] * (len(ops) - 1)]
         case ast.IfExp(test=test, body=body, orelse=other):
             return [test, body, other, Step("apply", choose, 3)]
         case ast.Subscript(value=container, slice=index):

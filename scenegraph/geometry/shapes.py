@@ -61,7 +61,9 @@ def _lathe(profile: ArrayLike, normals: ArrayLike, v: ArrayLike | None, segments
     if v is None:
         uvs = vertices[:, ::2] * (0.5, 0.5 * normals[0, 1]) + 0.5
     else:
-        uvs = np.stack(np.meshgrid(np.linspace(0, 1, segments + 1, dtype=np.float32), np.float32(v)), -1).reshape(-1, 2)
+        uvs = np.stack(
+            np.meshgrid(np.linspace(0, 1, segments + 1, dtype=np.float32), np.asarray(v, np.float32)), -1
+        ).reshape(-1, 2)
     width = segments + 1
     corner = (np.arange(len(profile) - 1)[:, None] * width + np.arange(segments)).astype(np.uint32)
     triangles = corner[..., None, None] + np.array([[0, width, width + 1], [0, width + 1, 1]], np.uint32)
@@ -136,7 +138,7 @@ def disk(inner_radius: float, segments: int) -> Mesh:
     _allow(2 * segments)
     if inner_radius >= 1:
         raise Fault("'inner_radius' must be less than 'radius'.")
-    return _lathe([[inner_radius, 0], [1, 0]], [[0, 1]] * 2, None, segments)
+    return _lathe(np.array([[inner_radius, 0], [1, 0]]), [[0, 1]] * 2, None, segments)
 
 
 def subdivided_sphere(subdivisions: int) -> Mesh:

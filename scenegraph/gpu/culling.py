@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scenegraph.arrays import Array
+from scenegraph.geometry.clusters import TRIANGLES_EACH, Clusters
 from scenegraph.gpu.batches import Batch, Batches
 from scenegraph.posing.snapshot import Snapshot
 
@@ -12,12 +13,13 @@ _EXTRA_DRAWS = 12  # spent on skipping the longest stretches of instances that a
 
 
 class Draw(NamedTuple):
-    """`outside` promises that the near plane cuts none of these instances."""
+    """`cull` leaves out back faces. `spans` are the first triangle and the count of each run of clusters to draw."""
 
     batch: Batch
     first: int
-    count: int
-    outside: bool = False
+    instances: int
+    cull: bool = False
+    spans: tuple[tuple[int, int], ...] | None = None
 
 
 def chosen_draws(batches: Batches, chosen: Array) -> list[Draw]:
@@ -29,20 +31,25 @@ def visible_draws(batches: Batches, snapshot: Snapshot) -> list[Draw]:
     eye, near = snapshot.eye, snapshot.lens.near
     if not batches.batches:
         return []
-    outside = (np.minimum.reduceat(batches.in_instance_order(eye.nearest), batches.starts) > near).tolist()
+    uncut = (np.minimum.reduceat(batches.in_instance_order(eye.nearest), batches.starts) > near).tolist()
+    # A closed shape shows a back face only where the near plane cuts it open.
+    culls = [
+        batch.solid and (not batch.material.double_sided or (batch.closed and whole))
+        for batch, whole in zip(batches.batches, uncut, strict=True)
+    ]
     if eye.in_view.all():
-        return [Draw(b, b.first, b.count, clear) for b, clear in zip(batches.batches, outside, strict=True) if b.count]
+        return [Draw(b, b.first, b.count, cull) for b, cull in zip(batches.batches, culls, strict=True) if b.count]
     wanted = batches.in_instance_order(eye.in_view).copy()
     for batch in batches.batches:
         if not batch.solid:  # a wide line can reach into the picture from beyond its edge
             wanted[batch.first : batch.first + batch.count] = True
-    return _draws(batches, wanted, outside)
+    return _draws(batches, wanted, culls)
 
 
-def _draws(batches: Batches, wanted: Array, outside: list[bool]) -> list[Draw]:
+def _draws(batches: Batches, wanted: Array, culls: list[bool]) -> list[Draw]:
     owners, firsts, counts = _runs(wanted, batches.starts)
     runs = zip(owners.tolist(), firsts.tolist(), counts.tolist(), strict=True)
-    return [Draw(batches.batches[k], first, count, outside[k]) for k, first, count in runs if batches.batches[k].count]
+    return [Draw(batches.batches[k], first, count, culls[k]) for k, first, count in runs if batches.batches[k].count]
 
 
 def _runs(wanted: Array, starts: Array) -> tuple[Array, Array, Array]:
@@ -57,3 +64,19 @@ def _runs(wanted: Array, starts: Array) -> tuple[Array, Array, Array]:
     begins[wide[np.argsort(gaps[wide], kind="stable")[-_EXTRA_DRAWS:]]] = True
     firsts, lasts = at[begins], at[np.r_[begins[1:], True]]
     return np.searchsorted(starts, firsts, "right") - 1, firsts, lasts - firsts + 1
+
+
+def cluster_draws(draw: Draw, clusters: Clusters, batches: Batches, snapshot: Snapshot) -> list[Draw]:
+    """A draw for each instance, of just the clusters that may show."""
+    draws = []
+    for instance in range(draw.first, draw.first + draw.instances):
+        modelview = np.vstack([snapshot.eye.modelview[..., batches.order[instance]], [0.0, 0, 0, 1]])
+        if np.linalg.cond(modelview[:3, :3]) > 1e4:  # flattened, so the eye has no place in its space
+            return [draw]
+        eye = np.linalg.solve(modelview, [0, 0, 1, 0] if snapshot.lens.orthographic else [0, 0, 0, 1])
+        shown = clusters.visible(eye, snapshot.lens.side_planes @ modelview)
+        starts, ends = np.flatnonzero(np.diff(shown, prepend=False, append=False)).reshape(-1, 2).T * TRIANGLES_EACH
+        draws.append(
+            Draw(draw.batch, instance, 1, True, tuple(zip(starts.tolist(), (ends - starts).tolist(), strict=True)))
+        )
+    return draws

@@ -7,12 +7,13 @@ from scenegraph.assets.material import COLOR_SLOTS, Material, Texture
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.gpu.batches import Batch, Batches, has_surface_alpha
 from scenegraph.gpu.bindings import Binding, Group, make_group
-from scenegraph.gpu.culling import Draw
+from scenegraph.gpu.culling import Draw, cluster_draws, visible_draws
 from scenegraph.gpu.device import Attached, Device
-from scenegraph.gpu.geometry import Piece, upload_mesh
+from scenegraph.gpu.geometry import Piece, is_worth_clustering, upload_mesh
 from scenegraph.gpu.layouts import MATERIAL
 from scenegraph.gpu.pipelines import DEPTH_FORMAT, Output, Recipe, pipeline
 from scenegraph.gpu.textures import texture_sampler, upload_image
+from scenegraph.posing.snapshot import Snapshot
 
 _RECORDINGS = 64
 _LIGHTING_FLAGS = frozenset({"SHADOWS", "SKY", "SKY_PBR_ONLY", "AMBIENT", "MANY_LIGHTS", "NEUTRAL", "ACES"})
@@ -68,13 +69,8 @@ class Drawer:
         groups: dict[tuple[Binding, ...], Group] = {}
         last_pipeline = last_material = last_piece = None
         calls = 0
-        for batch, first, count, outside in draws:
+        for batch, first, count, cull, spans in draws:
             mesh = meshes[batch.mesh]
-            cull = (
-                batch.solid
-                and "SHADOW_MAP" not in stage.flags
-                and (not batch.material.double_sided or (batch.closed and outside))
-            )
             key = (stage.flags, stage.constants, output, stage.group.signature, cull)
             if key not in batch.prepared:
                 batch.prepared[key] = self._prepare(scene, batch, mesh, stage, cull, groups)
@@ -84,18 +80,30 @@ class Drawer:
             if (prepared.group, batch.material_offset) != last_material:
                 last_material = prepared.group, batch.material_offset
                 bundle.set_bind_group(1, prepared.group.handle, [batch.material_offset])
-            for piece in self._pieces(mesh, batch.material.wireframe and mesh.corners == 3):
+            for piece in self._pieces(mesh, batch):
                 if (piece, prepared.streams) != last_piece:
                     last_piece = piece, prepared.streams
                     for slot, name in enumerate(prepared.streams, 2):
                         bundle.set_vertex_buffer(slot, piece.stream(self.device, mesh, name))
                     bundle.set_index_buffer(piece.indices, piece.index_format)
-                bundle.draw_indexed(piece.count, count, 0, 0, first)
-                calls += 1
+                for start, triangles in ((0, piece.count),) if spans is None else spans:
+                    bundle.draw_indexed(min(3 * triangles, piece.count - 3 * start), count, 3 * start, 0, first)
+                    calls += 1
         return bundle.finish(), calls
 
-    def _pieces(self, mesh: Mesh, wireframe: bool) -> list[Piece]:
-        return self.uploads.get(mesh, wireframe, lambda: upload_mesh(self.device, mesh, wireframe))
+    def _pieces(self, mesh: Mesh, batch: Batch) -> list[Piece]:
+        one_sided = batch.solid and (batch.closed or not batch.material.double_sided)
+        form = batch.material.wireframe and mesh.corners == 3, one_sided and is_worth_clustering(self.device, mesh)
+        return self.uploads.get(mesh, form, lambda: upload_mesh(self.device, mesh, *form))
+
+    def visible_draws(self, scene: Batches, snapshot: Snapshot) -> list[Draw]:
+        draws = []
+        for draw in visible_draws(scene, snapshot):
+            mesh, clusters = snapshot.meshes[draw.batch.mesh], None
+            if draw.cull and is_worth_clustering(self.device, mesh):
+                clusters = self._pieces(mesh, draw.batch)[0].clusters
+            draws += [draw] if clusters is None else cluster_draws(draw, clusters, scene, snapshot)
+        return draws
 
     def _prepare(
         self,
@@ -113,7 +121,8 @@ class Drawer:
             view = self._view(batch.material, slot, texture, "SRGB" in flags)
             bindings.append(Binding(f"{slot}_image", "texture", view))
             bindings.append(Binding(f"{slot}_sampler", "sampler", texture_sampler(self.device, texture)))
-            constants += f"const {slot.upper()}_STYLE = vec2({texture.uv_set}, {int(self.device.software and texture.filter == 'linear')});\n"
+            own_filter = int(self.device.software and texture.filter == "linear")
+            constants += f"const {slot.upper()}_STYLE = vec2({texture.uv_set}, {own_filter});\n"
         if (key := tuple(bindings)) not in groups:
             groups[key] = make_group(self.device, key)
         signatures = (stage.group.signature, groups[key].signature)

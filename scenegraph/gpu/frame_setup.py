@@ -10,7 +10,7 @@ from scenegraph.arrays import Array
 from scenegraph.geometry.projection import Lens
 from scenegraph.gpu.batches import Batches
 from scenegraph.gpu.bindings import Binding, Group, make_group, smooth_sampler
-from scenegraph.gpu.culling import Draw, visible_draws
+from scenegraph.gpu.culling import Draw
 from scenegraph.gpu.device import Device, aligned
 from scenegraph.gpu.drawing import Drawer, Pass
 from scenegraph.gpu.layouts import LIGHT, SHADOW, VIEW
@@ -111,7 +111,14 @@ def set_up(space: Workspace, scene: Batches, snapshot: Snapshot, color: bool) ->
     lighting = pack_lights(snapshot)
     bindings = [space.view_binding, Binding("lights", "array<Light, MAX_LIGHTS>", space.uniforms, _LIGHTS_BYTES)]
     setup = FrameSetup(
-        space, scene, snapshot, visible_draws(scene, snapshot), lighting, flags, bindings, (0, space.lights_offset)
+        space,
+        scene,
+        snapshot,
+        space.drawer.visible_draws(scene, snapshot),
+        lighting,
+        flags,
+        bindings,
+        (0, space.lights_offset),
     )
     if not color:
         return setup

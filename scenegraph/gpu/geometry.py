@@ -1,11 +1,12 @@
 """Meshes on the GPU: split to fit the device, with lines and points widened into triangles."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from scenegraph.arrays import Array
+from scenegraph.geometry.clusters import Clusters, cluster
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.normals import feature_edges
 from scenegraph.gpu.device import Device
@@ -17,6 +18,7 @@ _STROKES = {
 }
 _ATTRIBUTES = {"position": "positions", "normal": "normals", "color": "colors", "tangent": "tangents", "uv": "uvs"}
 _WIDEST_VERTEX = 16
+_CLUSTERED_FROM = 50_000  # triangles
 
 
 @dataclass(eq=False)
@@ -28,6 +30,7 @@ class Piece:
     count: int
     source: Array | slice
     other_end: Array | None = None
+    clusters: Clusters | None = None
     _streams: dict[str, Any] = field(default_factory=dict)
 
     def stream(self, device: Device, mesh: Mesh, name: str) -> Any:
@@ -45,18 +48,26 @@ def _attribute(mesh: Mesh, name: str) -> Array:
     return np.zeros((len(mesh.positions), 2), np.float32) if values is None else values
 
 
-def upload_mesh(device: Device, mesh: Mesh, wireframe: bool) -> list[Piece]:
+def is_worth_clustering(device: Device, mesh: Mesh) -> bool:
+    """A GPU gets through vertices faster than Python could choose among them."""
+    return device.software and len(mesh.indices) >= _CLUSTERED_FROM and not mesh.fleeting
+
+
+def upload_mesh(device: Device, mesh: Mesh, wireframe: bool, clustered: bool) -> list[Piece]:
     elements = feature_edges(mesh.positions, mesh.indices) if wireframe else mesh.indices
     if elements.shape[1] == 3 and max(len(mesh.positions) * _WIDEST_VERTEX, elements.nbytes) <= device.max_buffer:
-        return [_piece(device, elements, slice(None))]
+        if not clustered:
+            return [_piece(device, elements, slice(None))]
+        source, elements, clusters = cluster(mesh.positions, elements)
+        return [replace(_piece(device, elements, source), clusters=clusters)]
     step = device.max_buffer // (6 * _WIDEST_VERTEX)
     return [_part(device, elements[start : start + step]) for start in range(0, len(elements), step)]
 
 
 def _part(device: Device, elements: Array) -> Piece:
     if elements.shape[1] == 3:
-        source, indices = np.unique(elements.ravel(), return_inverse=True)
-        return _piece(device, indices, source)
+        source, renumbered = np.unique(elements.ravel(), return_inverse=True)
+        return _piece(device, renumbered, source)
     ends, triangles = _STROKES[elements.shape[1]]
     indices = np.arange(len(elements), dtype=np.uint32)[:, None] * len(ends) + triangles
     piece = _piece(device, indices, elements[:, ends].ravel())

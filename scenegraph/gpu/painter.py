@@ -75,7 +75,7 @@ class Painter:
                     commands, picture = self._color(setup, commands, size, None, (0, 0))
                     reads.append((picture, pixels))
                 if surface is not None and ids is not None:
-                    reads += zip(self._truth(setup, commands, size), (surface, ids), strict=True)
+                    reads += zip(self._truth(setup, commands, size), list[Any]((surface, ids)), strict=True)
                 for target, _ in reads:
                     targets.copy_out(commands, target)
                 self.device.queue.submit([commands.finish()])

@@ -40,7 +40,7 @@ def pipeline(device: Device, recipe: Recipe) -> Any:
 
 
 def _make(device: Device, recipe: Recipe) -> Any:
-    output, buffers = recipe.output, []
+    output, buffers = recipe.output, list[dict[str, Any]]()
     code = UNIFORMS_WGSL + recipe.constants + "".join(declarations(k, group) for k, group in enumerate(recipe.groups))
     if recipe.streams is not None:
         tint = {"tint", "emissive" * ("EMISSIVE" in recipe.flags), "id" * ("TRUTH" in recipe.flags)}

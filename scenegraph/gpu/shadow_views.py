@@ -1,4 +1,4 @@
-"""Fits each shadow map to the part of the scene where a shadow can both fall and be seen. Pure geometry, in eye space."""
+"""Fits each shadow map to where a shadow can both fall and be seen. Pure geometry, in eye space."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -20,7 +20,7 @@ _FACES = [sign * axis for axis in np.eye(3) for sign in (1, -1)]
 
 @dataclass(frozen=True)
 class ShadowView:
-    """`clip_from_eye` is None where no shadow can show. `width` is the map's, at distance 1 for a light with a position."""
+    """`clip_from_eye` is None where no shadow can show. `width` is the map's: at distance 1, in a cone."""
 
     clip_from_eye: Array | None = None
     width: float = 0.0

@@ -10,7 +10,7 @@ from scenegraph.gpu.batches import Batches
 from scenegraph.gpu.culling import Draw, chosen_draws
 from scenegraph.gpu.layouts import SHADOW
 from scenegraph.gpu.lighting import Lighting
-from scenegraph.gpu.shadow_views import shadow_views
+from scenegraph.gpu.shadow_views import ShadowView, shadow_views
 from scenegraph.posing.snapshot import Snapshot
 from scenegraph.problems import DeviceError
 
@@ -45,8 +45,9 @@ def plan_shadows(
     casters = np.zeros(len(scene.order), bool)
     counts = np.diff(scene.starts, append=len(casters))
     casters[scene.order] = np.repeat([batch.casts_shadow for batch in scene.batches], counts)
-    side = 2048 if max(snapshot.camera.size) > 700 else 1024
-    views = []
+    # In step with the picture, so that an edge is soft by a few pixels at any size.
+    side = min(max(round(0.8 * max(snapshot.camera.size) / 256) * 256, 768), 2048)
+    views: list[tuple[ShadowView, list[Draw]]] = []
     for row in shining:
         own, drawn = shadow_views(snapshot, int(lighting.source[row]), casters, side)
         lighting.rows["first_shadow"][row], lighting.rows["shadow_count"][row] = len(views), len(own)

@@ -37,9 +37,9 @@ def draw_translucent(setup: FrameSetup, draws: list[Draw], opaque_depth: Target)
         encoder.end()
         front, layer = layer, front
     stage = setup.lit_pass(
-        Output((_FORMAT,), 1, None, False, True), frozenset({"PEEL"}), *_limits(setup, front, opaque_depth)
+        Output((_FORMAT,), 1, "always", False, True), frozenset({"PEEL"}), *_limits(setup, front, opaque_depth)
     )
-    encoder = begin_pass(commands, [color_attachment(blended.view, None)], None)
+    encoder = begin_pass(commands, [color_attachment(blended.view, None)], layer)
     setup.draw(encoder, draws, stage)
     encoder.end()
     device.queue.submit([commands.finish()])

@@ -80,7 +80,7 @@ def find_nearest(tree: Tree, reference: str, seekers: Array) -> Array:
     for level in range(max(levels[homes].max(), levels[above].max()), -1, -1):
         homes, above = (np.where(levels[rows] > level, parents[rows], rows) for rows in (homes, above))
         order = np.argsort(above, kind="stable")
-        first, last = (np.searchsorted(above[order], homes, side) for side in ("left", "right"))  # type: ignore[call-overload]
+        first, last = (np.searchsorted(above[order], homes, side) for side in ("left", "right"))
         counts = np.where((found == 0) & (levels[homes] == level), last - first, 0)
         if counts.max() > 1:
             raise Fault(explain(tree, reference, matches[above == homes[counts.argmax()]]))

@@ -8,7 +8,7 @@ from scenegraph.expressions.terms import Term, value_at
 from scenegraph.graph.table import Field, fault_at
 from scenegraph.problems import Location, error_at
 
-_DEFAULTS = {"background": [1.0, 1.0, 1.0, 1.0], "exposure": 1.0, "azimuth": 35.0, "elevation": 25.0}
+_DEFAULTS = {"background": [1.0, 1.0, 1.0, 1.0], "exposure": 1.0, "azimuth": 35.0, "elevation": 30.0}
 
 
 @dataclass(eq=False)

@@ -13,6 +13,7 @@ from scenegraph.posing.matrices import CHUNK, WorldMatrices
 from scenegraph.posing.snapshot import EyeSpace
 from scenegraph.problems import SceneError
 
+_STROKE_MARGIN = 0.1  # of the picture's height
 _DEEPEST = 1e-7  # the least near plane, as a share of the far one, for a camera inside an object
 
 
@@ -103,24 +104,27 @@ class EyeProjector:
         planes = lens.side_planes.astype(np.float32)
         reach = np.einsum("pi,in->pn", planes[:, :3], centre) + np.einsum("pi,in->pn", np.abs(planes[:, :3]), extent)
         nearest, farthest = -centre[2] - extent[2], extent[2] - centre[2]
-        in_view = (reach >= -planes[:, 3:]).all(0) & (farthest >= (lens.near or 0)) & (largest > 0)
+        inside = (reach + planes[:, 3:]).min(0)
+        # Clip planes also fit what is just outside the picture, as a wide line or point may reach into it.
+        margin = _STROKE_MARGIN * abs(lens.top - lens.bottom) * (1 if lens.orthographic else farthest)
+        nearly = (inside >= -margin) & (farthest >= (lens.near or 0)) & (largest > 0)
         if lens.far is not None:
-            in_view &= nearest <= lens.far
-        if lens.near is None and not lens.orthographic and (close := in_view & (nearest < 0.01 * farthest)).any():
+            nearly &= nearest <= lens.far
+        if lens.near is None and not lens.orthographic and (close := nearly & (nearest < 0.01 * farthest)).any():
             halves = gather(self._halves, at)[:, close]
             clear = _clearance(linear[..., close], normal[..., close], centre[:, close], halves)
             nearest[close] = np.maximum(nearest[close], clear / np.linalg.norm(lens.corners(1), axis=1).max())
         eye.modelview[..., at], eye.normal[..., at], eye.mirrored[at] = modelview, normal, mirrored
-        eye.centre[:, at], eye.in_view[at] = centre, in_view
-        eye.nearest[at], eye.farthest[at] = np.where(in_view, nearest, np.inf), np.where(in_view, farthest, -np.inf)
+        eye.centre[:, at], eye.in_view[at] = centre, nearly & (inside >= 0)
+        eye.nearest[at], eye.farthest[at] = np.where(nearly, nearest, np.inf), np.where(nearly, farthest, -np.inf)
 
     @property
     def sees_anything(self) -> bool:
-        return self._depths[0] < np.inf
+        return self._eye is not None and bool(self._eye.in_view.any())
 
     def fitted(self, lens: Lens) -> Lens:
         """The lens with any missing clip plane set just outside what is in view."""
-        nearest, farthest = self._depths if self.sees_anything else (1.0, 2.0)
+        nearest, farthest = self._depths if self._depths[0] < np.inf else (1.0, 2.0)
         near, far = lens.near, lens.far
         margin = 0.02 * max(abs(farthest), farthest - nearest) or 1.0
         if far is None:

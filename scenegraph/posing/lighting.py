@@ -21,12 +21,12 @@ def _default_rig() -> Lights:
     """Fixed to the camera: a key from above left, a fill from the right, and a rim from behind."""
     toward = unit(np.array([[0, 0, 1], [-0.45, 0.7, 0.6], [0.85, -0.1, 0.5], [0.3, 0.6, -0.75]]))
     zeros = np.zeros(4)
-    intensity = np.array([0.14, 0.8, 0.22, 0.25])
+    intensity = np.array([0.16, 0.84, 0.22, 0.2])
     return Lights(np.array([1, 2, 2, 2]), np.ones((4, 3)), intensity, 0 * toward, -toward, 0 * toward, *[zeros] * 5)
 
 
 _DEFAULT_RIG = _default_rig()
-_RIG_STUDIO = 0.55
+_RIG_STUDIO = 0.85
 
 
 def uses_default_rig(tree: Tree, settings: Settings) -> bool:

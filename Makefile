@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint docs bench
+
+demo: $(VENV)/.base  ## Render Diskworld
+	$(BIN)/scenegraph render scenes/diskworld.yaml --time 1 -o out/diskworld.png
+	@echo "The picture is $(CURDIR)/out/diskworld.png"
+
+test: $(VENV)/.dev  ## Run the tests; SCENEGRAPH_BACKEND picks the back end
+	$(BIN)/python -m pytest $(PYTEST_ARGS)
+
+lint: $(VENV)/.dev  ## Check style, types and the direction of imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: $(VENV)/.base  ## Rebuild the gallery, the tutorial's pictures and the scene reference
+	$(BIN)/python tools/planet_textures.py
+	$(BIN)/python tools/pictures.py
+	$(BIN)/python tools/reference.py
+
+bench: $(VENV)/.base .venv-peers/.installed  ## Measure scenegraph beside other renderers
+	$(BIN)/python -m benchmarks $(BENCH_ARGS)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.base: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[all,dev]"
+	@touch $@ $(VENV)/.base
+
+.venv-peers/.installed: benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet -r benchmarks/peers.txt
+	@touch $@

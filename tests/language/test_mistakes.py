@@ -1,0 +1,215 @@
+import random
+import warnings
+
+import pytest
+import yaml
+from helpers import SCENES, assert_near, problems_of
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import scenegraph as sg
+
+HEAD = "params: {radius: 1}\nmaterials: {brass: {}}\nprefabs: {leg: {params: {length: 1}}}\nnodes:\n  - name: n\n    "
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("position: [0, 0, 0]", "translate"),
+        ("colour: red", "material"),
+        ("material: {diffuse: red}", "'color'"),
+        ("material: {colour: red}", "'color'"),
+        ("material: {color: #f80}", '"#f80"'),
+        ("material: [200, 100, 0]", "0.784, 0.392, 0"),
+        ("material: gren", "green"),
+        ("material: pbr", "{type: pbr}"),
+        ("material: {type: unlit, shininess: 3}", "phong"),
+        ("material: {extends: bras}", "brass"),
+        ("material: {texture: nowhere.png}", "nowhere.png"),
+        ("material: {opacity: 50}", "0 to 1"),
+        ("material: rgb(1, 2, 3)", "/ 255"),
+        ("mesh: part.stl", "model"),
+        ("mesh: {type: cube}", "box"),
+        ("mesh: {type: box, radius: 1}", "size"),
+        ("mesh: {radius: 1}", "type"),
+        ("mesh: {type: cone, segments: 2.5}", "whole"),
+        ("mesh: {type: disk, inner_radius: 1}", "less than"),
+        ("mesh: {type: indexed, vertices: [[0, 0, 0]], colors: [red, blue]}", "2 for 1"),
+        ("mesh: {type: indexed, vertices: [[0, 0, 0]], faces: [0, 0, 0]}", "[[0, 1, 2]]"),
+        ("scale: 2 ^ 3", "**"),
+        ("scale: 2radius", "*"),
+        ("scale: raduis", "radius"),
+        ("scale: lerp(1, 2, t)", "mix"),
+        ("scale: math.sin(t)", "sin(...)"),
+        ("scale: sqrt(-1)", "finite"),
+        ("scale: “2”", "curly"),
+        ("scale: true", "not true or false"),
+        ("scale:", "no value"),
+        ("translate: [1,5, 0, 0]", "1.5"),
+        ("translate: 1 2 3", "[1, 2, 3]"),
+        ("translate: (1, 2, 3)", "square brackets"),
+        ("translate: {keys: {0: [0, 0, 0]}, ease: smoth}", "smooth"),
+        ("light: {type: point, intensity: max(1, 2)}", '"max(1, 2)"'),
+        ("light: {type: point, cutoff: 3}", "spot"),
+        ("light: {type: spot, inner_cutoff: 50}", "cutoff"),
+        ("light: sun", "directional"),
+        ("rotate: 45", "three angles"),
+        ("rotate: {axis: [0, 0, 0], angle: 1}", "zeros"),
+        ("matrix: [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0], [5, 0, 0, 1]]", "last row"),
+        ("transform: [{scale: 2, translate: [0, 0, 0]}]", "exactly one"),
+        ("look_at: [0, 0, 0]", "own position"),
+        ("up: [0, 1, 0]", "look_at"),
+        ("repeat: 2 + t", "time"),
+        ("repeat: [1, 2]", "over"),
+        ("repeat: {over: [[1, 2]], as: [a, b, c]}", "list of 3"),
+        ("camera: {type: frustum, near: 1, left: 0, right: 1, top: 1}", "bottom"),
+        ("children: [sphere]", "{mesh: sphere}"),
+        ("children: {mesh: box}", "list"),
+        ("children: [{name: a}, {name: a}]", "taken"),
+        ("children: [{name: a/b}]", "/"),
+        ("children: [{use: leg, with: {lenght: 2}}]", "length"),
+        ("children: [{scale: 2, matrix: [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0]]}]", "contradict"),
+        ("children: [{look_at: c, children: [{name: c, translate: [1, 0, 0]}]}]", "circle"),
+        ("model: https://example.com/a.glb", "network"),
+    ],
+)
+def test_one_mistake_gets_one_message_with_its_line_and_a_way_out(line, words):
+    (problem,) = problems_of(HEAD + line)
+    assert problem.line == 6
+    assert words in problem.message
+
+
+def test_faults_of_every_stage_come_at_once_in_file_order():
+    found = problems_of(
+        "nodes:\n"
+        "  - {scale: nobody}\n"
+        "  - {mesh: box, colr: 1}\n"
+        "  - {repeat: 5000, scale: 1 / (i % 2)}\n"
+        "  - {name: a, name: b}\n"
+        "prefabs: {unused: {nodes: [{mesh: spere}]}}\n"
+    )
+    assert [problem.line for problem in found] == [2, 3, 4, 5, 6]
+
+
+def test_a_problem_reads_like_a_compilers(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.yaml").write_text("nodes:\n  - {name: claw, postion: [1, 0, 0]}\n")
+    with pytest.raises(sg.SceneError) as caught:
+        sg.load("a.yaml")
+    assert str(caught.value).splitlines() == [
+        "a.yaml:2:18: error: unknown key 'postion' in node 'claw'. Did you mean 'translate'?",
+        "    2 |   - {name: claw, postion: [1, 0, 0]}",
+        "      |                  ^^^^^^^",
+    ]
+
+
+@pytest.mark.parametrize("fault", ["scael: 2", "scale: nobody"])
+def test_a_fault_in_a_prefab_or_an_include_says_where_it_was_used(fault, tmp_path):
+    (tmp_path / "kit.yaml").write_text(f"prefabs:\n  p:\n    nodes: [{{{fault}}}]\nmaterials: {{m: {{colr: 1}}}}")
+    in_prefab, in_include = problems_of("include: [kit.yaml]\nnodes:\n  - {use: p, repeat: 9}", base_dir=tmp_path)
+    assert (in_prefab.line, in_include.line) == (3, 4)
+    assert "used at <text>:3:11" in in_prefab.message
+    assert "included from <text>:1:11" in in_include.message
+
+
+@pytest.mark.parametrize(
+    ("params", "words"),
+    [({"sped": 1}, "speed"), ({"speed": 11}, "0 to 10"), ({"speed": "1,5"}, "1.5"), ({"on": 3}, "true")],
+)
+def test_a_parameter_is_checked(params, words):
+    (problem,) = problems_of("params: {speed: {default: 1, min: 0, max: 10}, on: true}", params=params)
+    assert words in problem.message
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "nodes: [{repeat: 2000, children: [{repeat: 1001}]}]",
+        "params: {k: 3000000}\nnodes: [{repeat: k}]",
+        "prefabs:\n  p0: {nodes: [{}]}\n"
+        + "".join(f"  p{k + 1}: {{nodes: [{{use: p{k}}}, {{use: p{k}}}]}}\n" for k in range(40))
+        + "nodes: [{use: p40}]",
+        "nodes: [{mesh: {type: subdivided_sphere, subdivisions: 1e9}}]",
+    ],
+    ids=["repeats", "parameter", "prefabs", "triangles"],
+)
+def test_limits(text):
+    assert "limit" in problems_of(text)[0].message
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
+def test_encodings(encoding, tmp_path):
+    (tmp_path / "é.yml").write_bytes("# ü\r\nnodes:\r\n- {name: Öse, scale: 2}\r\n".encode(encoding))
+    assert_near(sg.load(tmp_path / "é.yml")["Öse"].world_matrix()[0, 0], 2)
+
+
+def test_a_guessed_code_page_warns_only_outside_comments():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        sg.loads("nodes: [{name: a}]  # 90°".encode("cp1252"))
+    with pytest.warns(sg.SceneWarning, match="Windows-1252"):
+        assert sg.loads("nodes: [{name: Öse}]".encode("cp1252")).paths() == ["/Öse"]
+
+
+def test_json_with_characters_past_the_basic_plane():
+    assert sg.loads('{\n\t"nodes":[{"name":"\\ud83d\\ude00"}]}').paths() == ["/😀"]
+
+
+@pytest.mark.parametrize(
+    "key", ["include: [{}.yaml]", "nodes: [{{model: {}.obj}}]", "materials: {{default: {{texture: {}.png}}}}"]
+)
+@pytest.mark.parametrize("way", ["../secret", "link/secret"])
+def test_a_root_holds_through_parents_and_links(key, way, tmp_path):
+    job = tmp_path / "job"
+    job.mkdir()
+    (job / "link").symlink_to(tmp_path)
+    for ending in ("yaml", "obj", "png"):
+        (tmp_path / f"secret.{ending}").write_text("")
+    assert "outside the root" in problems_of(key.format(way), base_dir=job, root=job)[0].message
+
+
+TEXTS = [path.read_text(encoding="utf-8") for path in sorted(SCENES.glob("*.yaml"))]
+JUNK = [None, True, -1, 0, 1e30, 2.5, "", "t", "i", "${t}", "${", "x/y", "red", [], {}, [[]], [1, "a"],
+        [0, 0, 0], [None], {"keys": {}}, {"keys": {0: None}}, {"keys": {0: 1, 1: [1, 2]}},
+        {"type": "box"}, {"type": 1}, {"over": 1}]  # fmt: skip
+
+
+def survives(load):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", sg.SceneWarning)
+        try:
+            state = load()._state
+            state.stage.snapshot(state.settings({"view": "front"} if state.tree.count > 3000 else {}), 0.7)
+        except sg.SceneError as error:
+            assert error.problems
+            assert str(error)
+
+
+@settings(max_examples=150)
+@given(st.integers())
+def test_any_change_to_the_text_gives_a_scene_or_a_scene_error(seed):
+    draw = random.Random(seed)
+    text = draw.choice(TEXTS)
+    for _ in range(draw.randint(1, 3)):
+        at = draw.randrange(len(text))
+        text = (
+            text[:at]
+            + draw.choice([*"[]{}:,#&*!|>'\"\t\n -?%@`\\(\0", "", "${", "null", "<<"])
+            + text[at + draw.randint(0, 4) :]
+        )
+    survives(lambda: sg.loads(text, SCENES))
+
+
+@settings(max_examples=200)
+@given(st.integers())
+def test_any_change_to_a_value_gives_a_scene_or_a_scene_error(seed):
+    draw = random.Random(seed)
+    document = yaml.load(draw.choice(TEXTS), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    slots, containers = [], [document]
+    for container in containers:
+        for key in list(container) if isinstance(container, dict) else range(len(container)):
+            slots.append((container, key))
+            containers += [container[key]] * isinstance(container[key], dict | list)
+    for container, key in draw.sample(slots, 2):
+        container[key] = draw.choice(JUNK)
+    survives(lambda: sg.Scene(document, SCENES))

@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+from helpers import card, flat, plain, shoot
+
+import scenegraph as sg
+
+
+def line(start, end, **keys):
+    return {"mesh": {"type": "indexed", "vertices": [start, end], "lines": [[0, 1]]}, "material": plain(1, **keys)}
+
+
+@pytest.mark.parametrize("antialias", ["msaa", "ssaa"])
+@pytest.mark.parametrize("slope", [0, 0.4])
+def test_a_line_is_as_wide_as_asked(slope, antialias):
+    scene = flat(line([-9, -9 * slope, 0], [9, 9 * slope, 0], line_width=5), color_space="raw", antialias=antialias)
+    assert shoot(scene)[..., 0].sum(0).mean() / 255 == pytest.approx(5 * np.hypot(1, slope), rel=0.02)
+
+
+def test_a_line_that_passes_behind_the_eye():
+    lit = shoot(flat(line([0, -1, 5], [0, -1, -1000], line_width=2), eye={"camera": {}}))[..., 0] > 0
+    assert lit[21:, 19:21].all()
+    assert lit.sum() <= 44
+
+
+def test_a_line_shows_on_a_surface_but_not_through_one():
+    stroke = line([-9, 0, 0], [9, 0, 0], line_width=2)
+    assert shoot(flat(stroke, card(plain("red"))))[20, 20].tolist() == [255] * 3
+    assert shoot(flat(stroke, card(plain("red"), z=0.01)))[20, 20].tolist() == [255, 0, 0]
+
+
+def test_a_point_outside_the_picture_may_reach_into_it():
+    point = {"mesh": {"type": "indexed", "vertices": [[1.1, 0, 0]]}, "material": plain(1, point_size=12)}
+    assert (shoot(flat(point, card(plain(0), z=-1)))[..., 0] > 0).sum() == 4 * 12
+
+
+def test_a_wireframe_has_no_edges_between_coplanar_faces():
+    lit = shoot(flat({"mesh": "box", "material": {"wireframe": True, "color": 1, "line_width": 2}}))[..., 0] == 255
+    assert lit[20].nonzero()[0].tolist() == [9, 10, 29, 30]
+    assert not lit[12:28, 12:28].any()
+
+
+def test_axes_keep_their_colours_under_a_material():
+    picture = shoot(flat({"material": "black", "children": [{"mesh": "axes", "translate": [0.025, 0.025, 0]}]}))
+    assert [picture[19, 30].tolist(), picture[10, 20].tolist()] == [[255, 0, 0], [0, 255, 0]]
+
+
+def test_a_camera_that_sees_nothing_says_where_it_is():
+    with pytest.warns(sg.SceneWarning, match=r"<text>:2:\d+: warning: the camera '/camera' sees nothing"):
+        sg.render(sg.loads("nodes:\n- camera: {}\n- {mesh: box, translate: [0, 0, 9]}"), size=(4, 4))
