@@ -1,6 +1,7 @@
 """Meshes and materials as other programs expect them: every value settled, and none of this renderer's shortcuts."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def portable(mesh: Mesh, wireframe: bool) -> tuple[Mesh, Array]:
         mesh = replace(mesh, indices=feature_edges(mesh.positions, mesh.indices).astype(np.uint32))
     if mesh.corners < 3 or mesh.normals is None:
         return replace(mesh, normals=None, tangents=None), sources
-    missing = ~mesh.normals.any(1)
+    missing = np.count_nonzero(mesh.normals, axis=1) == 0
     if not missing.any():
         return mesh, sources
     # As at a cone's tip. Each such corner gets a vertex of its own, which leans as its neighbours do.
@@ -48,5 +49,5 @@ def portable(mesh: Mesh, wireframe: bool) -> tuple[Mesh, Array]:
     indices = mesh.indices.copy()
     indices[triangle, corner] = len(sources) + np.arange(len(triangle))
     sources = np.r_[sources, mesh.indices[triangle, corner]]
-    copied = {name: values[sources] for name in _PER_VERTEX if (values := getattr(mesh, name)) is not None}
+    copied: dict[str, Any] = {name: values[sources] for name in _PER_VERTEX if (values := getattr(mesh, name)) is not None}
     return replace(mesh, **copied | {"normals": normals, "indices": indices}), sources

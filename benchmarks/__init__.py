@@ -1,0 +1,1 @@
+"""Speed and memory, beside other renderers. Run `python -m benchmarks --help`."""

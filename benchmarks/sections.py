@@ -1,0 +1,153 @@
+"""What is measured. Each section gives Markdown tables."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from PIL import Image
+
+from benchmarks.processes import PEERS, Run, Worker, frame_seconds, run_in_turns, run_python
+from benchmarks.workloads import OUT, PROJECT, WORKLOADS
+
+RENDERERS = ("scenegraph", "bare", *PEERS)
+_VARIANTS = {"scenegraph": ("nodes",), "bare": ("instanced",)}
+_CANNOT = {("panda3d", True), ("pyrender", False)}  # with no screen, one never anti-aliases and the other always does
+_MODES = {False: "no anti-aliasing", True: "anti-aliased"}
+_TASKS = ("-m", "benchmarks.tasks")
+
+
+@dataclass(frozen=True)
+class Plan:
+    renderers: Sequence[str]
+    smoothings: Sequence[bool]
+    rounds: int
+
+
+def _table(title: str, heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [heads, ["---", *["---:"] * (len(heads) - 1)], *rows]
+    return f"### {title}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def _ms(seconds: float) -> str:
+    return f"{1000 * seconds:,.{2 if seconds < 0.01 else 1}f}"
+
+
+def _inputs(*names: str) -> list[Path]:
+    paths = [OUT / name for name in names]
+    run_python(*_TASKS, "write", *paths)
+    return paths
+
+
+def _overlap(first: Path, second: Path) -> float:
+    """The share of the pixels lit in either picture that are lit in both."""
+    a, b = (np.asarray(Image.open(path)).max(-1) > 12 for path in (first, second))
+    return (a & b).sum() / max((a | b).sum(), 1)
+
+
+def peers(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
+    _inputs(*(WORKLOADS[name].geometry_file.name for name in workloads))
+    for name in workloads:
+        variants = ("nodes", "instanced") if WORKLOADS[name].leaves > 1 else ("nodes",)
+        with ExitStack() as stack:
+            workers = [
+                stack.enter_context(Worker(renderer, name, variant))
+                for renderer in plan.renderers
+                if any((renderer, smooth) not in _CANNOT for smooth in plan.smoothings)
+                for variant in _VARIANTS.get(renderer, variants)
+            ]
+            for smooth in plan.smoothings:
+                if able := [worker for worker in workers if (worker.renderer, smooth) not in _CANNOT]:
+                    yield _race(name, dict(zip(able, frame_seconds(able, smooth, plan.rounds), strict=True)), smooth)
+
+
+def _race(workload: str, seconds: dict[Worker, float], smooth: bool) -> str:
+    first = next(iter(seconds))
+    rows = [
+        [
+            f"{worker.renderer}, {worker.variant}",
+            _ms(taken),
+            f"{taken / seconds[first]:.2f}×",
+            f"{_overlap(first.picture(smooth), worker.picture(smooth)):.0%}",
+        ]
+        for worker, taken in seconds.items()
+    ]
+    heads = ["renderer", "ms a frame", f"time over {first.renderer}'s", "lit pixels in common"]
+    text = _table(f"{workload}, {_MODES[smooth]}", heads, rows)
+    rivals = [worker for worker in seconds if worker.renderer in PEERS and worker.variant == "nodes"]
+    if rivals and first.renderer == "scenegraph":
+        best = min(rivals, key=seconds.__getitem__)
+        text += f"\nSpeed over the fastest peer's node API ({best.renderer}): {seconds[best] / seconds[first]:.2f}×\n"
+    return text
+
+
+def python(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
+    rows = []
+    for name in workloads:
+        with Worker("scenegraph", name, "python") as whole, Worker("scenegraph", name, "posing") as posing:
+            rows.append([name, *map(_ms, frame_seconds([whole, posing], True, plan.rounds))])
+    yield _table("Python work in a frame, with an idle device", ["scene", "ms", "of which posing"], rows)
+
+
+def scenes(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
+    rows = []
+    for name in workloads:
+        with Worker("scenegraph", name, "nodes") as worker:
+            rows.append([name, *(_ms(*frame_seconds([worker], smooth, plan.rounds)) for smooth in plan.smoothings)])
+    yield _table("Whole frames of other scenes", ["scene", *(f"ms, {_MODES[s]}" for s in plan.smoothings)], rows)
+
+
+def _peak(runs: list[Run]) -> str:
+    return f"{max(run.megabytes for run in runs):,.0f}"
+
+
+def loading(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
+    commands: dict[str, Sequence[object]] = {}
+    for path in _inputs(*(f"{name}.yaml" for name in workloads)):
+        commands[path.stem] = *_TASKS, "load", "scenegraph", path
+        if path.stem.startswith("written"):
+            commands[f"{path.stem}, PyYAML's C loader"] = *_TASKS, "load", "pyyaml", path
+    runs = run_in_turns(commands, plan.rounds)
+    seconds = {name: median(float(run.output) for run in each) for name, each in runs.items()}
+
+    def over(name: str, other: str) -> str:
+        return f"{seconds[name] / seconds[other]:.2f}×" if other in seconds else ""
+
+    rows = [
+        [name, f"{seconds[name]:.3f}", _peak(each), over(name, name[:-1]), over(name, f"{name}, PyYAML's C loader")]
+        for name, each in runs.items()
+    ]
+    yield _table("Loading", ["file", "seconds", "peak MB", "over a tenth of the nodes", "over PyYAML"], rows)
+
+
+def commands(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
+    ours, lines = ("-m", "scenegraph"), dict[str, Sequence[object]]()
+    if "png" in workloads:
+        scene, _ = _inputs("toy.yaml", "toy.npz")
+        lines["render toy.yaml"] = *ours, "render", scene, "-o", OUT / "command-scenegraph.png"
+        lines["bare wgpu program"] = "-m", "benchmarks.renderers.bare", "toy", OUT / "command-bare.png"
+    if "check" in workloads:
+        lines["check diskworld.yaml"] = *ours, "check", PROJECT / "scenes" / "diskworld.yaml"
+    if "help" in workloads:
+        lines["--help"] = *ours, "--help"
+    for path in _inputs(*(f"scan.{suffix}" for suffix in ("stl", "ply") if suffix in workloads)):
+        lines[f"render {path.name} (a million triangles)"] = *ours, "render", path, "-o", f"{path}.png"
+    runs = run_in_turns(lines, plan.rounds)
+    seconds = {name: median(run.seconds for run in each) for name, each in runs.items()}
+    rows = [[name, f"{seconds[name]:.2f}", _peak(each)] for name, each in runs.items()]
+    text = _table("From command to exit", ["command", "seconds", "peak MB"], rows)
+    if "png" in workloads:
+        text += f"\nTo PNG, over the bare program: {seconds['render toy.yaml'] - seconds['bare wgpu program']:+.2f} s\n"
+    yield text
+
+
+# Each section, with its workloads.
+SECTIONS = {
+    "peers": (peers, tuple(WORKLOADS)),
+    "python": (python, ("diskworld", "swarm", "moving-100000", "still-100000", "set-10000", "set-100000")),
+    "scenes": (scenes, ("pbr", "distinct")),
+    "loading": (loading, ("repeated-100000", "repeated-1000000", "written-1000", "written-10000")),
+    "commands": (commands, ("png", "check", "help", "stl", "ply")),
+}
