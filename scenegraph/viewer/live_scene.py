@@ -10,7 +10,7 @@ from typing import Any
 from scenegraph.api.scene import plain
 from scenegraph.api.state import SceneState
 from scenegraph.files import Files
-from scenegraph.problems import Problem, SceneError, SceneWarning
+from scenegraph.problems import DeviceError, Problem, Report, SceneError, SceneWarning
 
 _CAMERA_KEYS = ("camera", "view")
 
@@ -48,6 +48,8 @@ def collecting_problems(strict: bool) -> Iterator[list[Problem]]:
             yield problems
         except SceneError as error:
             problems += error.problems
+        except DeviceError as error:  # such as a mesh too large for the adapter, which an edit can mend
+            problems.append(Problem(str(error)))
         except MemoryError:
             problems.append(Problem("there is not enough memory for this scene."))
     warned = dict.fromkeys(item.message.problem for item in caught if isinstance(item.message, SceneWarning))
@@ -104,9 +106,8 @@ class LiveScene:
             return
         self.revision += 1
         params = {name: value for name, value in (self._params | dict(values)).items() if value is not None}
-        defaults = _defaults(self.state)
         with collecting_problems(self.strict) as self._param_problems:
-            state = self.state.variant(defaults | params, None)
+            state = SceneState(self.state.document, self.state.library, params, self._seed, Report(), self.state.edits)
         if not has_errors(self._param_problems):
             self.state, self._params = state, params
 

@@ -12,7 +12,7 @@ class Quality(NamedTuple):
 SHARP = Quality(1, True)
 # Few steps, so that the renderer can keep its targets from one frame to the next.
 _LADDER = (SHARP, *map(Quality, (1, 0.84, 0.7, 0.6, 0.5, 0.42, 0.35)))
-_TOO_SLOW, _FAST_ENOUGH = 0.036, 0.02  # seconds to draw and encode
+_TOO_SLOW, _FAST_ENOUGH = 0.036, 0.022  # seconds to draw
 _SETTLING = 0.2
 _SHORTEST_FRAME = 1 / 60
 

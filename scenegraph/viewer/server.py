@@ -21,7 +21,7 @@ from starlette.routing import Route, WebSocketRoute
 from starlette.websockets import WebSocket, WebSocketDisconnect
 from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
 
-from scenegraph.problems import DeviceError, SceneError
+from scenegraph.problems import SceneError
 from scenegraph.viewer.access import Gate
 from scenegraph.viewer.live_scene import LiveScene
 from scenegraph.viewer.tab import Tab
@@ -81,11 +81,9 @@ class _Switchboard:
 
 
 def _survive(job: Callable[[], object]) -> None:
-    """A bug that one message runs into should not end the viewer. A lost device must."""
+    """A bug that one message runs into should not end the viewer."""
     try:
         job()
-    except DeviceError:
-        raise
     except Exception:
         traceback.print_exc()
 

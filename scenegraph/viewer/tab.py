@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import ConfigDict, Field, ValidationError, validate_call
 
 from scenegraph.output.pictures import encode_picture, is_opaque
-from scenegraph.problems import SceneError
+from scenegraph.problems import DeviceError, SceneError
 from scenegraph.viewer.controls import camera_choices, parameter_controls, read_value
 from scenegraph.viewer.navigation import coverage
 from scenegraph.viewer.node_list import Move, NodeList
@@ -57,6 +57,8 @@ class Tab:
             command(self, **arguments)
         except (ValidationError, TypeError):
             self._tell("notice", text=f"The viewer got wrong values for '{command.__name__}'.")
+        except DeviceError as error:
+            self._tell("notice", text=str(error))
         except SceneError as error:
             if self._viewing.scene.state is not None:
                 self._tell("notice", text=error.problems[0].message)

@@ -171,11 +171,13 @@ class Viewing:
     def _picture(self, quality: Quality) -> Picture:
         eye, selected = self.eye(), self.selected
         width, height = (max(round(side * quality.scale), 1) for side in self.viewport)
-        outputs = {self._output, "id"} if selected else {self._output}
-        frame = self._render(replace(eye.filling(self.viewport), size=(width, height)), outputs, quality)
+        shot = replace(eye.filling(self.viewport), size=(width, height))
+        wired = self.mode == "wireframe"  # the outline goes round the solid, not round each wire
+        frame = self._render(shot, {self._output, "id"} if selected and not wired else {self._output}, quality)
         pixels = self._pixels(frame)
         if selected:
-            pixels = outlined(pixels, frame.id, self.state.tree, selected)
+            ids = (self._render(shot, {"id"}, quality) if wired else frame).id
+            pixels = outlined(pixels, ids, self.state.tree, selected)
         return Picture(pixels, frame.camera, eye.size, quality == SHARP)
 
     @property

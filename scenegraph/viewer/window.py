@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Callable
 from contextlib import suppress
-from math import exp
+from math import ceil, exp
 from typing import Any, get_args
 
 import numpy as np
@@ -11,12 +11,13 @@ from PIL import Image, ImageDraw, ImageFont
 
 from scenegraph.gpu.window import open_window
 from scenegraph.output.pictures import is_opaque, on_white
-from scenegraph.problems import DeviceError, SceneError
+from scenegraph.problems import SceneError
 from scenegraph.viewer.live_scene import LiveScene
 from scenegraph.viewer.viewing import Mode, Viewing
 from scenegraph.viewer.watching import watching
 
 _FIRST_SIZE = (960, 720)
+_LONGEST_SIDE = 1920
 _ARROWS = {"ArrowLeft": (-0.04, 0), "ArrowRight": (0.04, 0), "ArrowUp": (0, -0.04), "ArrowDown": (0, 0.04)}
 _MODE_KEYS = {str(number): mode for number, mode in enumerate(get_args(Mode), 1)}
 _ERROR_LINES = 9
@@ -24,14 +25,14 @@ _ERROR_LINES = 9
 
 def show_window(scene: LiveScene, start_viewing: Callable[[], Viewing]) -> None:
     """Returns when the window is closed. Raises `NoWindow` where there can be none."""
-    canvas, context = open_window(scene.settings.get("size", _FIRST_SIZE))
+    width, height = scene.settings.get("size", _FIRST_SIZE)
+    shrink = max(width / _LONGEST_SIDE, height / _LONGEST_SIDE, 1)
+    canvas, context = open_window((ceil(width / shrink), ceil(height / shrink)))
     from rendercanvas.glfw import loop
 
     window = _Window(canvas, context, loop, start_viewing())
     with watching(scene, lambda: loop.call_soon_threadsafe(window.reload)):
         loop.run()
-    if window.failure is not None:
-        raise window.failure
 
 
 class _Window:
@@ -40,7 +41,6 @@ class _Window:
         self._pointer = (0.0, 0.0)
         self._picture = Image.new("RGBA", (1, 1), "white")
         self._timer_set = False
-        self.failure: DeviceError | None = None
         canvas.add_event_handler(self._handle, "pointer_down", "pointer_move", "wheel", "key_down", "char")
         canvas.request_draw(self._draw)
 
@@ -97,11 +97,7 @@ class _Window:
         viewing.catch_up()
         viewing.resize(*self._canvas.get_physical_size())
         if viewing.pacer.wait() == 0:
-            try:
-                self._refresh()
-            except DeviceError as error:  # rendercanvas would log it and carry on
-                self.failure = error
-                self._loop.call_soon(self._canvas.close)
+            self._refresh()
         if (wait := viewing.pacer.wait()) == 0:
             self._canvas.request_draw()
         elif wait is not None and not self._timer_set:

@@ -3,7 +3,7 @@ import { byId, make, setAttributes } from "./dom.js";
 import { on, send } from "./link.js";
 
 const LINE_HEIGHT = 24;
-const SPARE_LINES = 20;
+const SPARE_LINES = 35;
 const TALLEST = 8e6; // browsers cap an element's height, so a longer list scrolls faster than its bar
 const MOVES = ["ArrowUp", "ArrowDown", "ArrowLeft", "ArrowRight", "PageUp", "PageDown", "Home", "End"];
 const [tree, extent, lines] = ["tree", "tree-extent", "lines"].map(byId);
@@ -62,7 +62,9 @@ on("nodes", (message) => {
 on("reveal", ({ line, total }) => {
   setTotal(total);
   const top = line * LINE_HEIGHT;
-  tree.scrollTop = Math.min(Math.max(tree.scrollTop * speed, top + LINE_HEIGHT - tree.clientHeight), top) / speed;
+  const now = tree.scrollTop * speed;
+  const nearest = Math.min(Math.max(now, top + LINE_HEIGHT - tree.clientHeight), top);
+  tree.scrollTop = (Math.abs(nearest - now) > tree.clientHeight ? top - tree.clientHeight / 2 : nearest) / speed;
 });
 
 tree.onscroll = askForLines;

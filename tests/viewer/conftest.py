@@ -1,0 +1,118 @@
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+PATIENCE = 90
+# Two cards that face an orthographic camera which shows y from -2 to 2, so every pixel's colour is known.
+CARDS = """\
+params:
+  shift: {default: 0, min: -1.5, max: 1.5}
+  paint: red
+  shown: true
+  title: plain
+  spot: [1, 0, 0]
+render: {size: [200, 200], background: white, duration: 4}
+nodes:
+  - {name: eye, camera: {type: orthographic, height: 4}, translate: [0, 0, 10]}
+  - name: arm
+    translate: [shift, t / 4, 0]
+    mesh: box
+    material: {type: unlit, color: paint}
+    children:
+      - name: claw
+        translate: spot
+        mesh: {type: box, size: 0.5}
+        material: {type: unlit, color: blue}
+        visible: shown
+  - name: "${title}"
+"""
+
+
+class Viewer:
+    """`scenegraph view` in a process of its own."""
+
+    def __init__(self, file, options, env):
+        self.file, self._errors = file, file.parent.parent / f"{file.parent.name}.stderr"
+        with self._errors.open("w") as errors:
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", "scenegraph", "view", file.name, "--port", "0", "--no-browser", *options],
+                cwd=file.parent,
+                env={name: value for name, value in (os.environ | env).items() if value is not None},
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                text=True,
+                # A shell's background job would hand down an ignored Ctrl-C.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+            )
+
+    @property
+    def errors(self):
+        return self._errors.read_text()
+
+    def read_address(self):
+        line = self.process.stdout.readline()
+        assert "http://" in line, self.errors
+        self.address = line.split()[-1]
+        return self
+
+    def save(self, text):
+        """As many editors do: a new file, renamed over the old."""
+        scratch = self.file.with_suffix(".new")
+        scratch.write_text(text)
+        scratch.replace(self.file)
+
+    def interrupt(self):
+        self.process.send_signal(signal.SIGINT)
+        try:
+            return self.process.wait(PATIENCE)
+        finally:
+            self.process.kill()
+            self.process.stdout.close()
+
+
+@pytest.fixture(scope="module")
+def start_viewer(tmp_path_factory):
+    started = []
+
+    def start(*options, text=CARDS, **env):
+        file = tmp_path_factory.mktemp("viewer") / "cards.yaml"
+        file.write_text(text)
+        started.append(Viewer(file, options, env))
+        return started[-1]
+
+    yield start
+    for viewer in started:
+        viewer.interrupt()
+    assert not [viewer.errors for viewer in started if "Traceback" in viewer.errors]
+
+
+@pytest.fixture(scope="session")
+def cards():
+    return CARDS
+
+
+@pytest.fixture(scope="session")
+def until():
+    def wait(condition):
+        deadline = time.monotonic() + PATIENCE
+        while not (result := condition()):
+            assert time.monotonic() < deadline, "the condition never came true"
+            time.sleep(0.03)
+        return result
+
+    return wait
+
+
+@pytest.fixture(scope="session")
+def program():
+    def find(*names):
+        if found := next(filter(None, map(shutil.which, names)), None):
+            return found
+        return (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+
+    return find
