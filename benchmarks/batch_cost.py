@@ -17,8 +17,8 @@ SCENE = Path(__file__).resolve().parent.parent / "scenes" / "dataset.yaml"
 _RSS_UNITS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 
 
-def measure(count: int, size: str, workers: int) -> tuple[float, float]:
-    """Seconds for the whole command, and the peak memory of its largest process in MB."""
+def measure(count: int, size: str, workers: int) -> tuple[float, float, float]:
+    """Seconds for the whole command, seconds from one picture to the next, and the largest process's peak MB."""
     with tempfile.TemporaryDirectory() as folder:
         options = f"--seeds 0..{count - 1} --size {size} --workers {workers} --outputs color,id --coco coco.json -q"
         words = [sys.executable, "-m", "scenegraph", "render", str(SCENE), "-o", "{seed}.png", *options.split()]
@@ -27,9 +27,10 @@ def measure(count: int, size: str, workers: int) -> tuple[float, float]:
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode or len(list(Path(folder).glob("*.png"))) != count:
+        written = [path.stat().st_mtime for path in Path(folder).glob("*.png")]
+        if process.returncode or len(written) != count:
             sys.exit(f"the batch of {count} failed")
-    return seconds, usage.ru_maxrss / _RSS_UNITS_PER_MB
+    return seconds, (max(written) - min(written)) / (count - 1), usage.ru_maxrss / _RSS_UNITS_PER_MB
 
 
 def main() -> None:
@@ -40,16 +41,12 @@ def main() -> None:
     given = parser.parse_args()
     if min(given.counts) < 2:
         parser.error("each count must be 2 or more")
-    measure(1, given.size, given.workers)  # fills the driver's shader cache
-    first, _ = measure(1, given.size, given.workers)
-    print(f"The first picture takes {first:.1f} s, start-up included.\n")
-    print("| pictures | seconds | ms for each further picture | peak MB |\n| --- | --- | --- | --- |")
+    print("| pictures | seconds | ms a picture, all told | ms a picture, while drawing | peak MB |")
+    print("| --- | --- | --- | --- | --- |")
     for count in given.counts:
-        seconds, megabytes = measure(count, given.size, given.workers)
-        print(
-            f"| {count:,} | {seconds:.1f} | {1000 * (seconds - first) / (count - 1):.1f} | {megabytes:.0f} |",
-            flush=True,
-        )
+        seconds, step, megabytes = measure(count, given.size, given.workers)
+        cells = f"{count:,} | {seconds:.1f} | {1000 * seconds / count:.1f} | {1000 * step:.1f} | {megabytes:.0f}"
+        print(f"| {cells} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -14,14 +14,15 @@ class Tally:
     def __init__(self) -> None:
         self.written = self.kept = self.failed = 0
         self.failures: list[str] = []
-        self._told: set[Problem] = set()
+        self._told: dict[str, set[Problem]] = {"error": set(), "warning": set()}
 
     def note(self, problems: Iterable[Problem], subject: str = "") -> None:
         """Tells each problem once. An error among them counts `subject` as failed."""
         problems = list(problems)
         for problem in problems:
-            if problem not in self._told and len(self._told) < _MOST_REMEMBERED:
-                self._told.add(problem)
+            told = self._told[problem.severity]
+            if problem not in told and len(told) < _MOST_REMEMBERED:
+                told.add(problem)
                 self.tell(problem)
         if any(problem.severity == "error" for problem in problems):
             self.failed += 1

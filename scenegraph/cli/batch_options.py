@@ -94,8 +94,15 @@ batch_options = stacked(
 )
 
 
+def _is_folder(path: Path) -> bool:
+    try:
+        return not path.suffix and path.is_dir()
+    except OSError:  # such as a name that is too long
+        return False
+
+
 def _template(output: str | None) -> NameTemplate:
-    if output is None or output.endswith(("/", "\\")) or (Path(output).is_dir() and not Path(output).suffix):
+    if output is None or output.endswith(("/", "\\")) or _is_folder(Path(output)):
         output = str(Path(output or "", "{scene}.png"))
     try:
         name = NameTemplate(output)

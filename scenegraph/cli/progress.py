@@ -12,7 +12,7 @@ from scenegraph.batch.tally import Tally
 from scenegraph.cli.messages import tell
 from scenegraph.problems import Problem
 
-_MOST_LISTED = 20
+_MOST_LISTED, _MOST_FAILURES = 20, 200
 
 
 class Progress(Tally):
@@ -42,6 +42,8 @@ class Progress(Tally):
                 self._bar.total -= steps
                 self._bar.update(0)
             elif self._bar is not None:
+                if self._bar.n == 0:  # the first step waits for shaders to compile, and would skew the time left
+                    self._bar.unpause()
                 self._bar.update(steps)
 
     def wrote(self, paths: list[Path]) -> None:
@@ -66,7 +68,7 @@ class Progress(Tally):
                 click.echo(f"kept {self.kept:,} already up to date")
         if self.failed and self.failed + self.written + self.kept > 1:
             tell(f"{self.failed:,} failed:")
-            for subject in self.failures[:_MOST_LISTED]:
+            for subject in self.failures[:_MOST_FAILURES]:
                 tell(f"  {subject}")
-            if self.failed > _MOST_LISTED:
-                tell(f"  and {self.failed - _MOST_LISTED:,} more")
+            if self.failed > _MOST_FAILURES:
+                tell(f"  and {self.failed - _MOST_FAILURES:,} more")

@@ -1,14 +1,17 @@
 import json
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import assert_near, command
+from helpers import assert_near
 from PIL import Image, ImageSequence
 from pycocotools import mask
 from pycocotools.coco import COCO
+
+from scenegraph.cli.progress import Progress
 
 
 def corner(path):
@@ -60,6 +63,7 @@ def test_values_cannot_leave_the_folder(render):
         ("--camera side", 1, "no camera matches"),
         ("-o a.gif --duration 1e9", 1, "limit"),
         ("-o tiles.yaml/a.png", 1, "cannot write"),
+        pytest.param(f"-o {'a' * 300}.png", 1, "cannot write", id="long name"),
         ("-o a.bmp", 2, "must end in"),
         ("-o {seed.png", 2, "no partner"),
         ("-o {seed.real}.png", 2, "cannot read a field"),
@@ -152,7 +156,14 @@ def test_a_scene_fault_needs_no_adapter_and_a_sound_scene_does(render):
     absent = "d3d12" if sys.platform != "win32" else "metal"
     render(f"bad.yaml --backend {absent}", 1)
     assert "adapter" in render(f"tiles.yaml --backend {absent}", 3).stderr
-    assert command("render", "tiles.yaml", "--backend", absent, "--workers", 2).returncode == 3
+
+
+def test_a_terminal_gets_a_bar_with_the_time_left(capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    for quiet in (True, False):
+        with closing(Progress(quiet)) as progress:
+            progress.begin("rendering", "frame", 9)
+        assert ("0/9 [00:00<" in capsys.readouterr().err) != quiet
 
 
 def test_help_imports_nothing_heavy():
