@@ -37,6 +37,7 @@ def main(
     if "peers" in chosen and set(plan.renderers) & set(PEERS) and not PEER_PYTHON.exists():
         raise click.ClickException(_NO_PEERS)
     OUT.mkdir(parents=True, exist_ok=True)
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package is not compiled again at every start
     try:
         adapter = run_python("-m", "benchmarks.tasks", "adapter").output.strip()
         click.echo(f"{adapter}; {os.cpu_count()} cores; Python {platform.python_version()}; rounds: {rounds}\n")
