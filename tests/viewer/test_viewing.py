@@ -119,3 +119,15 @@ def test_slow_frames_shrink_and_then_one_sharp_frame_is_the_last(monkeypatch):
     assert pacer.wait() > 0
     assert frame() == pacing.SHARP
     assert pacer.wait() is None
+
+
+@pytest.mark.parametrize("mode", ["color", "wireframe", "depth", "normal", "id"])
+def test_framing_a_node_centres_it_and_every_mode_outlines_it(live, mode):
+    viewing = Viewing(live("nodes: [{mesh: box, translate: [9, 1, 0]}, {mesh: box, translate: [-9, 0, 0]}]"), None, 0)
+    viewing.resize(120, 90)
+    viewing.select(1)
+    viewing.focus()
+    viewing.show(mode)
+    assert_near(viewing.eye().pivot, [9, 1, 0])
+    assert viewing.node_at(0.5, 0.5) == 1
+    assert (viewing.draw().pixels == (0, 190, 255, 255)).all(-1).sum() > 50
