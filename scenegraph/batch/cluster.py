@@ -45,7 +45,8 @@ class ClusterCrew(RemoteCrew):
         self._parcels: dict[str, list[str]] = {}
         self._sent: dict[str, Inventory] = {}
         self._threads, self._counted = 0, -float("inf")
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs, with tracebacks, what it also raises
+        for logger in ("distributed", "distributed.client"):  # they log, with tracebacks, what they also raise
+            logging.getLogger(logger).setLevel(logging.CRITICAL)
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
