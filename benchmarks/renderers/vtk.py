@@ -77,9 +77,7 @@ def build(name: str, variant: str) -> w.Frame:
     window.AddRenderer(renderer)
     renderer.SetActiveCamera(rendering.vtkCamera(position=w.EYE, view_angle=w.FOV, clipping_range=(w.NEAR, w.FAR)))
     renderer.AddLight(rendering.vtkLight(position=(0, 0, 0), focal_point=w.LIGHT_DIRECTION))
-    clay = rendering.vtkProperty(
-        diffuse_color=w.COLOR, specular=w.SPECULAR, specular_power=w.SHININESS, backface_culling=True
-    )
+    clay = rendering.vtkProperty(color=w.COLOR, specular=w.SPECULAR, specular_power=w.SHININESS, backface_culling=True)
 
     def add_actor(mapper: Any) -> Any:
         actor = rendering.vtkActor(mapper=mapper, property=clay)
