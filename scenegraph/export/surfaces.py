@@ -49,5 +49,7 @@ def portable(mesh: Mesh, wireframe: bool) -> tuple[Mesh, Array]:
     indices = mesh.indices.copy()
     indices[triangle, corner] = len(sources) + np.arange(len(triangle))
     sources = np.r_[sources, mesh.indices[triangle, corner]]
-    copied: dict[str, Any] = {name: values[sources] for name in _PER_VERTEX if (values := getattr(mesh, name)) is not None}
-    return replace(mesh, **copied | {"normals": normals, "indices": indices}), sources
+    copied: dict[str, Any] = {
+        name: values[sources] for name in _PER_VERTEX if (values := getattr(mesh, name)) is not None
+    }
+    return replace(replace(mesh, **copied), normals=normals, indices=indices), sources
