@@ -10,6 +10,7 @@ import numpy as np
 
 from scenegraph.api.edits import Edit, EditLog, replay
 from scenegraph.arrays import Array
+from scenegraph.collector import collector_paused
 from scenegraph.document.loading import Document, load_document, read_file
 from scenegraph.document.nodes import OverrideSpec
 from scenegraph.document.settings import RenderSpec
@@ -23,6 +24,8 @@ from scenegraph.graph.tree import Tree
 from scenegraph.importers import MODEL_SUFFIXES
 from scenegraph.posing.stage import Stage
 from scenegraph.problems import Fault, Location, Report, SceneError, Source, error_at
+
+_FOREIGN_SUFFIXES = (".fbx", ".blend", ".3ds", ".usd", ".usda", ".usdc", ".usdz", ".step", ".stp", ".igs", ".xacro", ".vtk")
 
 
 class SceneState:
@@ -50,6 +53,7 @@ class SceneState:
         self._build(self.given_params, report, first=edits is None)
 
     @classmethod
+    @collector_paused()
     def from_written(
         cls,
         written: Any,
@@ -78,6 +82,8 @@ class SceneState:
             if path.suffix.lower() in MODEL_SUFFIXES:
                 name = text_at(path.name.replace("${", "${'$'}{"), whole)
                 written: Any = Entries({"nodes": Items([Entries({"model": name}, whole)])}, whole)
+            elif path.suffix.lower() in _FOREIGN_SUFFIXES:
+                raise Fault(f"this format cannot be read. Convert it to one of: {', '.join(sorted(MODEL_SUFFIXES))}.")
             else:
                 written = read_file(path, files, report)
         except Fault as fault:

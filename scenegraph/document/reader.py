@@ -12,6 +12,7 @@ import yaml
 
 from scenegraph import limits
 from scenegraph.assets.colors import HEX_COLOR
+from scenegraph.collector import collector_paused
 from scenegraph.document.syntax_hints import QUOTE_COLOR, QUOTE_EXPRESSION, explain_syntax_error
 from scenegraph.document.written import MAX_NESTING, TOO_DEEP, Entries, Items, Text, text_at
 from scenegraph.files import decode_text
@@ -66,7 +67,8 @@ def read_text(text: str, name: str, report: Report, *, guessed: bool = False) ->
     if "\\u" in text:  # JSON writes a character past U+FFFF as two escapes, which libyaml refuses
         text = _SURROGATE_PAIR.sub(_join_surrogates, text)
     try:
-        return _Reader(source, report, guessed).read(yaml.parse(text, _LOADER))
+        with collector_paused():
+            return _Reader(source, report, guessed).read(iter(_LOADER(text).get_event, None))
     except (yaml.YAMLError, UnicodeError) as error:
         raise explain_syntax_error(error, source) from None
 
@@ -96,10 +98,13 @@ class _Reader:
         self.aliased = 0
 
     def read(self, events: Iterator[Any]) -> Any:
-        documents = Items()
+        documents, source = Items(), self.source
         stack = [_Open(documents, None, False)]
         for event in events:
-            kind, place = type(event), self._place(event)
+            kind, start = type(event), event.start_mark
+            place = tuple.__new__(
+                Location, (source, start.line + 1, start.column + 1, event.end_mark.column - start.column)
+            )
             size, height, anchor = 1, 0, None
             if kind is yaml.ScalarEvent:
                 value, anchor = self._scalar(event, place, stack[-1], events), event.anchor
@@ -127,10 +132,6 @@ class _Reader:
                 where(documents[1]) or Location(self.source), "a scene is one YAML document. Remove the '---'."
             )
         return documents[0] if documents else None
-
-    def _place(self, event: Any) -> Location:
-        start, end = event.start_mark, event.end_mark
-        return Location(self.source, start.line + 1, start.column + 1, end.column - start.column)
 
     def _rest_of_line(self, event: Any) -> str:
         end = event.end_mark

@@ -14,7 +14,7 @@ from scenegraph.expansion.context import Context, Copies, by_text
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.kinds import COLOR
 from scenegraph.expressions.terms import Term
-from scenegraph.graph.contents import Paint
+from scenegraph.graph.contents import TINT_FIELDS, Paint
 from scenegraph.graph.table import Field
 from scenegraph.graph.tree import ROOT
 from scenegraph.problems import Fault, Location, SceneError, closest, error_at, listing, suggest, where
@@ -24,6 +24,7 @@ _FACTORS_OF_MAP: dict[str, dict[str, Any]] = {
     "emissive_texture": {"emissive": (1.0, 1.0, 1.0)},
     "metallic_roughness_texture": {"metallic": 1.0, "roughness": 1.0},
 }
+_PLAIN = {word: Material(word) for word in KEYS_OF_TYPE}  # type: ignore[arg-type]
 _LONGEST_CHAIN = 50
 
 
@@ -35,7 +36,7 @@ class _Recipe:
     terms: dict[str, tuple[Term, Field]] = field(default_factory=dict)
     textures: dict[str, Texture] = field(default_factory=dict)
 
-    @cached_property
+    @property
     def varying(self) -> dict[str, tuple[Term, Field]]:
         return {key: entry for key, entry in self.terms.items() if entry[0].moving or len(entry[0].value) > 1}
 
@@ -43,9 +44,12 @@ class _Recipe:
     def paint(self) -> Paint:
         values = {key: value for slot in self.textures for key, value in _FACTORS_OF_MAP.get(slot, {}).items()}
         values |= {key: term.value[0].tolist() for key, (term, _) in self.terms.items()}
-        alpha = values["color"][3] if "color" in values else 1.0
-        material = Material(self.type, **self.textures)  # type: ignore[arg-type]
-        return Paint.of(material.updated(values), alpha, frozenset(self.varying))
+        tint = {key: values.pop(key) for key in TINT_FIELDS if key in values}
+        plain = _PLAIN[self.type]
+        material = replace(plain, **self.textures).updated(values) if values or self.textures else plain  # type: ignore[arg-type]
+        color, emissive = tint.get("color"), tint.get("emissive", plain.emissive)
+        opacity, intensity = tint.get("opacity", 1.0), tint.get("emissive_intensity", 1.0)
+        return Paint(material, color and tuple(color), opacity, tuple(emissive[:3]), intensity, frozenset(self.varying))
 
 
 def set_material(context: Context, copies: Copies, choice: Any, location: Location | None) -> None:

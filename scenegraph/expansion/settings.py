@@ -6,6 +6,7 @@ from scenegraph.document.settings import ANTIALIASING, COLOR_SPACES, TONE_MAPPIN
 from scenegraph.document.spec import Spec
 from scenegraph.expansion.context import Context
 from scenegraph.expressions.compiler import Compiler
+from scenegraph.expressions.terms import constant
 from scenegraph.graph.settings import Settings
 
 _WORDS = {"antialias": ANTIALIASING, "color_space": COLOR_SPACES, "tone_mapping": TONE_MAPPINGS}
@@ -18,6 +19,8 @@ def compile_settings(context: Context, spec: RenderSpec | None, base: Settings) 
         return settings
     if spec.camera is not None:
         settings.view = None
+    if spec.background is not None and "environment.background" in settings.terms:
+        settings.terms["environment.background"] = constant(0), settings.terms["environment.background"][1]
     for key in sorted(spec.model_fields_set - {"seed", "faulty"}):
         with context.reporting(spec.place(key)):
             _compile(context, spec, key, settings)

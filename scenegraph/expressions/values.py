@@ -55,7 +55,8 @@ def numbers(value: Array) -> Array:
 def _item_numbers(item: Any) -> Array:
     if isinstance(item, str):
         if (color := parse_color(str(item))) is None:
-            raise Fault(f"the text '{item}' stands where a number is needed.")
+            hint = "Text in 'params' and 'over' is no expression; to use it as a name, write ${...}."
+            raise Fault(f"the text '{item}' stands where a number or a colour is needed. {hint}")
         return np.array(color)
     if isinstance(item, dict):
         raise Fault(f"a mapping stands where a number is needed. Pick one of its keys: {', '.join(item)}.")

@@ -32,14 +32,16 @@ def euler_matrix(degrees: ArrayLike) -> Array:
     """Rz · Ry · Rx."""
     radians = np.radians(degrees)
     sines, cosines = np.sin(radians), np.cos(radians)
-    sx, sy, sz = sines[..., 0], sines[..., 1], sines[..., 2]
-    cx, cy, cz = cosines[..., 0], cosines[..., 1], cosines[..., 2]
+    if radians.size == 3:  # for one rotation, plain floats are several times quicker
+        (sx, sy, sz), (cx, cy, cz) = sines.ravel().tolist(), cosines.ravel().tolist()
+    else:
+        (sx, sy, sz), (cx, cy, cz) = np.moveaxis(sines, -1, 0), np.moveaxis(cosines, -1, 0)
     sxsy, cxsy = sx * sy, cx * sy
     return _matrices(
         cy * cz, sxsy * cz - cx * sz, cxsy * cz + sx * sz,
         cy * sz, sxsy * sz + cx * cz, cxsy * sz - sx * cz,
         -sy, sx * cy, cx * cy,
-    )  # fmt: skip
+    ).reshape(*radians.shape, 3)  # fmt: skip
 
 
 def axis_angle_quaternion(axis: ArrayLike, degrees: ArrayLike) -> Array:

@@ -29,10 +29,10 @@ class Paint:
     varying: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, material: Material, alpha: float = 1.0, varying: frozenset[str] = frozenset()) -> Self:
+    def of(cls, material: Material) -> Self:
         plain = replace(material, color=None, opacity=1.0, emissive=(0.0, 0.0, 0.0), emissive_intensity=1.0)
-        color = None if material.color is None else (*material.color, alpha)
-        return cls(plain, color, material.opacity, material.emissive, material.emissive_intensity, varying)
+        color = None if material.color is None else (*material.color, 1.0)
+        return cls(plain, color, material.opacity, material.emissive, material.emissive_intensity)
 
 
 @dataclass(frozen=True, eq=False)

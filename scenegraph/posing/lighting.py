@@ -19,9 +19,9 @@ _COLUMNS = ("light", "visible", *(f"light.{name}" for name in (*_SCALARS, "color
 
 def _default_rig() -> Lights:
     """Fixed to the camera: a key from above left, a fill from the right, and a rim from behind."""
-    toward = unit(np.array([[0, 0, 1], [-0.45, 0.7, 0.6], [0.85, -0.1, 0.5], [0.3, 0.6, -0.75]]))
+    toward = unit(np.array([[0, 0, 1], [-0.45, 0.62, 0.7], [0.85, -0.1, 0.5], [0.3, 0.6, -0.75]]))
     zeros = np.zeros(4)
-    intensity = np.array([0.16, 0.84, 0.22, 0.2])
+    intensity = np.array([0.17, 0.82, 0.25, 0.2])
     return Lights(np.array([1, 2, 2, 2]), np.ones((4, 3)), intensity, 0 * toward, -toward, 0 * toward, *[zeros] * 5)
 
 
