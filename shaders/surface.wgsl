@@ -115,7 +115,12 @@ fn face_normal(point: vec3f) -> vec3f {
 
 fn surface_normal(in: Fragment, front: bool) -> vec3f {
 #if NORMALS
-    return direction_or(select(-in.normal, in.normal, front), vec3(0.0, 0.0, 1.0));
+    let normal = normalize(in.normal + vec3(0.0, 0.0, 1e-18));  // a zero normal then faces the eye
+#if FRONTS_ONLY
+    return normal;
+#else
+    return select(-normal, normal, front);
+#endif
 #else
     return face_normal(in.eye);
 #endif

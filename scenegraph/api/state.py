@@ -25,7 +25,20 @@ from scenegraph.importers import MODEL_SUFFIXES
 from scenegraph.posing.stage import Stage
 from scenegraph.problems import Fault, Location, Report, SceneError, Source, error_at
 
-_FOREIGN_SUFFIXES = (".fbx", ".blend", ".3ds", ".usd", ".usda", ".usdc", ".usdz", ".step", ".stp", ".igs", ".xacro", ".vtk")
+_FOREIGN_SUFFIXES = (
+    ".fbx",
+    ".blend",
+    ".3ds",
+    ".usd",
+    ".usda",
+    ".usdc",
+    ".usdz",
+    ".step",
+    ".stp",
+    ".igs",
+    ".xacro",
+    ".vtk",
+)
 
 
 class SceneState:

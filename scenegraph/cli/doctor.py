@@ -2,7 +2,6 @@
 
 import platform
 import time
-from importlib.metadata import version
 from importlib.util import find_spec
 
 import click
@@ -24,6 +23,8 @@ def doctor(backend: str | None) -> None:
     Example:
       scenegraph doctor --backend opengl
     """
+    from importlib.metadata import version
+
     from scenegraph.api.renderer import Renderer
     from scenegraph.api.scene import loads
     from scenegraph.gpu.adapters import describe, install_advice, list_adapters

@@ -1,5 +1,6 @@
 """The `scenegraph` command, and its exit codes."""
 
+import gc
 import os
 import sys
 from typing import Any
@@ -62,6 +63,8 @@ for command in (render, check, inspect, view, new, schema, export, doctor):
 def main() -> None:
     # Our products are small, and the idle threads of a BLAS library would spin on the cores that draw.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Start-up is mostly imports and wgpu's parsing of C types: many objects, and little to collect.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a name that the terminal cannot spell must not end the run
             stream.reconfigure(errors="backslashreplace")

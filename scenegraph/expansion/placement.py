@@ -19,7 +19,7 @@ from scenegraph.expressions.terms import Term, apply, constant
 from scenegraph.geometry.transforms import affine
 from scenegraph.graph.contents import AIM_AT_POINT, AIM_UNRESOLVED, Aim
 from scenegraph.graph.references import explain, find_all, find_nearest
-from scenegraph.graph.table import Field
+from scenegraph.graph.table import Field, as_slice
 from scenegraph.problems import Fault, SceneError
 
 PART_KEYS = frozenset({"translate", "rotate", "scale", "look_at", "up"})
@@ -58,8 +58,8 @@ def place(context: Context, copies: Copies, spec: NodeSpec) -> None:
 
 def clear_placement(context: Context, rows: Array, spec: NodeSpec) -> None:
     """Takes away what an edit's keys stand in place of."""
-    tree, keys = context.tree, spec.written.keys()
-    whole = tree.read("whole", rows) != 0
+    tree, keys, at = context.tree, spec.written.keys(), as_slice(rows)
+    whole = tree.read("whole", at) != 0
     if any(getattr(spec, key) is not None for key in WHOLE_KEYS):
         cleared, replaced = rows, PART_KEYS
     elif keys & WHOLE_KEYS:
@@ -69,7 +69,7 @@ def clear_placement(context: Context, rows: Array, spec: NodeSpec) -> None:
     else:
         cleared, replaced = rows[:0], frozenset()
     tree.mark("whole", cleared, int(spec.matrix is not None or spec.transform is not None))
-    aimed = tree.read("aim", rows) != 0
+    aimed = tree.read("aim", at) != 0
     if spec.up is not None and spec.look_at is None and (not aimed.all() or spec.rotate is not None):
         raise Fault("'up' needs a 'look_at'.")
     for key, column in (("translate",) * 2, ("rotate", "rotation"), ("scale",) * 2, ("up",) * 2):
@@ -83,7 +83,7 @@ def clear_placement(context: Context, rows: Array, spec: NodeSpec) -> None:
         unaimed = rows if spec.rotate is not None or "look_at" in keys else cleared
         tree.mark("aim", unaimed, 0)
         tree.reset_under("aim_", unaimed)
-    tree.mark("edited", rows, 1)
+    tree.mark("edited", at, 1)
 
 
 def _place_whole(context: Context, copies: Copies, spec: NodeSpec, key: str) -> None:

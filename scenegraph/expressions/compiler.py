@@ -108,7 +108,8 @@ class Compiler:
             if isinstance(written, str):
                 return self.scope.evaluate(written, self.site + path)
             if isinstance(written, PerNode):
-                return Term(pack(written.rows if self.scope.picks is None else written.rows[self.scope.picks]))  # type: ignore[arg-type]
+                rows = written.rows if self.scope.picks is None else written.rows.take(self.scope.picks, 0)
+                return Term(rows if rows.dtype == bool else rows.astype(float, copy=False))
             if is_keyframes(written):
                 return self.keyframes(written, self.untyped, path)
             if isinstance(written, list) and not is_literal(written):

@@ -6,6 +6,7 @@ Whatever does not depend on time is folded when a term is made, so a frame runs 
 """
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from operator import is_
 
 import numpy as np
 
@@ -112,6 +113,7 @@ class Program:
     def __init__(self, terms: Sequence[Term]) -> None:
         slots = {TIME: 0}
         seen = {TIME}
+        self._last: list[Array] | None = None
         self._initial: list[Array] = [TIME.value]
         self._outputs: list[tuple[list[tuple[int, Operation, list[int]]], int]] = []
         for term in terms:
@@ -124,12 +126,22 @@ class Program:
             self._outputs.append((steps, slots[term]))
 
     def run(self, time: float) -> Iterator[Array]:
-        """The value of each term in turn. The caller silences numpy's warnings and checks the results."""
-        values = self._initial.copy()
+        """The value of each term in turn. The caller silences numpy's warnings and checks the results.
+
+        What follows only from switches that have not flipped since the last run is the same array as it was then.
+        """
+        values, last, self._last = self._initial.copy(), self._last, None
         values[0] = np.array([time], float)
         for steps, output in self._outputs:
             for slot, operation, arguments in steps:
-                values[slot] = operation(*[values[k] for k in arguments])
+                inputs = [values[k] for k in arguments]
+                if last is not None and all(map(is_, inputs, map(last.__getitem__, arguments))):
+                    values[slot] = last[slot]
+                    continue
+                value = values[slot] = operation(*inputs)
+                if last is not None and value.dtype == bool and value.tobytes() == last[slot].tobytes():
+                    values[slot] = last[slot]
+            self._last = values if steps is self._outputs[-1][0] else None
             yield values[output]
 
 

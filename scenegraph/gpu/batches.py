@@ -17,6 +17,7 @@ from scenegraph.posing.snapshot import EyeSpace, Snapshot, Surfaces, Tints
 _MIRRORED, _TRANSLUCENT, _NO_SHADOW, _UNSEEN = 1, 2, 4, 8
 _KINDS = 16
 _CHUNK = 4096
+_FEW = 200  # instances, which are quicker to send again than to pick from
 _PLACEMENT_FLOATS = PLACEMENT.dtype.itemsize // 4
 
 
@@ -125,7 +126,7 @@ class Batches:
     def _write_placements(self, eye: EyeSpace, whole: bool) -> None:
         rows, count = self._rows, len(self._rows)
         modelview, normal = eye.modelview.reshape(12, count), eye.normal.reshape(9, count)
-        if not whole and 2 * len(eye.moving) < count:
+        if not whole and 2 * len(eye.moving) < count - _FEW:
             at = self._instance_of[eye.moving]
             rows[at, :12], rows[at, 12:] = modelview[:, eye.moving].T, normal[:, eye.moving].T
             at = np.sort(at)

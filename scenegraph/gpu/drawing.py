@@ -114,7 +114,7 @@ class Drawer:
         cull: bool,
         groups: dict[tuple[Binding, ...], Group],
     ) -> _Prepared:
-        flags, streams, textures = _features(batch, mesh, stage.flags)
+        flags, streams, textures = _features(batch, mesh, stage.flags | {"FRONTS_ONLY"} if cull else stage.flags)
         bindings = [Binding("material", "Material", scene.materials, MATERIAL.dtype.itemsize)]
         constants = stage.constants if "LIT" in flags else ""
         for slot, texture in textures.items():

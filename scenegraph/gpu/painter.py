@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from scenegraph.assets.colors import srgb_to_linear
 from scenegraph.gpu.batches import Batches
 from scenegraph.gpu.bindings import Binding, smooth_sampler
 from scenegraph.gpu.device import Attached, Device
+from scenegraph.gpu.footprint import Rectangle, footprint
 from scenegraph.gpu.frame_setup import FrameSetup, Workspace, set_up
 from scenegraph.gpu.pipelines import DEPTH_FORMAT, Output, Recipe, pipeline
 from scenegraph.gpu.targets import Target, begin_pass, color_attachment
@@ -151,9 +153,9 @@ class Painter:
             method = "ssaa"
         large = (2 * size[0], 2 * size[1]) if method == "ssaa" else size
         srgb, backdrop = "SRGB" in setup.flags, snapshot.sky is not None and snapshot.sky.background
-        *background, alpha = (0, 0, 0, 1) if backdrop else snapshot.background
-        clear = (*((srgb_to_linear(background) if srgb else np.array(background)) * alpha).tolist(), alpha)
-        scene_format = "rgba16float" if alpha < 1 else "rgba8unorm-srgb" if srgb else "rgba8unorm"
+        clear = _clear_color((0, 0, 0, 1) if backdrop else snapshot.background, srgb)
+        alpha = clear[3]
+        scene_format = "rgba16float" if alpha < 1 else _bytes_format(srgb)
         output = Output((scene_format,), 4 if method == "msaa" else 1)
         picture, depth = (
             targets.get("scene", large, scene_format),
@@ -167,39 +169,57 @@ class Painter:
         if backdrop:
             self._backdrop(setup, encoder, output)
         encoder.end()
+        layers = None
+        if translucent:
+            self.device.queue.submit([commands.finish()])
+            layers = draw_translucent(setup, translucent, depth)
+            commands = self.device.handle.create_command_encoder()
+        elif method != "ssaa" and alpha == 1 and destination is None:
+            return commands, picture
+        parts = None
+        if destination is None:
+            destination = targets.get("finished", size, _bytes_format(srgb))
+            whole_on_plain_color = size == snapshot.camera.size and alpha == 1 and not backdrop
+            if self.device.software and whole_on_plain_color and all(draw.batch.solid for draw in setup.draws):
+                parts = footprint(snapshot)
+        encoder = begin_pass(commands, [color_attachment(destination.view, clear if corner == (0, 0) else None)], None)
+        encoder.set_viewport(*corner, *size, 0, 1)
+        features = {"ALPHA": alpha < 1, "LAYERED_SAMPLES": bool(translucent) and method == "ssaa"}
+        self._finish(setup, encoder, picture, layers, destination.format, features, parts)
+        encoder.end()
+        return commands, destination
+
+    def _finish(
+        self,
+        setup: FrameSetup,
+        encoder: Any,
+        picture: Target,
+        layers: Target | None,
+        result_format: str,
+        features: dict[str, bool],
+        parts: list[Rectangle] | None,
+    ) -> None:
         sources = [
             Binding("scene", "texture", picture.view),
             Binding("scene_sampler", "sampler", smooth_sampler(self.device)),
         ]
-        if translucent:
-            self.device.queue.submit([commands.finish()])
-            sources.append(Binding("translucent", "texture", draw_translucent(setup, translucent, depth).view))
-            commands = self.device.handle.create_command_encoder()
-        elif method != "ssaa" and alpha == 1 and destination is None:
-            return commands, picture
-        destination = destination or targets.get("finished", size, "rgba8unorm")
-        features = {
-            "SRGB": srgb,
-            "TRANSLUCENT": translucent,
-            "ALPHA": alpha < 1,
-            "SRGB_TARGET": destination.format.endswith("srgb"),
-        }
-        features["LAYERED_SAMPLES"] = translucent and method == "ssaa"
+        if layers is not None:
+            sources.append(Binding("translucent", "texture", layers.view))
         group = setup.space.group(*sources)
+        features |= {
+            "SRGB": "SRGB" in setup.flags,
+            "TRANSLUCENT": layers is not None,
+            "SRGB_TARGET": result_format.endswith("srgb"),
+        }
         flags = frozenset(name for name, on in features.items() if on)
-        encoder = begin_pass(
-            commands, [color_attachment(destination.view, (0, 0, 0, 0) if corner == (0, 0) else None)], None
-        )
-        encoder.set_viewport(*corner, *size, 0, 1)
-        encoder.set_pipeline(
-            pipeline(
-                self.device, Recipe("finish.wgsl", flags, (group.signature,), Output((destination.format,), 1, None))
-            )
-        )
+        recipe = Recipe("finish.wgsl", flags, (group.signature,), Output((result_format,), 1, None))
+        encoder.set_pipeline(pipeline(self.device, recipe))
         encoder.set_bind_group(0, group.handle)
-        encoder.draw(3)
-        encoder.end()
-        return commands, destination
+        if parts is None:
+            encoder.draw(3)
+        for part in parts or ():
+            encoder.set_scissor_rect(*part)
+            encoder.draw(3)
 
     def _backdrop(self, setup: FrameSetup, encoder: Any, output: Output) -> None:
         sky, device, decode = setup.snapshot.sky, self.device, "SRGB" in setup.flags
@@ -227,3 +247,14 @@ class Painter:
         setup.draw(encoder, setup.draws, setup.plain_pass(output, {"TRUTH"}))
         encoder.end()
         return results
+
+
+def _bytes_format(srgb: bool) -> str:
+    return "rgba8unorm-srgb" if srgb else "rgba8unorm"
+
+
+@lru_cache(maxsize=16)
+def _clear_color(background: tuple[float, ...], srgb: bool) -> tuple[float, ...]:
+    """Premultiplied. It is rounded to a byte first, so that every way to the finished picture gives the same one."""
+    color, alpha = np.rint(255 * np.array(background[:3])) / 255, background[3]
+    return (*((srgb_to_linear(color) if srgb else color) * alpha).tolist(), alpha)

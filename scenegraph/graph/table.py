@@ -74,6 +74,7 @@ class Table:
         self._track_count = 0
         self._tracks_kept = 0
         self._plan: tuple[int, Program, list[tuple[str, Rows, list[_Track]]]] = (0, Program([]), [])
+        self._written: dict[int, Array] = {}  # the last result of each step of the plan
         self._time: float | None = 0.0
 
     def reserve(self, count: int) -> None:
@@ -189,14 +190,17 @@ class Table:
         self._time = None
         with np.errstate(all="ignore"):
             results = self._plan[1].run(time)
-            for name, rows, tracks in steps:
+            for k, (name, rows, tracks) in enumerate(steps):
                 try:
                     values = next(results)
+                    if values is self._written.get(k):
+                        continue
                     if tracks[0].field.kind.fault(values):
                         raise Fault
                 except Fault:
                     self._explain(time)
                     raise
+                self._written[k] = values
                 column, values = self.columns[name], rows_last(values)
                 # Switches and colours mostly hold still, and an unchanged version spares later stages their work.
                 if name in ("translate", "rotation") or (column[..., rows] != values).any():
@@ -236,6 +240,7 @@ class Table:
             ]
             steps = [(ts[0].column, as_slice(np.concatenate([t.rows for t in ts])), ts) for ts in alike.values()]
             self._plan = self.versions["tracks"], Program(terms), steps
+            self._written.clear()
         return self._plan[2]
 
 

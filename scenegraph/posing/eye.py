@@ -133,7 +133,7 @@ class EyeProjector:
             near = max(min(nearest, far) - margin, 0) if far > 0 else far - margin
         elif near is None:
             near = max(0.98 * min(nearest, far), _DEEPEST * far if nearest <= 0 else _DEEPEST**2 * far)
-        return replace(lens, near=near, far=far)
+        return lens if (near, far) == (lens.near, lens.far) else replace(lens, near=near, far=far)
 
 
 def _blank(halves: Array, moving: Array) -> EyeSpace:
@@ -148,9 +148,13 @@ def _blank(halves: Array, moving: Array) -> EyeSpace:
 
 def _cofactors(linear: Array) -> Array:
     """As `transforms.cofactors`, for matrices whose items are the last axis."""
-    doubled = np.concatenate([linear, linear[:2]])
-    doubled = np.concatenate([doubled, doubled[:, :2]], 1)
-    return doubled[1:4, 1:4] * doubled[2:5, 2:5] - doubled[1:4, 2:5] * doubled[2:5, 1:4]
+    result = np.empty_like(linear)
+    for i in range(3):
+        a, b = linear[i - 2], linear[i - 1]
+        for j in range(3):
+            np.multiply(a[j - 2], b[j - 1], out=result[i, j])
+            result[i, j] -= a[j - 1] * b[j - 2]
+    return result
 
 
 def _clearance(linear: Array, normal: Array, centre: Array, halves: Array) -> Array:

@@ -14,7 +14,7 @@ from scenegraph.graph.table import Rows, as_slice, rows_first, rows_last
 from scenegraph.graph.tree import Tree
 from scenegraph.problems import Report
 
-CHUNK = 8192  # nodes in one step, so that its arrays stay in the processor's cache
+CHUNK = 6000  # nodes in one step, so that its arrays stay in the processor's cache
 _PLAN_COLUMNS = ("tracks", "aim", "edited", "framed")
 _VALUE_COLUMNS = ("translate", "rotation", "scale", "aim_point", "up", "frame")
 

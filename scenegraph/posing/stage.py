@@ -56,12 +56,11 @@ class Stage:
         self._duration = duration
         self._projector: EyeProjector | None = None
         self._framings: dict[Hashable, Any] = {}
-        self._camera_poses: dict[int, tuple[bytes, Array]] = {}
+        self._last_shot: tuple[object, _Shot] | None = None
         self._wired: tuple[Surfaces, Surfaces] | None = None
 
     def edited(self) -> None:
         self._framings.clear()
-        self._camera_poses.clear()
 
     def posed(self, time: float) -> tuple[Array, Items, list[Mesh]]:
         world = self.matrices.pose(time)
@@ -209,15 +208,25 @@ class Stage:
 
     def _through(self, row: int, size: tuple[int, int] | None, time: float) -> _Shot:
         tree, matrix = self.tree, self.matrices.pose(time)[..., row]
+        state = (
+            row,
+            size,
+            matrix.tobytes(),
+            [count for name, count in tree.versions.items() if name.startswith("camera")],
+        )
+        if self._last_shot is None or self._last_shot[0] != state:
+            self._last_shot = state, self._shoot_through(row, matrix, size, time)
+        return self._last_shot[1]
+
+    def _shoot_through(self, row: int, matrix: Array, size: tuple[int, int] | None, time: float) -> _Shot:
+        tree = self.tree
         kind = tree["camera"][row]
         if message := camera_fault(tree, kind, np.array([row])):
             raise error_at(kind.location, f"at time {time:g}, {message}")
         if size is None and "size" in kind.given:
             width, height = tree["camera.size"][:, row]
             size = int(width), int(height)
-        if self._camera_poses.get(row, (None,))[0] != matrix.tobytes():
-            self._camera_poses[row] = matrix.tobytes(), _without_scale(matrix)
-        pose = self._camera_poses[row][1]
+        pose = _without_scale(matrix)
         if "extrinsics" in kind.given:
             extrinsics = tree["camera.extrinsics"][..., row]
             turn = nearest_rotation(extrinsics[:3, :3]).T

@@ -52,7 +52,11 @@ def measure(path):
     return {
         "matrices": {path: scene[path].world_matrix(TIME)[:3] for path in scene.paths()}
         | {f"projection of {path}": matrix for path, matrix in cameras.items()}
-        | {"view": scene.camera(time=TIME).view_matrix, "bounds": scene.bounds(TIME), "duration": np.array(scene.duration)},
+        | {
+            "view": scene.camera(time=TIME).view_matrix,
+            "bounds": scene.bounds(TIME),
+            "duration": np.array(scene.duration),
+        },
         "blocks": picture.reshape(4, 16, 6, 16, 3).mean((1, 3)),
     }
 

@@ -3,7 +3,7 @@ import pytest
 from helpers import assert_near, shoot
 
 import scenegraph as sg
-from scenegraph.gpu import geometry
+from scenegraph.gpu import footprint, geometry
 
 
 @pytest.mark.parametrize("lens", [{"fov": 70}, {"type": "orthographic", "height": 1.5}])
@@ -22,3 +22,20 @@ def test_a_crowd_that_is_partly_in_view_loses_nobody():
     eye = {"camera": {"type": "orthographic", "height": 20}, "translate": [14.5, 14.5, 5]}
     ids = sg.render(sg.Scene({"nodes": [crowd, eye]}), size=(16, 80), outputs=["id"]).id
     assert np.unique(ids)[1:].tolist() == [1 + 30 * y + x for y in range(5, 25) for x in range(13, 17)]
+
+
+@pytest.mark.parametrize("lens", [{"fov": 80}, {"type": "orthographic", "height": 9}])
+def test_resolving_only_where_objects_lie_changes_no_pixel(lens, monkeypatch):
+    thing = {
+        "repeat": 14,
+        "mesh": "${choice(['box', 'sphere'])}",
+        "translate": "random([-7, -5, -9], [7, 5, -4])",
+        "scale": "random([0.1, 0.1, 0.1], 1.5)",
+        "rotate": "random([0, 0, 0], 360)",
+    }
+    render = {"size": [601, 403], "antialias": "ssaa", "background": [0.5, 0.1, 0.3]}
+    scene = sg.Scene({"render": render, "nodes": [{"camera": lens}, thing]})
+    assert footprint.footprint(scene._state.stage.snapshot(scene._state.settings({}), 0))
+    in_parts = shoot(scene)
+    monkeypatch.setattr(footprint, "_WORTHWHILE_PIXELS", np.inf)
+    assert_near(in_parts, shoot(scene))

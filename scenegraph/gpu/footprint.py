@@ -1,0 +1,60 @@
+"""Finds the parts of a picture that objects can touch, so that a software driver need not resolve the rest."""
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.posing.snapshot import Snapshot
+
+Rectangle = tuple[int, int, int, int]  # left, top, width, height
+_CELL = 32  # pixels
+_WORTHWHILE_PIXELS = 200_000
+_MOST_COVERED = 0.8
+
+
+def footprint(snapshot: Snapshot) -> list[Rectangle] | None:
+    """Rectangles that hold every triangle; None where they would save little."""
+    (width, height), eye, lens = snapshot.camera.size, snapshot.eye, snapshot.lens
+    if width * height < _WORTHWHILE_PIXELS or 20 * len(eye.in_view) > width * height:
+        return None
+    radii = np.array([mesh.radius for mesh in snapshot.meshes])[snapshot.surfaces.mesh]
+    shown = slice(None) if eye.in_view.all() else eye.in_view
+    # Each mesh's bounding sphere is an ellipsoid in eye space.
+    x, y, z = eye.modelview[:, :3, shown] * radii[shown]
+    centre = eye.centre[:, shown].astype(float)
+    cells = []
+    for row, middle, start, end, pixels in (
+        (x, centre[0], lens.left, lens.right, width),
+        (y, centre[1], lens.top, lens.bottom, height),
+    ):
+        edges = _outline(row, z, middle, -centre[2], lens.orthographic)
+        if edges is None:
+            return None
+        edges = np.sort((edges - start) * (pixels / (end - start)), 0) + np.array([[-1], [1]])
+        cells.append((edges.clip(0, pixels - 1) // _CELL).astype(np.intp) + np.array([[0], [1]]))
+    covered = _covered(cells[0], cells[1], -(-width // _CELL), -(-height // _CELL))
+    if covered.mean() > _MOST_COVERED:
+        return None
+    rows, columns = np.nonzero(np.diff(covered, axis=1, prepend=False, append=False))
+    runs = zip(*((_CELL * part).tolist() for part in (rows[::2], columns[::2], columns[1::2])), strict=True)
+    return [(left, top, min(right, width) - left, min(_CELL, height - top)) for top, left, right in runs]
+
+
+def _outline(across: Array, deep: Array, middle: Array, distance: Array, orthographic: bool) -> Array | None:
+    """Where the two tangents of each ellipsoid meet the lens's window; None if one reaches the eye's plane."""
+    aa, ad, dd = (np.einsum("jn,jn->n", a, b) for a, b in ((across, across), (across, deep), (deep, deep)))
+    if orthographic:
+        return middle + np.array([[-1], [1]]) * np.sqrt(aa)
+    # A tangent of slope s satisfies (middle − s·distance)² = |across + s·deep|².
+    a, b, c = distance**2 - dd, middle * distance + ad, middle**2 - aa
+    if (distance <= 0).any() or (a <= 1e-3 * distance**2).any():
+        return None
+    return (b + np.array([[-1], [1]]) * np.sqrt(np.maximum(b * b - a * c, 0))) / a
+
+
+def _covered(columns: Array, rows: Array, width: int, height: int) -> Array:
+    """Marks the corners of each range of cells, and sums them up into a count for each cell."""
+    size = (height + 1) * (width + 1)
+    marks = np.zeros(size, np.intp)
+    for row, column, sign in ((0, 0, 1), (0, 1, -1), (1, 0, -1), (1, 1, 1)):
+        marks += sign * np.bincount(rows[row] * (width + 1) + columns[column], minlength=size)
+    return marks.reshape(height + 1, -1).cumsum(0).cumsum(1)[:-1, :-1] > 0
