@@ -1,8 +1,9 @@
 """Shows that a picture's cost and a batch's memory do not grow with the size of the batch.
 
-    python benchmarks/batch_cost.py [--counts 1000 10000] [--size 128x96] [--workers 1]
+    python benchmarks/batch_cost.py [--counts 1000 10000] [--size 128x96] [--workers 1] [--scene FILE]
 
-Each count is one run of the real command on scenes/dataset.yaml, with ids, JSON and a COCO file. Linux and macOS.
+Each count is one run of the real command on a small random scene, with ids, JSON and a COCO file.
+It needs Linux or macOS.
 """
 
 import argparse
@@ -13,15 +14,24 @@ import tempfile
 import time
 from pathlib import Path
 
-SCENE = Path(__file__).resolve().parent.parent / "scenes" / "dataset.yaml"
+SCENE = Path(__file__).resolve().with_name("scatter.yaml")
 _RSS_UNITS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
 
 
-def measure(count: int, size: str, workers: int) -> tuple[float, float, float]:
-    """Seconds for the whole command, seconds from one picture to the next, and the largest process's peak MB."""
+def measure(scene: Path, count: int, size: str, workers: int) -> tuple[float, float, float, float]:
+    """Seconds for the command, on the clock and of processor time; seconds between pictures; and peak MB."""
     with tempfile.TemporaryDirectory() as folder:
         options = f"--seeds 0..{count - 1} --size {size} --workers {workers} --outputs color,id --coco coco.json -q"
-        words = [sys.executable, "-m", "scenegraph", "render", str(SCENE), "-o", "{seed}.png", *options.split()]
+        words = [
+            sys.executable,
+            "-m",
+            "scenegraph",
+            "render",
+            str(scene.resolve()),
+            "-o",
+            "{seed}.png",
+            *options.split(),
+        ]
         start = time.perf_counter()
         process = subprocess.Popen(words, cwd=folder)
         _, status, usage = os.wait4(process.pid, 0)
@@ -30,7 +40,8 @@ def measure(count: int, size: str, workers: int) -> tuple[float, float, float]:
         written = [path.stat().st_mtime for path in Path(folder).glob("*.png")]
         if process.returncode or len(written) != count:
             sys.exit(f"the batch of {count} failed")
-    return seconds, (max(written) - min(written)) / (count - 1), usage.ru_maxrss / _RSS_UNITS_PER_MB
+    step = (max(written) - min(written)) / (count - 1)
+    return seconds, usage.ru_utime + usage.ru_stime, step, usage.ru_maxrss / _RSS_UNITS_PER_MB
 
 
 def main() -> None:
@@ -38,14 +49,15 @@ def main() -> None:
     parser.add_argument("--counts", type=int, nargs="+", default=[1000, 10000])
     parser.add_argument("--size", default="128x96")
     parser.add_argument("--workers", type=int, default=1)
+    parser.add_argument("--scene", type=Path, default=SCENE)
     given = parser.parse_args()
     if min(given.counts) < 2:
         parser.error("each count must be 2 or more")
-    print("| pictures | seconds | ms a picture, all told | ms a picture, while drawing | peak MB |")
+    print("| pictures | seconds | processor ms a picture | ms a picture, while drawing | peak MB |")
     print("| --- | --- | --- | --- | --- |")
     for count in given.counts:
-        seconds, step, megabytes = measure(count, given.size, given.workers)
-        cells = f"{count:,} | {seconds:.1f} | {1000 * seconds / count:.1f} | {1000 * step:.1f} | {megabytes:.0f}"
+        seconds, worked, step, megabytes = measure(given.scene, count, given.size, given.workers)
+        cells = f"{count:,} | {seconds:.1f} | {1000 * worked / count:.1f} | {1000 * step:.1f} | {megabytes:.0f}"
         print(f"| {cells} |", flush=True)
 
 

@@ -26,7 +26,7 @@ def _default_rig() -> Lights:
 
 
 _DEFAULT_RIG = _default_rig()
-_RIG_STUDIO = 0.85
+_RIG_STUDIO = 0.72
 
 
 def uses_default_rig(tree: Tree, settings: Settings) -> bool:

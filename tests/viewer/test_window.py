@@ -6,6 +6,8 @@ import subprocess
 import pytest
 from PIL import ImageGrab
 
+from scenegraph.gpu.adapters import backend_of, list_adapters
+
 RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)
 
 
@@ -18,6 +20,8 @@ def display(program):
 
 
 def test_the_window_turns_plays_and_reloads(program, display, start_viewer, cards, until):
+    if "vulkan" not in [backend_of(adapter.info) for adapter in list_adapters()]:
+        pytest.skip("a virtual screen needs the Vulkan driver")
     xdotool = program("xdotool")
     viewer = start_viewer("--window", "--size", "400x400", DISPLAY=display, WAYLAND_DISPLAY=None)
 
@@ -27,7 +31,7 @@ def test_the_window_turns_plays_and_reloads(program, display, start_viewer, card
 
     def sees(x, y, color):
         def shown():
-            assert "no window" not in viewer.errors, "the window needs a Vulkan driver: mesa-vulkan-drivers"
+            assert "no window" not in viewer.errors
             assert viewer.process.poll() is None, viewer.errors
             return ImageGrab.grab(xdisplay=display).getpixel((200 + 100 * x, 200 - 100 * y)) == color
 
