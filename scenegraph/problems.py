@@ -3,7 +3,8 @@
 import difflib
 import re
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -110,6 +111,36 @@ def error_at(location: Location | None, message: str) -> SceneError:
 
 def warn(location: Location | None, message: str) -> None:
     warnings.warn(SceneWarning(problem_at(location, message, "warning")), stacklevel=2)
+
+
+@contextmanager
+def noting_warnings(note: Callable[[Problem], None]) -> Iterator[None]:
+    """Hands each distinct `SceneWarning` to `note`, once."""
+    seen: set[Problem] = set()
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", SceneWarning)
+        usual = warnings.showwarning
+
+        def show(message: Warning | str, *details: Any, **more: Any) -> None:
+            if not isinstance(message, SceneWarning):
+                usual(message, *details, **more)
+            elif message.problem not in seen:
+                seen.add(message.problem)
+                note(message.problem)
+
+        warnings.showwarning = show
+        yield
+
+
+@contextmanager
+def collecting_problems(strict: bool) -> Iterator[list[Problem]]:
+    """Turns a block's warnings, and then its `SceneError`, into a list. If `strict`, the warnings count as errors."""
+    problems: list[Problem] = []
+    with noting_warnings(lambda problem: problems.append(replace(problem, severity="error") if strict else problem)):
+        try:
+            yield problems
+        except SceneError as error:
+            problems += error.problems
 
 
 class Report:

@@ -1,10 +1,8 @@
 """Does a batch's jobs, in whichever process it stands."""
 
 import threading
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 
 from scenegraph.api.renderer import shared_renderer
@@ -16,7 +14,7 @@ from scenegraph.batch.names import Typed
 from scenegraph.batch.order import Filming, Take
 from scenegraph.batch.shooting import angles_of, labels_of, params_of, prepare, shoot, timeline_of
 from scenegraph.files import Files
-from scenegraph.problems import Problem, SceneError, SceneWarning, suggest
+from scenegraph.problems import Problem, SceneError, collecting_problems, suggest
 
 
 class Studio:
@@ -55,21 +53,9 @@ class Studio:
     @contextmanager
     def _collecting(self, strict: bool) -> Iterator[list[Problem]]:
         """Turns a block's warnings and its error into a list."""
-        problems: list[Problem] = []
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", SceneWarning)
-            try:
-                yield problems
-            except SceneError as error:
-                problems += error.problems
-        warned = []
-        for entry in caught:
-            if isinstance(entry.message, SceneWarning):
-                warned.append(replace(entry.message.problem, severity="error" if strict else "warning"))
-            else:
-                warnings.showwarning(entry.message, entry.category, entry.filename, entry.lineno)
-        problems[:0] = dict.fromkeys(warned)
-        if strict and warned:  # an asset warns only as it is read, and the next take must fail on it too
+        with collecting_problems(strict) as problems:
+            yield problems
+        if strict and problems:  # an asset warns only as it is read, and the next take must fail on it too
             self._latest = None
 
     def survey(self, job: Survey) -> Findings | None:

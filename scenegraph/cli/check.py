@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from scenegraph.cli.messages import FAULT, noting_warnings, tell_error
+from scenegraph.cli.messages import FAULT, tell_error
 from scenegraph.cli.options import FILE, camera_options, given_settings, loading_options, time_option
-from scenegraph.problems import Problem, SceneError
+from scenegraph.problems import Problem, SceneError, collecting_problems
 
 
 @click.command()
@@ -40,20 +40,16 @@ def check(
     settings = given_settings(**settings)
     everything: list[Problem] = []
     for file in files:
-        found: list[Problem] = []
-        with noting_warnings(found.append):
-            try:
-                state = load(file, params, seed, root=root)._state
-                state.stage.snapshot(state.settings(settings), time or 0)
-            except SceneError as error:
-                found += error.problems
+        with collecting_problems(strict) as found:
+            state = load(file, params, seed, root=root)._state
+            state.stage.snapshot(state.settings(settings), time or 0)
         everything += found
         if not as_json:
-            tell_error(SceneError(p for p in found if strict or not quiet or p.severity == "error"))
+            tell_error(SceneError(p for p in found if not quiet or p.severity == "error"))
             if not found and not quiet:
                 click.echo(f"{file}: ok")
     if as_json:
         fields = ("file", "line", "column", "severity", "message")
         click.echo(json.dumps([{name: getattr(problem, name) for name in fields} for problem in everything], indent=2))
-    if any(strict or problem.severity == "error" for problem in everything):
+    if any(problem.severity == "error" for problem in everything):
         click.get_current_context().exit(FAULT)

@@ -1,14 +1,12 @@
 """Prints faults and warnings as a compiler would."""
 
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
 
 import click
 
-from scenegraph.problems import Problem, SceneError, SceneWarning
+from scenegraph.problems import Problem, SceneError, noting_warnings
 
 FAULT, NO_ADAPTER = 1, 3
 _MOST_SHOWN = 100
@@ -23,25 +21,6 @@ def tell_error(error: SceneError) -> None:
         tell(problem)
     if len(error.problems) > _MOST_SHOWN:
         tell(f"... and {len(error.problems) - _MOST_SHOWN} more. 'scenegraph check --json' lists them all.")
-
-
-@contextmanager
-def noting_warnings(note: Callable[[Problem], None]) -> Iterator[None]:
-    """Hands each distinct `SceneWarning` to `note`, once."""
-    seen: set[Problem] = set()
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", SceneWarning)
-        usual = warnings.showwarning
-
-        def show(message: Warning | str, *details: Any, **more: Any) -> None:
-            if not isinstance(message, SceneWarning):
-                usual(message, *details, **more)
-            elif message.problem not in seen:
-                seen.add(message.problem)
-                note(message.problem)
-
-        warnings.showwarning = show
-        yield
 
 
 @contextmanager

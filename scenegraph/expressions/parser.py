@@ -2,7 +2,6 @@
 
 import ast
 import re
-import warnings
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -23,6 +22,9 @@ _OTHER_NAMES = {
     "rad": "radians", "deg": "degrees",
 }  # fmt: skip
 _RESPELLED = re.compile(rf"""'[^']*'|"[^"]*"|{HEX_COLOR.pattern}|(?<![\w.])0+(?=\d)""", re.IGNORECASE)
+_QUOTED = re.compile("'[^']*'|\"[^\"]*\"")
+# Python would take # for a comment, and print a warning of its own for a word that touches a number, as in 1if.
+_MISREAD = re.compile(r"#|(?<![\w.])[\d.]*\d[\d._]*(?:[eE][-+]?\d+)?(?:if|in|is|or|and|not|else|for)")
 _SLIPS = (
     (r"[‘’“”]", "It has curly quotes; type straight ones."),
     (r"[−–—×÷]", "It has a typographic sign; type - * or /."),
@@ -74,11 +76,9 @@ def _respell(match: re.Match[str]) -> str:
 def _syntax_tree(text: str) -> ast.expr:
     source = _RESPELLED.sub(_respell, text)
     try:
-        if "#" in re.sub(r"""'[^']*'|"[^"]*\"""", "", source):  # Python would take the rest for a comment
+        if _MISREAD.search(_QUOTED.sub("''", source)):
             raise SyntaxError
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return ast.parse(source, mode="eval").body
+        return ast.parse(source.replace("\\", "\\\\"), mode="eval").body  # a backslash in text is itself, as in paths
     except (RecursionError, MemoryError):
         raise Fault("the expression is nested too deeply.") from None
     except (SyntaxError, ValueError):

@@ -1,16 +1,14 @@
 """A scene file that is loaded again when it changes. The last good scene outlives a mistake."""
 
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from scenegraph.api.scene import plain
 from scenegraph.api.state import SceneState
 from scenegraph.files import Files
-from scenegraph.problems import DeviceError, Problem, Report, SceneError, SceneWarning
+from scenegraph.problems import DeviceError, Problem, Report, SceneError, collecting_problems
 
 _CAMERA_KEYS = ("camera", "view")
 
@@ -39,21 +37,16 @@ class StampedFiles(Files):
 
 
 @contextmanager
-def collecting_problems(strict: bool) -> Iterator[list[Problem]]:
-    """The list is filled when the block ends, with its errors and then its warnings."""
-    problems: list[Problem] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", SceneWarning)
+def surviving_problems(strict: bool) -> Iterator[list[Problem]]:
+    """Also lists what would end another command, since an edit can mend it: a mesh too large for the adapter, say."""
+    with collecting_problems(strict) as problems:
         try:
             yield problems
-        except SceneError as error:
-            problems += error.problems
-        except DeviceError as error:  # such as a mesh too large for the adapter, which an edit can mend
-            problems.append(Problem(str(error)))
+        except DeviceError as error:
+            raise SceneError(str(error)) from None
         except MemoryError:
-            problems.append(Problem("there is not enough memory for this scene."))
-    warned = dict.fromkeys(item.message.problem for item in caught if isinstance(item.message, SceneWarning))
-    problems += [replace(problem, severity="error") if strict else problem for problem in warned]
+            raise SceneError("there is not enough memory for this scene.") from None
+    problems.sort(key=lambda problem: problem.severity != "error")
 
 
 def has_errors(problems: list[Problem]) -> bool:
@@ -106,7 +99,7 @@ class LiveScene:
             return
         self.revision += 1
         params = {name: value for name, value in (self._params | dict(values)).items() if value is not None}
-        with collecting_problems(self.strict) as self._param_problems:
+        with surviving_problems(self.strict) as self._param_problems:
             state = SceneState(self.state.document, self.state.library, params, self._seed, Report(), self.state.edits)
         if not has_errors(self._param_problems):
             self.state, self._params = state, params
@@ -115,7 +108,7 @@ class LiveScene:
         self.revision += 1
         self._param_problems = []
         self.files = StampedFiles(self._root)
-        with collecting_problems(self.strict) as self._file_problems:
+        with surviving_problems(self.strict) as self._file_problems:
             state, params = self._read()
             state.stage.snapshot(state.settings(self.settings), 0)
         if not has_errors(self._file_problems):

@@ -13,7 +13,7 @@ from scenegraph.output.frame import Frame
 from scenegraph.output.previews import preview
 from scenegraph.posing.stage import Viewpoint
 from scenegraph.problems import Problem, SceneError
-from scenegraph.viewer.live_scene import LiveScene, collecting_problems
+from scenegraph.viewer.live_scene import LiveScene, surviving_problems
 from scenegraph.viewer.navigation import Eye, Size
 from scenegraph.viewer.pacing import SHARP, Clock, Pacer, Quality
 from scenegraph.viewer.selection import outlined, subtree_bounds
@@ -161,7 +161,7 @@ class Viewing:
         if self.scene.state is None:
             return None
         self.clock.tick(self.state.graph.duration)
-        with collecting_problems(self.scene.strict) as self._frame_problems:
+        with surviving_problems(self.scene.strict) as self._frame_problems:
             picture = self._picture(quality)
         self.pacer.finish(quality)
         if self.clock.playing:
