@@ -105,7 +105,7 @@ class Changer:
         tree = self.tree
         for rows in filter(len, added):
             scope = tree["origin"][rows[0]].scope
-            while np.isin(tree["key"][: tree.count], scope.keys).sum() > len(rows):
+            while np.isin(tree["key"][: tree.count], scope.keys, kind="sort").sum() > len(rows):
                 tree["key"][rows] = scope.keys = stir(scope.keys, 1)
 
     def _rename(self, copies: Copies, spec: OverrideSpec) -> None:
