@@ -11,7 +11,7 @@ from scenegraph.assets.colors import srgb_to_linear
 from scenegraph.assets.images import decode_image
 from scenegraph.problems import Fault
 
-_RADIANCE_SIZE = re.compile(rb"\n\r?\n([-+])Y (\d{1,5}) ([-+])X (\d{1,5})\r?\n")
+_RADIANCE_SIZE = re.compile(rb"\n\r?\n([-+])[XY] (\d{1,5}) ([-+])[XY] (\d{1,5})\r?\n")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,19 +60,23 @@ def studio() -> Environment:
 def decode_environment(data: bytes, name: str) -> Environment:
     if data.startswith(b"#?"):
         try:
-            return Environment(_read_radiance(data))
+            return Environment(_read_radiance(data, name))
         except (IndexError, ValueError):
             raise Fault(f"the Radiance file '{name}' is damaged or cut off.") from None
     if data.startswith(b"v/1\x01"):
         raise Fault(f"'{name}' is an OpenEXR file. Convert it to Radiance .hdr.")
-    return Environment(decode_image(data, name).pixels[..., :3])
+    return Environment(decode_image(data, name, upright=True).pixels[..., :3])
 
 
-def _read_radiance(data: bytes) -> Array:
+def _read_radiance(data: bytes, name: str) -> Array:
     """Pillow has no reader for Radiance's RGBE, and the libraries that have one are far larger than this."""
     found = _RADIANCE_SIZE.search(data, 0, 65536)
-    if found is None or b"32-bit_rle_xyze" in data[: found.start()]:
+    if found is None:
         raise ValueError
+    if b"32-bit_rle_xyze" in data[: found.start()]:
+        raise Fault(f"the Radiance file '{name}' holds XYZ colours. Convert it to RGB.")
+    if found[0].split()[0].endswith(b"X"):
+        raise Fault(f"the Radiance file '{name}' is stored in columns. Save it again in rows.")
     height, width, at = int(found[2]), int(found[4]), found.end()
     if not 0 < height * width * 4 <= 64 * len(data):  # a run holds at most 127 bytes in two
         raise ValueError

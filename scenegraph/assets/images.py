@@ -1,15 +1,30 @@
 """Images of any kind that Pillow reads, as 8-bit RGBA."""
 
 import io
-import warnings
+import struct
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
+from scenegraph import limits
 from scenegraph.arrays import Array
-from scenegraph.problems import Fault
+from scenegraph.problems import Fault, SceneError
+
+_PNG_DEPTH = 24  # where the header has its bits a sample
+_ORIENTATION_TAG = 274
+# Whether rows and columns change places, and then the step down and the step across.
+_ORIENTATIONS = {
+    2: (False, 1, -1),
+    3: (False, -1, -1),
+    4: (False, -1, 1),
+    5: (True, 1, 1),
+    6: (True, 1, -1),
+    7: (True, -1, -1),
+    8: (True, -1, 1),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,31 +41,90 @@ class Image:
 
 def decode_image(data: bytes, name: str, *, upright: bool = False) -> Image:
     """`upright` obeys a photograph's EXIF orientation, which model formats ignore."""
-    import PIL.Image
-    import PIL.ImageOps
-
-    PIL.Image.init()
-    formats = [kind for kind in PIL.Image.ID if kind != "EPS"]  # Pillow would run Ghostscript on it
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", PIL.Image.DecompressionBombWarning)
-            with PIL.Image.open(io.BytesIO(data), formats=formats) as opened:
-                return image_from_pillow(PIL.ImageOps.exif_transpose(opened) if upright else opened, name)
-    except PIL.UnidentifiedImageError:
-        raise Fault(f"'{name}' is not an image in a format that can be read, such as PNG, JPEG or WebP.") from None
+        if (picture := _open(data)) is not None:
+            with picture:
+                pixels = _pixels(picture)
+                return Image(_upright(pixels, picture) if upright else pixels, name)
     except Exception as error:  # Pillow's decoders raise many kinds on damaged data
-        raise Fault(f"the image '{name}' cannot be read: {error}.") from None
+        raise Fault(_unreadable(name, error)) from None
+    raise Fault(f"'{name}' is damaged, or not an image in a format that can be read, such as PNG, JPEG or WebP.")
 
 
 def image_from_pillow(picture: Any, name: str) -> Image:
+    try:
+        return Image(_pixels(picture), name)
+    except (OSError, SyntaxError, ValueError) as error:  # Pillow reads a file only now
+        raise SceneError(_unreadable(name, error)) from None
+
+
+def _unreadable(name: str, error: Exception) -> str:
+    return f"the image '{name}' cannot be read: {str(error).rstrip('.') or type(error).__name__}."
+
+
+def _open(data: bytes) -> Any:
+    """Asks Pillow's readers in turn. Its own `open` has a lower size limit, which only global settings can lift."""
+    import PIL.Image
+
+    PIL.Image.init()
+    for kind, (reader, accepts) in list(PIL.Image.OPEN.items()):
+        with suppress(SyntaxError, IndexError, TypeError, struct.error):  # how a reader says "not mine"
+            # Pillow would run Ghostscript on EPS. A text in answer means that the codec is not installed.
+            if kind == "EPS" or not (answer := accepts is None or accepts(data[:16])) or isinstance(answer, str):
+                continue
+            picture = reader(io.BytesIO(data), "")
+            if picture.width * picture.height > limits.PICTURE_SIDE**2:
+                side = f"{limits.PICTURE_SIDE:,}"
+                raise ValueError(f"at {picture.width:,} × {picture.height:,}, it has more pixels than {side} × {side}")
+            if kind == "PNG" and picture.mode in ("L", "RGB") and "transparency" in picture.info:
+                picture.info["transparency"] = _eight_bit_key(picture.info["transparency"], data[_PNG_DEPTH])
+            return picture
+    return None
+
+
+def _eight_bit_key(key: Any, depth: int) -> Any:
+    """Pillow brings a PNG's samples to 8 bits, but not the colour that stands for transparent."""
+    if isinstance(key, tuple):
+        return tuple(channel >> 8 for channel in key) if max(key) > 255 else key
+    return key * 255 // (2**depth - 1) if key < 2**depth else key
+
+
+def _pixels(picture: Any) -> Array:
+    if 0 in picture.size:
+        raise ValueError("it has no pixels")
+    if picture.mode == "F" or picture.mode.startswith("I"):
+        return _deep_grey(picture)
+    pixels = np.asarray((picture.convert("LA") if picture.mode == "La" else picture).convert("RGBA"))
+    if picture.format == "TGA" and not pixels[..., 3].any():  # many writers leave the spare bits empty
+        return without_alpha(pixels)
+    return pixels
+
+
+def _deep_grey(picture: Any) -> Array:
+    """Pillow's own conversion clips these. Modes F and I state no range, so the brightest pixel chooses one."""
+    values = np.asarray(picture)
+    brightest = values.max(initial=0, where=np.isfinite(values))
     if picture.mode == "F":
-        values = np.asarray(picture)
-        return image_from_array(np.clip(np.nan_to_num(values / 255 if values.max() > 1.5 else values), 0, 1), name)
-    if picture.mode.startswith("I"):  # Pillow's own conversion clips 16-bit grey instead of scaling it
-        return image_from_array(np.clip(np.asarray(picture), 0, 65535).astype(np.uint16), name)
-    if picture.mode == "La":
-        picture = picture.convert("LA")
-    return Image(np.asarray(picture.convert("RGBA")), name)
+        white = 255 if brightest > 1.5 else 1
+    elif picture.mode != "I" or picture.format == "PPM":
+        white = 2**16 - 1
+    else:
+        white = next(top for top in (2**8 - 1, 2**16 - 1, 2**31 - 1) if brightest <= top)
+    grey = np.rint(np.nan_to_num(values.astype(np.float32)).clip(0, white) * (255 / white)).astype(np.uint8)
+    alpha = np.where(values == picture.info.get("transparency", np.nan), np.uint8(0), np.uint8(255))
+    return np.dstack([grey, grey, grey, alpha])
+
+
+def _upright(pixels: Array, picture: Any) -> Array:
+    try:
+        swapped, down, across = _ORIENTATIONS[picture.getexif().get(_ORIENTATION_TAG)]
+    except Exception:  # there is none, or it is damaged, which does the picture no harm
+        return pixels
+    return np.ascontiguousarray((pixels.swapaxes(0, 1) if swapped else pixels)[::down, ::across])
+
+
+def without_alpha(pixels: Array) -> Array:
+    return pixels | np.array([0, 0, 0, 255], np.uint8)
 
 
 def image_from_array(array: Array, name: str) -> Image:
