@@ -12,10 +12,10 @@ from typing import Any
 from distributed import Client, KilledWorker, WorkerPlugin
 
 from scenegraph import __version__
-from scenegraph.batch.crew import J, RemoteCrew
-from scenegraph.batch.inventory import Inventory
-from scenegraph.batch.jobs import Findings, Print, Shot, Survey
-from scenegraph.batch.studio import WORKER_STUDIO
+from scenegraph.batch.executor import J, RemoteExecutor
+from scenegraph.batch.inputs import Inputs
+from scenegraph.batch.jobs import CheckJob, CheckResult, DrawJob, DrawResult
+from scenegraph.batch.worker import PROCESS_WORKER
 from scenegraph.files import Files
 from scenegraph.problems import Fault, SceneError
 
@@ -23,27 +23,27 @@ _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2
 
 
-class _Parcel(WorkerPlugin):
+class _InputsPlugin(WorkerPlugin):
     """The scheduler hands a plugin to each worker once, and to any that joins later or is restarted."""
 
-    def __init__(self, token: str, inventory: Inventory) -> None:
-        self.token, self.inventory = token, inventory
+    def __init__(self, token: str, inputs: Inputs) -> None:
+        self.token, self.inputs = token, inputs
 
     def setup(self, worker: Any) -> None:
-        WORKER_STUDIO.shipped.setdefault(self.token, Inventory()).absorb(self.inventory)
+        PROCESS_WORKER.shipped.setdefault(self.token, Inputs()).absorb(self.inputs)
 
     def teardown(self, worker: Any) -> None:
-        WORKER_STUDIO.forget(self.token)
+        PROCESS_WORKER.forget(self.token)
 
 
-class ClusterCrew(RemoteCrew):
+class ClusterExecutor(RemoteExecutor):
     """Dask itself redoes the jobs of a worker that dies."""
 
     def __init__(self, address: str, tell: Callable[[str], None]) -> None:
         super().__init__()
         self._address = address
-        self._parcels: dict[str, list[str]] = {}
-        self._sent: dict[str, Inventory] = {}
+        self._plugins: dict[str, list[str]] = {}
+        self._sent: dict[str, Inputs] = {}
         self._threads, self._counted = 0, -float("inf")
         for logger in ("distributed", "distributed.client"):  # they log, with tracebacks, what they also raise
             logging.getLogger(logger).setLevel(logging.CRITICAL)
@@ -91,8 +91,8 @@ class ClusterCrew(RemoteCrew):
         return 4 * max(1, self._threads)
 
     def _ship(self, token: str) -> None:
-        """Sends whatever the script has been found to read since the last time."""
-        known, sent = self.inventories[token], self._sent.setdefault(token, Inventory())
+        """Sends whatever the scene has been found to read since the last time."""
+        known, sent = self.inputs[token], self._sent.setdefault(token, Inputs())
         if known == sent:
             return
         try:
@@ -100,23 +100,23 @@ class ClusterCrew(RemoteCrew):
         except Fault as fault:
             raise SceneError(str(fault)) from None
         name = f"scenegraph-{secrets.token_hex(8)}"
-        self._parcels.setdefault(token, []).append(name)
-        with suppress(OSError):  # a worker that dies just now gets the parcel when it comes back
-            self._client.register_plugin(_Parcel(token, replace(known, contents=contents)), name)
+        self._plugins.setdefault(token, []).append(name)
+        with suppress(OSError):  # a worker that dies just now gets the plugin when it comes back
+            self._client.register_plugin(_InputsPlugin(token, replace(known, contents=contents)), name)
         sent.absorb(known)
 
     def _recall(self, token: str) -> None:
-        for name in self._parcels.pop(token, ()):
+        for name in self._plugins.pop(token, ()):
             with suppress(OSError, ValueError, KeyError):
                 self._client.unregister_worker_plugin(name)
 
     def _submit(self, function: Callable[[J], Any], job: J) -> Callable[[], Any]:
-        if isinstance(job, Survey) and job.first:  # only this machine can find out what a script reads
-            _, findings = self._note(job, self._survey_here(job))
-            return lambda: findings
+        if isinstance(job, CheckJob) and job.first:  # only this machine can find out what a scene reads
+            _, found = self._note(job, self._check_here(job))
+            return lambda: found
         with self._talking():
-            if isinstance(job, Survey | Shot):
-                self._ship(job.script.token)
+            if isinstance(job, CheckJob | DrawJob):
+                self._ship(job.scene.token)
             future = self._client.submit(_call, _Sealed(function, job), key=f"scenegraph-{secrets.token_hex(8)}")
 
         def result() -> Any:
@@ -125,18 +125,18 @@ class ClusterCrew(RemoteCrew):
 
         return result
 
-    def draw(self, shots: Iterable[Shot]) -> Iterator[tuple[Shot, Callable[[], Print]]]:
+    def draw(self, jobs: Iterable[DrawJob]) -> Iterator[tuple[DrawJob, Callable[[], DrawResult]]]:
         token = ""
-        for shot, finish in super().draw(shots):
-            if shot.script.token != token:
+        for job, finish in super().draw(jobs):
+            if job.scene.token != token:
                 with self._talking():
                     self._recall(token)
-                token = shot.script.token
-            yield shot, finish
+                token = job.scene.token
+            yield job, finish
 
     def close(self) -> None:
         if self._client.status == "running":
-            for token in list(self._parcels):
+            for token in list(self._plugins):
                 self._recall(token)
         with suppress(OSError):
             self._client.close(timeout=_CONNECT_SECONDS)
@@ -145,7 +145,7 @@ class ClusterCrew(RemoteCrew):
 class _Sealed:
     """Keeps Dask from searching a job's tuples and dataclasses for tasks of its own."""
 
-    def __init__(self, function: Callable[[Any], Findings | Print | str | None], job: Any) -> None:
+    def __init__(self, function: Callable[[Any], CheckResult | DrawResult | str | None], job: Any) -> None:
         self.function, self.job = function, job
 
 

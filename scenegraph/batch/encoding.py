@@ -6,15 +6,15 @@ import zlib
 
 import numpy as np
 
-from scenegraph.batch.jobs import Print, Shot
+from scenegraph.batch.jobs import DrawJob, DrawResult
 from scenegraph.output.pictures import NO_ALPHA, encode_picture, loses_alpha, place_of
 from scenegraph.output.previews import preview
 from scenegraph.output.sample import Sample
 from scenegraph.problems import Fault, Problem, problem_at
 
 
-def encode(shot: Shot, sample: Sample, problems: list[Problem]) -> Print:
-    product, result = shot.product, Print(problems)
+def encode(job: DrawJob, sample: Sample, problems: list[Problem]) -> DrawResult:
+    product, result = job.product, DrawResult(problems)
     if "color" in product.outputs and loses_alpha(sample.color, product.ending):
         problems.append(Problem(NO_ALPHA, severity="warning"))
     if product.movie:
@@ -22,10 +22,10 @@ def encode(shot: Shot, sample: Sample, problems: list[Problem]) -> Print:
         return result
     try:
         if "color" in product.outputs:  # with a JSON file beside it, the picture needs no stamp
-            stamp = "" if product.described else shot.stamp
+            stamp = "" if product.described else job.stamp
             result.files[product.ending] = encode_picture(sample.color, product.ending, stamp)
     except Fault as fault:
-        return Print([*problems, problem_at(place_of(shot.path), str(fault))])
+        return DrawResult([*problems, problem_at(place_of(job.path), str(fault))])
     for name in product.truths:
         array, stream = getattr(sample, name), io.BytesIO()
         np.save(stream, array)
@@ -35,7 +35,7 @@ def encode(shot: Shot, sample: Sample, problems: list[Problem]) -> Print:
     if product.described:
         entries = sample.description() | ({"annotations": sample.annotations} if product.annotated else {})
         checksums = {ending: zlib.crc32(data) for ending, data in result.files.items()}
-        result.files[".json"] = _json_lines(entries | {"fingerprint": shot.stamp, "crc32": checksums}).encode()
+        result.files[".json"] = _json_lines(entries | {"fingerprint": job.stamp, "crc32": checksums}).encode()
     return result
 
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 from scenegraph.api.nodes import checked_time
 from scenegraph.api.renderer import Renderer, _state_of, shared_renderer
 from scenegraph.api.state import SceneState
-from scenegraph.batch.order import Filming, combinations
-from scenegraph.batch.shooting import angles_of, labels_of, numbered, prepare, shoot, timeline_of
+from scenegraph.batch.drawing import cameras_of, draw_sample, labels_of, numbered, prepare, timeline_of
+from scenegraph.batch.order import DrawOptions, combinations
 from scenegraph.output.frame import checked_outputs
 from scenegraph.output.sample import Sample
 from scenegraph.problems import SceneError
@@ -46,7 +46,7 @@ def frames(
             raise SceneError(f"'{name}' needs a list of values, not {values!r}.")
     mixes, own_seed = list(combinations(sweep or {})), settings.pop("seed", None)
     all_cameras = settings.get("camera") == "all" and bool(settings.pop("camera"))
-    filming = Filming(settings, checked_time(time or 0), time is None, turntable, all_cameras)
+    options = DrawOptions(settings, checked_time(time or 0), time is None, turntable, all_cameras)
     base.settings(settings)
 
     def variants() -> Iterator[SceneState]:
@@ -58,8 +58,8 @@ def frames(
         labels = (label for state in variants() for label in labels_of(state))
     numbers = numbered(labels or ())
     return (
-        shoot(renderer or shared_renderer(), state, filming, angle, index, outputs, numbers)
-        for state in (prepare(variant, filming) for variant in variants())
-        for angle in angles_of(state, filming)
-        for index in range(timeline_of(state, filming).frames)
+        draw_sample(renderer or shared_renderer(), state, options, camera, index, outputs, numbers)
+        for state in (prepare(variant, options) for variant in variants())
+        for camera in cameras_of(state, options)
+        for index in range(timeline_of(state, options).frames)
     )

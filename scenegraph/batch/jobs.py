@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scenegraph.arrays import Array
-from scenegraph.batch.inventory import Inventory
+from scenegraph.batch.drawing import CameraChoice, Timeline
+from scenegraph.batch.inputs import Inputs
 from scenegraph.batch.names import Typed
-from scenegraph.batch.order import Filming, Product, Take
-from scenegraph.batch.shooting import Angle, Timeline
+from scenegraph.batch.order import DrawOptions, Product, Variant
 from scenegraph.problems import Problem
 
 
-class Script(NamedTuple):
+class SceneFile(NamedTuple):
     """A scene file as one batch reads it. `token` tells it from the same file in another batch."""
 
     token: str
@@ -23,43 +23,43 @@ class Script(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Survey:
-    """Expand these takes, and tell what they hold. `named` are the parameters that output names need."""
+class CheckJob:
+    """Expand these variants, and tell what they hold. `named` are the parameters that output names need."""
 
-    script: Script
-    filming: Filming
-    takes: tuple[Take, ...]
+    scene: SceneFile
+    options: DrawOptions
+    variants: tuple[Variant, ...]
     named: frozenset[str]
     first: bool
 
 
 class Facts(NamedTuple):
-    """What planning needs of a take. Most takes have equal ones. `seed` is the file's own, if it is used."""
+    """What planning needs of a variant. Most variants have equal ones. `seed` is the file's own, if it is used."""
 
     timeline: Timeline
-    angles: tuple[Angle, ...]
+    cameras: tuple[CameraChoice, ...]
     antialias: str
     seed: int | None
     defaults: tuple[tuple[str, Typed], ...]
 
 
 @dataclass
-class Findings:
-    """For each take its facts, or None if it is at fault, and its problems."""
+class CheckResult:
+    """For each variant its facts, or None if it is at fault, and its problems."""
 
-    takes: list[tuple[Facts | None, list[Problem]]] = field(default_factory=list)
+    variants: list[tuple[Facts | None, list[Problem]]] = field(default_factory=list)
     labels: set[str] = field(default_factory=set)
-    inventory: Inventory = field(default_factory=Inventory)
+    inputs: Inputs = field(default_factory=Inputs)
 
 
 @dataclass(frozen=True)
-class Shot:
+class DrawJob:
     """Draw one frame of the file `path`, whose `stamp` stands for all that it is made from."""
 
-    script: Script
-    filming: Filming
-    take: Take
-    angle: Angle
+    scene: SceneFile
+    options: DrawOptions
+    variant: Variant
+    camera: CameraChoice
     index: int
     timeline: Timeline
     product: Product
@@ -70,8 +70,8 @@ class Shot:
 
 
 @dataclass
-class Print:
-    """A shot's files by the ends of their names, or its `pixels` if it goes into a movie."""
+class DrawResult:
+    """A job's files by the ends of their names, or its `pixels` if it goes into a movie."""
 
     problems: list[Problem]
     files: dict[str, bytes] = field(default_factory=dict)

@@ -14,8 +14,8 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Filming:
-    """How each scene is shot. `settings` are `render` keys; a `sequence` runs from `start`."""
+class DrawOptions:
+    """How each scene is drawn. `settings` are `render` keys; a `sequence` runs from `start`."""
 
     settings: Mapping[str, Any] = field(default_factory=dict)
     start: float = 0
@@ -50,7 +50,7 @@ class Product:
         return {self.ending: picture} | beside if "color" in self.outputs else beside
 
 
-class Take(NamedTuple):
+class Variant(NamedTuple):
     """One set of parameter values with one seed, which is one expansion of a scene."""
 
     params: Mapping[str, Typed]
@@ -71,7 +71,7 @@ class Order:
 
     files: Sequence[Path]
     name: NameTemplate
-    filming: Filming
+    options: DrawOptions
     product: Product
     params: Mapping[str, Sequence[Typed]] = field(default_factory=dict)
     seeds: Sequence[range] = ()
@@ -82,11 +82,11 @@ class Order:
     coco: Path | None = None
 
     @property
-    def take_count(self) -> int:
+    def variant_count(self) -> int:
         """For each file."""
         return prod(map(len, self.params.values())) * max(1, sum(span.stop - span.start for span in self.seeds))
 
-    def takes(self) -> Iterator[Take]:
+    def variants(self) -> Iterator[Variant]:
         for params in combinations(self.params):
             for seed in chain(*self.seeds) if self.seeds else [None]:
-                yield Take(params, seed)
+                yield Variant(params, seed)

@@ -1,4 +1,4 @@
-"""Every picture of a batch, worked out before any is drawn. It keeps only a reference for each take."""
+"""Every picture of a batch, worked out before any is drawn. It keeps only a reference for each variant."""
 
 import hashlib
 import os
@@ -13,100 +13,100 @@ from pathlib import Path
 import numpy as np
 
 from scenegraph import __version__
-from scenegraph.batch.crew import Crew
-from scenegraph.batch.jobs import Facts, Script, Shot, Survey
+from scenegraph.batch.drawing import CameraChoice, numbered
+from scenegraph.batch.executor import Executor
+from scenegraph.batch.jobs import CheckJob, DrawJob, Facts, SceneFile
 from scenegraph.batch.names import OWN_FIELDS, Typed
-from scenegraph.batch.order import MOST_PICTURES, Order, Take
-from scenegraph.batch.shooting import Angle, numbered
-from scenegraph.batch.tally import Tally
+from scenegraph.batch.order import MOST_PICTURES, Order, Variant
+from scenegraph.batch.reporter import Reporter
 from scenegraph.files import display_name
 from scenegraph.output.pictures import place_of
 from scenegraph.problems import Fault, SceneError, error_at, problem_at
 
-_TAKES_PER_SURVEY = 32
+_VARIANTS_PER_CHECK = 32
 _STILL = "the scene has no duration, so the sequence is one frame. Add --duration or --turntable."
 
 
-def describe(script: Script, take: Take) -> str:
-    """A take, as the list of failures names it."""
-    values = [f"{name}={typed.text}" for name, typed in take.params.items()]
-    values += [] if take.seed is None else [f"seed {take.seed}"]
-    return display_name(script.path) + (f" ({', '.join(values)})" if values else "")
+def describe(scene: SceneFile, variant: Variant) -> str:
+    """A variant, as the list of failures names it."""
+    values = [f"{name}={typed.text}" for name, typed in variant.params.items()]
+    values += [] if variant.seed is None else [f"seed {variant.seed}"]
+    return display_name(scene.path) + (f" ({', '.join(values)})" if values else "")
 
 
 class Plan:
-    """Making one expands every take, since cameras, durations, labels and assets may all depend on the take."""
+    """Making one expands every variant, since cameras, durations, labels and assets may all depend on the variant."""
 
-    def __init__(self, order: Order, crew: Crew, tally: Tally) -> None:
+    def __init__(self, order: Order, executor: Executor, reporter: Reporter) -> None:
         self.order = order
         self.automatic_antialias = "auto"
-        scripts = [Script(secrets.token_hex(8), path.absolute(), order.root, order.strict) for path in order.files]
-        self._facts: dict[Script, list[Facts | None]] = {script: [] for script in scripts}
+        scenes = [SceneFile(secrets.token_hex(8), path.absolute(), order.root, order.strict) for path in order.files]
+        self._facts: dict[SceneFile, list[Facts | None]] = {scene: [] for scene in scenes}
         labels: set[str] = set()
         distinct: dict[Facts | None, Facts | None] = {}
         self.frame_count = self.file_count = 0
-        tally.begin("checking", "scene", len(scripts) * order.take_count)
-        for job, findings in crew.survey(chain.from_iterable(map(self._surveys, scripts))):
-            labels |= findings.labels
-            for take, (facts, problems) in zip(job.takes, findings.takes, strict=True):
-                self._facts[job.script].append(distinct.setdefault(facts, facts))
-                tally.note(problems, describe(job.script, take))
+        reporter.begin("checking", "scene", len(scenes) * order.variant_count)
+        for job, found in executor.check(chain.from_iterable(map(self._check_jobs, scenes))):
+            labels |= found.labels
+            for variant, (facts, problems) in zip(job.variants, found.variants, strict=True):
+                self._facts[job.scene].append(distinct.setdefault(facts, facts))
+                reporter.note(problems, describe(job.scene, variant))
                 if facts is not None:
-                    self._count(job.script, facts, tally)
-            tally.advance(len(job.takes))
+                    self._count(job.scene, facts, reporter)
+            reporter.advance(len(job.variants))
         self.labels = numbered(labels if order.product.described else ())
-        self._digests = {token: inventory.digest for token, inventory in crew.inventories.items()}
-        self._inputs = {_identity(path) for inventory in crew.inventories.values() for path in inventory.digests}
+        self._digests = {token: inputs.digest for token, inputs in executor.inputs.items()}
+        self._inputs = {_identity(path) for inputs in executor.inputs.values() for path in inputs.digests}
 
-    def _surveys(self, script: Script) -> Iterator[Survey]:
-        takes, named = self.order.takes(), frozenset(self.order.name.fields.difference(OWN_FIELDS))
-        yield Survey(script, self.order.filming, (next(takes),), named, True)
-        while some := tuple(islice(takes, _TAKES_PER_SURVEY)):
-            yield Survey(script, self.order.filming, some, named, False)
+    def _check_jobs(self, scene: SceneFile) -> Iterator[CheckJob]:
+        variants, named = self.order.variants(), frozenset(self.order.name.fields.difference(OWN_FIELDS))
+        yield CheckJob(scene, self.order.options, (next(variants),), named, True)
+        while some := tuple(islice(variants, _VARIANTS_PER_CHECK)):
+            yield CheckJob(scene, self.order.options, some, named, False)
 
-    def _count(self, script: Script, facts: Facts, tally: Tally) -> None:
-        frames = len(facts.angles) * facts.timeline.frames
+    def _count(self, scene: SceneFile, facts: Facts, reporter: Reporter) -> None:
+        frames = len(facts.cameras) * facts.timeline.frames
         self.frame_count += frames
-        self.file_count += len(facts.angles) if self.order.product.movie else frames
+        self.file_count += len(facts.cameras) if self.order.product.movie else frames
         if self.frame_count > MOST_PICTURES:
             raise SceneError(f"the batch has more than the limit of {MOST_PICTURES:,} frames. Split it up.")
-        if self.order.filming.sequence and facts.timeline.duration == 0:
-            tally.note([problem_at(place_of(display_name(script.path)), _STILL, "warning")])
+        if self.order.options.sequence and facts.timeline.duration == 0:
+            reporter.note([problem_at(place_of(display_name(scene.path)), _STILL, "warning")])
 
-    def _files(self) -> Iterator[tuple[Script, Take, Facts, Angle, int, Path]]:
+    def _files(self) -> Iterator[tuple[SceneFile, Variant, Facts, CameraChoice, int, Path]]:
         order = self.order
-        for script, all_facts in self._facts.items():
-            for take, facts in zip(order.takes(), all_facts, strict=True):
+        for scene, all_facts in self._facts.items():
+            for variant, facts in zip(order.variants(), all_facts, strict=True):
                 if facts is None:
                     continue
-                for angle in facts.angles:
+                for camera in facts.cameras:
                     for index in range(1 if order.product.movie else facts.timeline.frames):
-                        seed = facts.seed if take.seed is None else take.seed
-                        own = zip(OWN_FIELDS, (script.path.stem, index, seed, angle.name), strict=True)
-                        values = {**dict(facts.defaults), **take.params, **{k: Typed(str(v), v) for k, v in own}}
+                        seed = facts.seed if variant.seed is None else variant.seed
+                        own = zip(OWN_FIELDS, (scene.path.stem, index, seed, camera.name), strict=True)
+                        values = {**dict(facts.defaults), **variant.params, **{k: Typed(str(v), v) for k, v in own}}
                         try:
                             path = order.name.fill(values)
                         except Fault as fault:
                             raise error_at(place_of(order.name.text), str(fault)) from None
-                        yield script, take, facts, angle, index, path
+                        yield scene, variant, facts, camera, index, path
 
-    def first_shots(self) -> Iterator[Shot]:
-        """The shot of each picture, and the first of each movie."""
+    def first_jobs(self) -> Iterator[DrawJob]:
+        """The job of each picture, and the first of each movie."""
         order, product = self.order, self.order.product
-        for script, take, facts, angle, index, path in self._files():
-            filming = order.filming
+        for scene, variant, facts, camera, index, path in self._files():
+            options = order.options
             if facts.antialias == "auto":
-                filming = replace(filming, settings={**filming.settings, "antialias": self.automatic_antialias})
+                options = replace(options, settings={**options.settings, "antialias": self.automatic_antialias})
             # Only what shapes this file counts, so that a batch can be made longer and resumed.
-            settings = sorted((key, value) for key, value in filming.settings.items() if key not in ("duration", "fps"))
-            moment = filming.start, index / facts.timeline.fps, filming.turntable
-            extent = facts.timeline if product.movie or filming.turntable else None
-            seed = facts.seed if take.seed is None else take.seed
-            source = __version__, self._digests[script.token], sorted(take.values.items()), seed
-            recipe = ascii((source, settings, angle.path, moment, extent, self.labels))
+            settings = sorted((key, value) for key, value in options.settings.items() if key not in ("duration", "fps"))
+            moment = options.start, index / facts.timeline.fps, options.turntable
+            extent = facts.timeline if product.movie or options.turntable else None
+            seed = facts.seed if variant.seed is None else variant.seed
+            source = __version__, self._digests[scene.token], sorted(variant.values.items()), seed
+            recipe = ascii((source, settings, camera.path, moment, extent, self.labels))
             stamp = f"scenegraph-{hashlib.sha256(recipe.encode()).hexdigest()[:32]}"
-            yield Shot(
-                script, filming, take, angle, index, facts.timeline, product, self.labels, order.backend, path, stamp
+            yield DrawJob(
+                scene, options, variant, camera, index, facts.timeline, product, self.labels, order.backend, path, stamp
             )
 
     def _paths(self) -> Iterator[Path]:
@@ -137,7 +137,7 @@ class Plan:
         varying = {name: len(values) > 1 for name, values in order.params.items()} | {
             "scene": len(order.files) > 1,
             "seed": sum(map(len, order.seeds)) > 1,
-            "camera": order.filming.all_cameras,
+            "camera": order.options.all_cameras,
         }
         missing = [f"{{{name}}}" for name, varies in varying.items() if varies and name not in order.name.fields]
         if missing:

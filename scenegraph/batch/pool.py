@@ -10,7 +10,7 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from scenegraph.batch.crew import J, RemoteCrew
+from scenegraph.batch.executor import J, RemoteExecutor
 from scenegraph.problems import SceneError
 
 _TRIES = 3
@@ -40,7 +40,7 @@ def _holding_interrupts() -> Iterator[None]:
             mask(signal.SIG_SETMASK, before)
 
 
-class PoolCrew(RemoteCrew):
+class PoolExecutor(RemoteExecutor):
     """Processes are spawned, because a graphics driver hangs in a forked one."""
 
     def __init__(self, workers: int) -> None:

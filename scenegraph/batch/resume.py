@@ -11,28 +11,28 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from scenegraph.batch.jobs import Shot
+from scenegraph.batch.jobs import DrawJob
 from scenegraph.files import scratch_prefix
 
 
-def description_of(shot: Shot) -> dict[str, Any] | None:
-    """The JSON beside a picture, if it was made for this very shot."""
+def description_of(job: DrawJob) -> dict[str, Any] | None:
+    """The JSON beside a picture, if it was made for this very job."""
     with suppress(OSError, ValueError, KeyError, TypeError):
-        entries = json.loads(shot.path.with_suffix(".json").read_bytes())
-        if entries["fingerprint"] == shot.stamp and ("annotations" in entries or not shot.product.annotated):
+        entries = json.loads(job.path.with_suffix(".json").read_bytes())
+        if entries["fingerprint"] == job.stamp and ("annotations" in entries or not job.product.annotated):
             return entries
     return None
 
 
-def is_finished(shot: Shot) -> bool:
-    paths = shot.product.paths(shot.path)
+def is_finished(job: DrawJob) -> bool:
+    paths = job.product.paths(job.path)
     with suppress(OSError, ValueError, KeyError, TypeError):
         if not all(path.is_file() for path in paths.values()):
             return False
-        if not shot.product.described:
-            with shot.path.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
-                return data.rfind(shot.stamp.encode()) >= 0
-        if entries := description_of(shot):
+        if not job.product.described:
+            with job.path.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
+                return data.rfind(job.stamp.encode()) >= 0
+        if entries := description_of(job):
             del paths[".json"]
             return all(entries["crc32"][ending] == zlib.crc32(path.read_bytes()) for ending, path in paths.items())
     return False
@@ -45,10 +45,10 @@ class Leftovers:
         self._folder: Path | None = None
         self._found: list[Path] = []
 
-    def clear(self, shot: Shot) -> None:
+    def clear(self, job: DrawJob) -> None:
         with suppress(OSError):
-            if shot.path.parent != self._folder:
-                self._folder, self._found = shot.path.parent, list(shot.path.parent.glob(".*.part"))
+            if job.path.parent != self._folder:
+                self._folder, self._found = job.path.parent, list(job.path.parent.glob(".*.part"))
             for scratch in self._found:
-                if scratch.name.startswith(tuple(map(scratch_prefix, shot.product.paths(shot.path).values()))):
+                if scratch.name.startswith(tuple(map(scratch_prefix, job.product.paths(job.path).values()))):
                     scratch.unlink(missing_ok=True)

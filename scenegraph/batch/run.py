@@ -6,62 +6,62 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from scenegraph.batch.crew import Crew
-from scenegraph.batch.delivery import Delivery
-from scenegraph.batch.jobs import Shot
+from scenegraph.batch.executor import Executor
+from scenegraph.batch.jobs import DrawJob
 from scenegraph.batch.order import Order
 from scenegraph.batch.plan import Plan
+from scenegraph.batch.reporter import Reporter
 from scenegraph.batch.resume import Leftovers, description_of, is_finished
-from scenegraph.batch.tally import Tally
+from scenegraph.batch.writer import Writer
 from scenegraph.files import scratch_prefix
 from scenegraph.output.coco import CocoImage, write_coco
 from scenegraph.problems import Problem
 
 
-def run(order: Order, crew: Crew, tally: Tally) -> None:
-    """A fault of one input goes to the `tally`, and the rest go on. One that stops them all is raised."""
-    plan = Plan(order, crew, tally)
+def run(order: Order, executor: Executor, reporter: Reporter) -> None:
+    """A fault of one input goes to the `reporter`, and the rest go on. One that stops them all is raised."""
+    plan = Plan(order, executor, reporter)
     if plan.frame_count == 0:
         return
     plan.check_names()
-    plan.automatic_antialias = crew.automatic_antialias(order.backend)
-    tally.begin("rendering", "frame", plan.frame_count)
-    with closing(Delivery(tally)) as delivery:
-        for shot, finish in crew.draw(_shots_to_draw(plan, tally, delivery)):
-            delivery.add(shot, finish)
-        delivery.wait()
-    if order.coco and tally.written + tally.kept:
+    plan.automatic_antialias = executor.automatic_antialias(order.backend)
+    reporter.begin("rendering", "frame", plan.frame_count)
+    with closing(Writer(reporter)) as writer:
+        for job, finish in executor.draw(_jobs_to_draw(plan, reporter, writer)):
+            writer.add(job, finish)
+        writer.wait()
+    if order.coco and reporter.written + reporter.kept:
         if not plan.labels:
-            tally.note([Problem("no node has a 'label', so the COCO file has no annotations.", severity="warning")])
+            reporter.note([Problem("no node has a 'label', so the COCO file has no annotations.", severity="warning")])
         with suppress(OSError):
             for scratch in order.coco.parent.glob(f"{scratch_prefix(order.coco)}*.part") if order.resume else ():
                 scratch.unlink()
         write_coco(order.coco, plan.labels, _coco_images(plan, order.coco.parent))
 
 
-def _shots_to_draw(plan: Plan, tally: Tally, delivery: Delivery) -> Iterator[Shot]:
+def _jobs_to_draw(plan: Plan, reporter: Reporter, writer: Writer) -> Iterator[DrawJob]:
     leftovers = Leftovers()
-    for shot in plan.first_shots():
-        frames = shot.timeline.frames if shot.product.movie else 1
+    for job in plan.first_jobs():
+        frames = job.timeline.frames if job.product.movie else 1
         if plan.order.resume:
-            leftovers.clear(shot)
-            if is_finished(shot):
-                tally.kept += 1
-                tally.advance(frames, skipped=True)
+            leftovers.clear(job)
+            if is_finished(job):
+                reporter.kept += 1
+                reporter.advance(frames, skipped=True)
                 continue
-        yield shot
+        yield job
         for index in range(1, frames):
-            if delivery.abandoned == shot.path:
-                tally.advance(frames - index, skipped=True)
+            if writer.abandoned == job.path:
+                reporter.advance(frames - index, skipped=True)
                 break
-            yield replace(shot, index=index)
+            yield replace(job, index=index)
 
 
 def _coco_images(plan: Plan, folder: Path) -> Iterator[CocoImage]:
     """Read back from each picture's JSON, so that a resumed batch gives the same file as an unbroken one."""
-    for number, shot in enumerate(plan.first_shots(), 1):
-        if entries := description_of(shot):
-            name = shot.path.absolute()
+    for number, job in enumerate(plan.first_jobs(), 1):
+        if entries := description_of(job):
+            name = job.path.absolute()
             with suppress(ValueError):  # on another drive
-                name = Path(os.path.relpath(shot.path, folder))
+                name = Path(os.path.relpath(job.path, folder))
             yield CocoImage(number, name.as_posix(), entries["size"], entries["annotations"])

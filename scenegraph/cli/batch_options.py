@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from scenegraph.batch.names import OWN_FIELDS, NameTemplate, Typed
-from scenegraph.batch.order import MOST_PICTURES, Filming, Order, Product
+from scenegraph.batch.order import MOST_PICTURES, DrawOptions, Order, Product
 from scenegraph.cli.options import FILE, given_settings, numbers_in, parse_value, split_assignment, stacked
 from scenegraph.problems import Fault, SceneError
 
@@ -128,7 +128,7 @@ def make_order(typed_params: dict[str, str], given: dict[str, Any]) -> Order:
     order = Order(
         given["files"],
         name,
-        Filming(settings, given["time"] or 0.0, movie or numbered, given["turntable"], all_cameras),
+        DrawOptions(settings, given["time"] or 0.0, movie or numbered, given["turntable"], all_cameras),
         Product(name.ending, given["outputs"], movie, given["preview"], given["coco"] is not None),
         params | given["sweep"],
         given["seeds"] if seed is None else [range(seed, seed + 1)],
@@ -146,7 +146,7 @@ def _refuse_contradictions(order: Order, given: dict[str, Any]) -> None:
     product, numbered = order.product, "-o frames/{frame:04d}.png"
     for option in ("turntable", "duration", "fps"):
         refuse(
-            given[option] and not order.filming.sequence,
+            given[option] and not order.options.sequence,
             f"--{option} needs a sequence. Name one, as in -o film.mp4, -o film.gif or {numbered}.",
         )
     refuse(
@@ -167,6 +167,6 @@ def _refuse_contradictions(order: Order, given: dict[str, Any]) -> None:
             + " Use --seeds." * (name == "seed"),
         )
     refuse(
-        order.take_count * len(order.files) > MOST_PICTURES,
+        order.variant_count * len(order.files) > MOST_PICTURES,
         f"that is more than the limit of {MOST_PICTURES:,} pictures in one batch. Split it up.",
     )

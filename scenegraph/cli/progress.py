@@ -8,14 +8,14 @@ from typing import Any
 
 import click
 
-from scenegraph.batch.tally import Tally
+from scenegraph.batch.reporter import Reporter
 from scenegraph.cli.messages import tell
 from scenegraph.problems import Problem
 
 _MOST_LISTED, _MOST_FAILURES = 20, 200
 
 
-class Progress(Tally):
+class Progress(Reporter):
     def __init__(self, quiet: bool) -> None:
         super().__init__()
         self._quiet = quiet

@@ -13,7 +13,7 @@ from scenegraph.cli.progress import Progress
 from scenegraph.problems import SceneError, missing_extra
 
 if TYPE_CHECKING:
-    from scenegraph.batch.crew import Crew
+    from scenegraph.batch.executor import Executor
 
 _INTERRUPTED = 130
 
@@ -49,8 +49,8 @@ def render(context: click.Context, /, **given: Any) -> None:
     order = make_order(context.meta["typed params"], given)
     check_encoder(order.product.ending)
     try:
-        with closing(Progress(given["quiet"])) as progress, closing(_crew(given)) as crew:
-            run(order, crew, progress)
+        with closing(Progress(given["quiet"])) as progress, closing(_executor(given)) as executor:
+            run(order, executor, progress)
     except KeyboardInterrupt:
         tell("interrupted. Run the command again with --resume to finish.")
         context.exit(_INTERRUPTED)
@@ -58,17 +58,17 @@ def render(context: click.Context, /, **given: Any) -> None:
         context.exit(FAULT)
 
 
-def _crew(given: dict[str, Any]) -> "Crew":
+def _executor(given: dict[str, Any]) -> "Executor":
     if given["scheduler"]:
         if find_spec("distributed") is None:
             raise SceneError(missing_extra("--scheduler", "cluster"))
-        from scenegraph.batch.cluster import ClusterCrew
+        from scenegraph.batch.cluster import ClusterExecutor
 
-        return ClusterCrew(given["scheduler"], (lambda text: None) if given["quiet"] else tell)
+        return ClusterExecutor(given["scheduler"], (lambda text: None) if given["quiet"] else tell)
     if (given["workers"] or 1) > 1:
-        from scenegraph.batch.pool import PoolCrew
+        from scenegraph.batch.pool import PoolExecutor
 
-        return PoolCrew(given["workers"])
-    from scenegraph.batch.crew import Crew
+        return PoolExecutor(given["workers"])
+    from scenegraph.batch.executor import Executor
 
-    return Crew()
+    return Executor()

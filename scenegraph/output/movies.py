@@ -1,4 +1,4 @@
-"""A sequence of frames as one file."""
+"""A sequence of frames as one file: picks the writer for its format."""
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -38,12 +38,12 @@ def writing_movie(path: Path, size: tuple[int, int], fps: float, stamp: str) -> 
             if ending in VIDEO_ENDINGS:
                 from av import FFmpegError
 
-                from scenegraph.output.video import VideoWriter
+                from scenegraph.output.mp4_webm import VideoWriter
 
                 refusals += (FFmpegError, OverflowError)
                 writer = VideoWriter(ending[1:], scratch, size, fps, stamp)
             else:
-                from scenegraph.output.animations import GifWriter, WebpWriter
+                from scenegraph.output.gif_webp import GifWriter, WebpWriter
 
                 writer = (GifWriter if ending == ".gif" else WebpWriter)(scratch, size, fps, stamp)
             with closing(writer):

@@ -32,7 +32,7 @@ def test_a_cluster_with_no_shared_disk_and_a_killed_worker_equals_a_local_run(re
     shipped, register = [], Client.register_plugin
 
     def register_and_note(client, parcel, name):
-        shipped.extend(path.name for path in parcel.inventory.contents)
+        shipped.extend(path.name for path in parcel.inputs.contents)
         register(client, parcel, name)
         if len(shipped) == 6:
             Path("in").rename("gone")  # from here on, no process can read the scene

@@ -1,4 +1,4 @@
-"""Writes prints to their files, in order, on a thread of its own so that the next frame can be drawn meanwhile."""
+"""Writes results to their files, in order, on a thread of its own so that the next frame can be drawn meanwhile."""
 
 import errno
 from collections import deque
@@ -7,8 +7,8 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from scenegraph.batch.jobs import Print, Shot
-from scenegraph.batch.tally import Tally
+from scenegraph.batch.jobs import DrawJob, DrawResult
+from scenegraph.batch.reporter import Reporter
 from scenegraph.files import replacing
 from scenegraph.output.movies import MovieWriter, writing_movie
 from scenegraph.output.pictures import place_of
@@ -18,20 +18,20 @@ _MOST_WAITING = 3
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 
 
-class Delivery:
+class Writer:
     """`abandoned` is the last file that failed. The frames of it that are still to come need not be drawn."""
 
-    def __init__(self, tally: Tally) -> None:
+    def __init__(self, reporter: Reporter) -> None:
         self.abandoned: Path | None = None
-        self._tally = tally
+        self._reporter = reporter
         self._thread = ThreadPoolExecutor(1, "scenegraph-writer")
         self._waiting: deque[Future[None]] = deque()
         self._open = ExitStack()
         self._movie: MovieWriter | None = None
         self._stopped = False
 
-    def add(self, shot: Shot, finish: Callable[[], Print]) -> None:
-        self._waiting.append(self._thread.submit(self._deliver, shot, finish))
+    def add(self, job: DrawJob, finish: Callable[[], DrawResult]) -> None:
+        self._waiting.append(self._thread.submit(self._write, job, finish))
         while len(self._waiting) > _MOST_WAITING:
             self._waiting.popleft().result()
 
@@ -49,51 +49,49 @@ class Delivery:
         with suppress(CancelledError, SceneError), self._open:
             raise CancelledError
 
-    def _deliver(self, shot: Shot, finish: Callable[[], Print]) -> None:
+    def _write(self, job: DrawJob, finish: Callable[[], DrawResult]) -> None:
         if self._stopped:
             return
-        self._tally.advance(1)
-        if shot.path == self.abandoned:
+        self._reporter.advance(1)
+        if job.path == self.abandoned:
             return
         result = finish()
-        self._tally.note(result.problems, str(shot.path))
+        self._reporter.note(result.problems, str(job.path))
         if result.failed:
-            self.abandoned = shot.path
+            self.abandoned = job.path
             self._discard_movie()
             return
         try:
             if result.pixels is None:
-                self._write_files(shot, result)
+                self._write_files(job, result)
             else:
-                self._write_frame(shot, result)
+                self._write_frame(job, result)
         except SceneError as error:
-            self.abandoned, self._movie = shot.path, None
+            self.abandoned, self._movie = job.path, None
             if getattr(error.__context__, "errno", None) in _DISK_FULL:
                 self._stopped = True
                 advice = Problem("the disk is full. Make room, and run the command again with --resume.")
                 raise SceneError([*error.problems, advice]) from None
-            self._tally.note(error.problems, str(shot.path))
+            self._reporter.note(error.problems, str(job.path))
 
-    def _write_files(self, shot: Shot, result: Print) -> None:
+    def _write_files(self, job: DrawJob, result: DrawResult) -> None:
         """None takes its place until all are written. The JSON, which vouches for the rest, goes last."""
-        paths = shot.product.paths(shot.path)
+        paths = job.product.paths(job.path)
         with ExitStack() as stack:
             for ending, path in reversed(paths.items()):
                 stack.enter_context(replacing(path)).write_bytes(result.files[ending])
-        self._tally.wrote(list(paths.values()))
+        self._reporter.wrote(list(paths.values()))
 
-    def _write_frame(self, shot: Shot, result: Print) -> None:
+    def _write_frame(self, job: DrawJob, result: DrawResult) -> None:
         assert result.pixels is not None
         with self._open as stack:  # an error, or the last frame, ends the movie
             if self._movie is None:
                 height, width, _ = result.pixels.shape
-                self._movie = stack.enter_context(
-                    writing_movie(shot.path, (width, height), shot.timeline.fps, shot.stamp)
-                )
+                self._movie = stack.enter_context(writing_movie(job.path, (width, height), job.timeline.fps, job.stamp))
             self._movie.add(result.pixels)
-            if shot.index + 1 < shot.timeline.frames:
+            if job.index + 1 < job.timeline.frames:
                 self._open = stack.pop_all()
                 return
-        self._tally.note(problem_at(place_of(shot.path), notice, "warning") for notice in self._movie.notices)
+        self._reporter.note(problem_at(place_of(job.path), notice, "warning") for notice in self._movie.notices)
         self._movie = None
-        self._tally.wrote([shot.path])
+        self._reporter.wrote([job.path])

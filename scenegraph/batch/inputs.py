@@ -9,7 +9,7 @@ from scenegraph.problems import Fault
 
 
 @dataclass
-class Inventory:
+class Inputs:
     """Every answer that the disk gave. `contents` is filled only for shipping."""
 
     exists: dict[Path, bool] = field(default_factory=dict)
@@ -17,7 +17,7 @@ class Inventory:
     digests: dict[Path, str] = field(default_factory=dict)
     contents: dict[Path, bytes] = field(default_factory=dict)
 
-    def absorb(self, other: "Inventory") -> None:
+    def absorb(self, other: "Inputs") -> None:
         self.exists |= other.exists
         self.listings |= other.listings
         self.digests |= other.digests
@@ -30,31 +30,31 @@ class Inventory:
         return hashlib.sha256(ascii(named).encode()).hexdigest()
 
 
-class NotingFiles(Files):
-    """Reads the disk, and keeps an inventory."""
+class RecordingFiles(Files):
+    """Reads the disk, and records its answers."""
 
     def __init__(self, root: Path | None) -> None:
         super().__init__(root)
-        self.inventory = Inventory()
+        self.inputs = Inputs()
 
     def is_file(self, path: Path) -> bool:
-        found = self.inventory.exists[path] = super().is_file(path)
+        found = self.inputs.exists[path] = super().is_file(path)
         return found
 
     def _names_in(self, folder: Path) -> list[str]:
-        names = self.inventory.listings[folder] = super()._names_in(folder)
+        names = self.inputs.listings[folder] = super()._names_in(folder)
         return names
 
     def _bytes(self, path: Path, limit: int | None) -> bytes:
         data = super()._bytes(path, limit)
-        self.inventory.digests[path] = hashlib.sha256(data).hexdigest()
+        self.inputs.digests[path] = hashlib.sha256(data).hexdigest()
         return data
 
 
 class ShippedFiles(Files):
-    """Answers from an inventory, and never from this machine's disk. `lacking` tells that an answer was not there."""
+    """Answers from shipped inputs, and never from this machine's disk. `lacking` tells that an answer was not there."""
 
-    def __init__(self, shipped: Inventory) -> None:
+    def __init__(self, shipped: Inputs) -> None:
         super().__init__()
         self._shipped = shipped
         self.lacking = False

@@ -8,7 +8,7 @@ from scenegraph.problems import Problem
 _MOST_REMEMBERED = 1000
 
 
-class Tally:
+class Reporter:
     """Silent by itself. `failures` names the first inputs that failed."""
 
     def __init__(self) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from scenegraph.api.renderer import Renderer
 from scenegraph.api.scene import plain
 from scenegraph.api.state import SceneState
-from scenegraph.batch.order import MOST_PICTURES, Filming
+from scenegraph.batch.order import MOST_PICTURES, DrawOptions
 from scenegraph.output.sample import Nodes, Sample
 from scenegraph.posing.items import legend_of
 from scenegraph.posing.stage import Stage, Viewpoint
@@ -18,7 +18,7 @@ from scenegraph.problems import SceneError
 _TURNTABLE_SECONDS = 6
 
 
-class Angle(NamedTuple):
+class CameraChoice(NamedTuple):
     """A camera: its `name` for files, and its `path` if it has to be picked."""
 
     name: str
@@ -31,27 +31,29 @@ class Timeline(NamedTuple):
     duration: float = 0
 
 
-def timeline_of(state: SceneState, filming: Filming) -> Timeline:
-    if not filming.sequence:
+def timeline_of(state: SceneState, options: DrawOptions) -> Timeline:
+    if not options.sequence:
         return Timeline()
-    settings = state.settings(filming.settings)
+    settings = state.settings(options.settings)
     duration = state.graph.duration if settings.duration is None else settings.duration
-    duration = duration or _TURNTABLE_SECONDS * filming.turntable
+    duration = duration or _TURNTABLE_SECONDS * options.turntable
     if duration * settings.fps > MOST_PICTURES:
         raise SceneError(f"{duration:g} s at {settings.fps:g} fps is more than the limit of {MOST_PICTURES:,} frames.")
     return Timeline(max(1, round(duration * settings.fps)), settings.fps, duration)
 
 
-def angles_of(state: SceneState, filming: Filming) -> tuple[Angle, ...]:
-    paths, settings = state.tree.paths, state.settings(filming.settings)
-    if not filming.all_cameras:
+def cameras_of(state: SceneState, options: DrawOptions) -> tuple[CameraChoice, ...]:
+    paths, settings = state.tree.paths, state.settings(options.settings)
+    if not options.all_cameras:
         row = 0 if settings.view else state.stage.camera_row(settings)
-        return (Angle(filming.settings.get("camera") or (paths.name(row) if row else settings.view or "auto")),)
+        return (CameraChoice(options.settings.get("camera") or (paths.name(row) if row else settings.view or "auto")),)
     rows = state.stage.camera_rows().tolist()
     if not rows:
         raise SceneError("all cameras were asked for, but the scene has no camera.")
     uses = Counter(paths.name(row) for row in rows)
-    return tuple(Angle(paths.name(row) if uses[paths.name(row)] == 1 else paths[row][1:], paths[row]) for row in rows)
+    return tuple(
+        CameraChoice(paths.name(row) if uses[paths.name(row)] == 1 else paths[row][1:], paths[row]) for row in rows
+    )
 
 
 def labels_of(state: SceneState) -> list[str]:
@@ -66,29 +68,29 @@ def params_of(state: SceneState) -> dict[str, Any]:
     return plain(state.graph.params)
 
 
-def prepare(state: SceneState, filming: Filming) -> SceneState:
+def prepare(state: SceneState, options: DrawOptions) -> SceneState:
     """Makes a turntable frame all the time that it shows, which may pass the scene's own duration."""
-    if filming.turntable:
-        end = filming.start + timeline_of(state, filming).duration
+    if options.turntable:
+        end = options.start + timeline_of(state, options).duration
         state.stage = Stage(state.tree, lambda: end)
     return state
 
 
-def shoot(
+def draw_sample(
     renderer: Renderer,
     state: SceneState,
-    filming: Filming,
-    angle: Angle,
+    options: DrawOptions,
+    camera: CameraChoice,
     index: int,
     outputs: Iterable[str],
     labels: Mapping[str, int],
 ) -> Sample:
     """`labels` numbers those of the whole batch. Asking for `id` or `label` gives both."""
-    timeline = timeline_of(state, filming)
-    settings = {**filming.settings, "camera": angle.path} if angle.path else filming.settings
-    viewpoint = Viewpoint(turn=360 * index / timeline.frames) if filming.turntable else None
+    timeline = timeline_of(state, options)
+    settings = {**options.settings, "camera": camera.path} if camera.path else options.settings
+    viewpoint = Viewpoint(turn=360 * index / timeline.frames) if options.turntable else None
     wanted = {"id" if name == "label" else name for name in outputs}
-    frame = renderer._render(state, filming.start + index / timeline.fps, wanted, settings, viewpoint)
+    frame = renderer._render(state, options.start + index / timeline.fps, wanted, settings, viewpoint)
     nodes = None
     if "id" in wanted:
         legend = legend_of(state.tree)

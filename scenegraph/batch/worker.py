@@ -1,0 +1,121 @@
+"""Does a batch's jobs, in whichever process holds it."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from scenegraph.api.renderer import shared_renderer
+from scenegraph.api.state import SceneState
+from scenegraph.batch.drawing import cameras_of, draw_sample, labels_of, params_of, prepare, timeline_of
+from scenegraph.batch.encoding import encode
+from scenegraph.batch.inputs import Inputs, RecordingFiles, ShippedFiles
+from scenegraph.batch.jobs import CheckJob, CheckResult, DrawJob, DrawResult, Facts, SceneFile
+from scenegraph.batch.names import Typed
+from scenegraph.batch.order import DrawOptions, Variant
+from scenegraph.files import Files
+from scenegraph.problems import Problem, SceneError, collecting_problems, suggest
+
+
+class Worker:
+    """Keeps the last scene that it read and the last variant that it expanded. `shipped` stands in for the disk."""
+
+    def __init__(self) -> None:
+        self.shipped: dict[str, Inputs] = {}
+        self._lock = threading.RLock()  # a cluster's worker may run jobs on several threads
+        self._scene: SceneFile | None = None
+        self._files = Files()
+        self._latest: tuple[str, SceneState] | None = None
+
+    def forget(self, token: str) -> None:
+        self.shipped.pop(token, None)
+        with self._lock:
+            if self._scene is not None and self._scene.token == token:
+                self._scene, self._files, self._latest = None, Files(), None
+
+    def _open(self, scene: SceneFile) -> None:
+        if scene != self._scene:
+            shipped = self.shipped.get(scene.token)
+            self._scene, self._latest = scene, None
+            self._files = RecordingFiles(scene.root) if shipped is None else ShippedFiles(shipped)
+
+    def _expand(self, scene: SceneFile, variant: Variant, options: DrawOptions) -> SceneState:
+        name = repr(variant)
+        if self._latest is None:
+            self._latest = (
+                name,
+                prepare(SceneState.from_file(scene.path, self._files, variant.values, variant.seed), options),
+            )
+        elif self._latest[0] != name:
+            self._latest = name, prepare(self._latest[1].variant(variant.values, variant.seed), options)
+        return self._latest[1]
+
+    @contextmanager
+    def _collecting(self, strict: bool) -> Iterator[list[Problem]]:
+        """Turns a block's warnings and its error into a list."""
+        with collecting_problems(strict) as problems:
+            yield problems
+        if strict and problems:  # an asset warns only as it is read, and the next variant must fail on it too
+            self._latest = None
+
+    def check(self, job: CheckJob) -> CheckResult | None:
+        """None if a variant needs a file that was not shipped."""
+        found = CheckResult()
+        with self._lock:
+            self._open(job.scene)
+            for variant in job.variants:
+                with self._collecting(job.scene.strict) as problems:
+                    state = self._expand(job.scene, variant, job.options)
+                    facts = _facts(state, variant, job)
+                    found.labels.update(labels_of(state))
+                found.variants.append((None if DrawResult(problems).failed else facts, problems))
+                if isinstance(self._files, ShippedFiles) and self._files.lacking:
+                    self._scene = None
+                    return None
+            if isinstance(self._files, RecordingFiles):
+                found.inputs.absorb(self._files.inputs)
+        return found
+
+    def draw(self, job: DrawJob) -> Callable[[], DrawResult]:
+        """Gives the rest of the work, which needs no GPU and may be done on another thread."""
+        outputs = {*job.product.outputs, *["id"] * job.product.described}
+        with self._lock, self._collecting(job.scene.strict) as problems:
+            self._open(job.scene)
+            state = self._expand(job.scene, job.variant, job.options)
+            renderer = shared_renderer(job.backend)
+            sample = draw_sample(renderer, state, job.options, job.camera, job.index, outputs, job.labels)
+        return partial(DrawResult, problems) if DrawResult(problems).failed else partial(encode, job, sample, problems)
+
+
+def _facts(state: SceneState, variant: Variant, job: CheckJob) -> Facts:
+    options, params = job.options, params_of(state)
+    settings, cameras = state.settings(options.settings), cameras_of(state, options)
+    for name in sorted(job.named - params.keys()):
+        hint = suggest(name, ["scene", "frame", "seed", "camera", *params])
+        raise SceneError(f"the output's name holds {{{name}}}, which is no parameter of the scene.{hint}")
+    if job.first and not (options.sequence or options.all_cameras):  # finds a fault before an adapter is needed
+        state.stage.snapshot(settings, options.start)
+    defaults = tuple((name, _as_written(params[name])) for name in sorted(job.named - variant.params.keys()))
+    seed = state.graph.seed if variant.seed is None else None
+    return Facts(timeline_of(state, options), cameras, settings.antialias, seed, defaults)
+
+
+def _as_written(value: object) -> Typed:
+    text = str(value).lower() if isinstance(value, bool) else str(value)
+    return Typed(text, value if isinstance(value, int | float) else text)
+
+
+# What a worker process runs. These are functions of the module so that they can be sent by name.
+PROCESS_WORKER = Worker()
+
+
+def check_on_worker(job: CheckJob) -> CheckResult | None:
+    return PROCESS_WORKER.check(job)
+
+
+def draw_on_worker(job: DrawJob) -> DrawResult:
+    return PROCESS_WORKER.draw(job)()
+
+
+def automatic_antialias(backend: str | None) -> str:
+    return shared_renderer(backend)._painter.automatic_antialias
