@@ -11,6 +11,7 @@ from typing import Any
 
 import wgpu
 
+from scenegraph.gpu.turns import opengl_turn
 from scenegraph.problems import DeviceError
 
 BACKENDS = ("vulkan", "opengl", "metal", "d3d12")
@@ -64,7 +65,7 @@ def _rank(adapter: Any) -> tuple[bool, bool, bool]:
 
 def list_adapters() -> list[Any]:
     """The best first."""
-    with quiet_probing():
+    with opengl_turn(None), quiet_probing():
         return sorted(wgpu.gpu.enumerate_adapters_sync(), key=_rank)
 
 

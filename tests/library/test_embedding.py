@@ -69,6 +69,13 @@ def test_threads_may_share_a_scene():
         assert_near(list(pool.map(lambda time: shoot(scene, time=time)[0, 0, 0], range(40))), range(40), 1)
 
 
+def test_threads_may_draw_on_two_devices(small_device):
+    renderers, scenes = [sg.Renderer(), sg.Renderer(small_device)], [flat(card(plain(c))) for c in ("red", "blue")]
+    with ThreadPoolExecutor(2) as pool:
+        frames = list(pool.map(lambda k: renderers[k % 2].render(scenes[k % 2]), range(40)))
+    assert_near([frame.color[0, 0, :3] for frame in frames], [[255, 0, 0], [0, 0, 255]] * 20)
+
+
 def test_what_a_scene_used_goes_with_it():
     renderer = sg.Renderer()
     for k in range(12):
