@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from scenegraph.arrays import Array
-from scenegraph.assets.images import Image, encode_png
+from scenegraph.assets.images import Image, encode_png, without_alpha
 from scenegraph.assets.material import Material, Texture
 from scenegraph.export.flattening import Copies, flatten, needs_doubles, text_rows
 from scenegraph.export.job import Job
@@ -34,7 +34,7 @@ def encode_obj(job: Job) -> dict[Path, bytes]:
 
 
 def _word(name: str) -> str:
-    return re.sub(r"[\s#\\]", "_", name)
+    return re.sub(r"[\s#\\\ud800-\udfff]", "_", name)  # surrogates stand for bytes that are not text
 
 
 def _statements(copies: Copies, k: int, firsts: Array, digits: int) -> list[str]:
@@ -83,7 +83,7 @@ class _Library:
         self.text: list[str] = []
         self.images: dict[Path, bytes] = {}
         self._names: dict[Material, str] = {}
-        self._image_paths: dict[Image, Path] = {}
+        self._image_paths: dict[tuple[Image, bool], Path] = {}
 
     def name_of(self, material: Material) -> str:
         if material not in self._names:
@@ -115,11 +115,16 @@ class _Library:
             clamped = texture.wrap == ("clamp", "clamp")
             self._job.lose("mirrored or mixed wrapping", not clamped and texture.wrap != ("repeat", "repeat"))
             self._job.lose("nearest filtering", texture.filter == "nearest")
-            lines.append(f"{_MAPS[slot]} {'-clamp on ' if clamped else ''}{self._file_of(texture.image).name}")
+            options = "-clamp on " if clamped else ""
+            if slot == "normal_texture" and material.normal_scale != 1:
+                options += f"-bm {material.normal_scale:.5g} "
+            opaque = material.ignore_alpha and texture.image.translucent  # MTL cannot say that alpha means nothing
+            lines.append(f"{_MAPS[slot]} {options}{self._file_of(texture.image, opaque).name}")
         return lines
 
-    def _file_of(self, image: Image) -> Path:
-        if image not in self._image_paths:
-            path = self._image_paths[image] = self.path.with_name(f"{self.path.stem}.map{len(self.images)}.png")
-            self.images[path] = encode_png(image)
-        return self._image_paths[image]
+    def _file_of(self, image: Image, opaque: bool) -> Path:
+        if (image, opaque) not in self._image_paths:
+            path = self.path.with_name(f"{self.path.stem}.map{len(self.images)}.png")
+            self._image_paths[image, opaque] = path
+            self.images[path] = encode_png(Image(without_alpha(image.pixels), image.name) if opaque else image)
+        return self._image_paths[image, opaque]

@@ -1,17 +1,20 @@
 """A model file while it is read: its bytes, the files that it names, and what could not be kept."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
-from urllib.parse import unquote
 
 from scenegraph.assets.images import Image, decode_image
 from scenegraph.files import Files, MissingFile, OutsideRoot, display_name
+from scenegraph.importers.uris import is_file_uri, local_path, unescaped
 from scenegraph.problems import Fault
 
 Packages: TypeAlias = Mapping[str, Path] | Sequence[Path]
+
+_DRIVE = re.compile(r"\A[A-Za-z]:")
 
 
 def tidied(path: Path) -> Path:
@@ -45,17 +48,14 @@ class ModelFile:
 
     def find(self, name: str, folder: Path | None = None) -> Path:
         """The file that `name` means. Exporters write paths of their own machine, so its end is tried nearby too."""
-        folder = folder or self.path.parent
-        if (name, folder) not in self._found:
-            self._found[name, folder] = self._search(name, folder)
-        return self._found[name, folder]
+        return self.find_uri(name, folder) if is_file_uri(name) else self._search(name, folder or self.path.parent)
 
-    def find_uri(self, uri: str) -> Path:
-        """As `find`, for a name with percent escapes or file:// before it. Some exporters forget to escape."""
-        uri = uri.removeprefix("file://")
-        if "%" in uri and (literal := self.probe([(uri, self.path.parent)])):
+    def find_uri(self, uri: str, folder: Path | None = None) -> Path:
+        """As `find`, for a name with percent escapes or file: before it. Some exporters forget to escape."""
+        name, folder = local_path(uri), folder or self.path.parent
+        if "%" in name and (literal := self.probe([(name, folder)])):
             return literal
-        return self.find(unquote(uri))
+        return self._search(local_path(unescaped(name)), folder)
 
     def probe(self, places: Iterable[tuple[str, Path]]) -> Path | None:
         """The first name that is a file in its folder. These are guesses, so one outside the root is passed over."""
@@ -71,10 +71,15 @@ class ModelFile:
         return self._images[key]
 
     def _search(self, name: str, folder: Path) -> Path:
+        if (name, folder) not in self._found:
+            self._found[name, folder] = self._as_named_or_nearby(name, folder)
+        return self._found[name, folder]
+
+    def _as_named_or_nearby(self, name: str, folder: Path) -> Path:
         try:
             return self.files.find(name, folder)
         except MissingFile:
-            *above, last = name.replace("\\", "/").split("/")
+            *above, last = re.split(r"[/\\]", _DRIVE.sub("", name))
             endings = ["/".join([*above[-1:], last]).lstrip("/"), last, f"textures/{last}"]
             folders = dict.fromkeys([folder, self.path.parent])
             if "://" not in name and (found := self.probe((end, place) for end in endings for place in folders)):

@@ -8,12 +8,10 @@ from pathlib import Path
 
 from scenegraph.assets.material import Material, Texture
 from scenegraph.files import decode_text, display_name
+from scenegraph.importers.colors import BLACK, WHITE, Color, as_color
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.texture_maps import (
-    BLACK,
-    WHITE,
-    Color,
-    as_color,
+    check_laid_alike,
     metallic_roughness_map,
     normal_map,
     placed_from_bottom,
@@ -27,8 +25,9 @@ _OPTION = re.compile(
     re.IGNORECASE,
 )
 _AFTER_LIBRARY = re.compile(r"(?<=\.mtl)\"?\s+", re.IGNORECASE)
+_COMMENT = re.compile(r"(?<=\.\w{3})\s+#.*|\s+#\s[^.]*$")  # a file name may hold a # too
 _NO_MATERIAL = {"", "(null)", "none", "default"}
-_LOST_MAPS = ("map_ks", "map_ns", "disp", "map_disp", "decal", "refl", "map_refl")
+_LOST_MAPS = ("map_ks", "map_ns", "map_tr", "map_orm", "map_rma", "disp", "map_disp", "decal", "refl", "map_refl")
 
 
 @dataclass
@@ -102,6 +101,7 @@ class MaterialLibrary:
         if color == BLACK and "map_kd" in definition.statements:  # Maya's way to say that the map replaces the colour
             color = None
         if cutout := self._map(definition, "map_d", "map_opacity")[0]:
+            check_laid_alike(self._file, texture, cutout)
             texture = with_opacity_map(texture, cutout)
         glow, emissive = self._map(definition, "map_ke", "map_emissive")[0], definition.color("ke") or BLACK
         bump, bump_scale = self._map(definition, "norm", "map_kn", "map_bump", "bump")
@@ -122,6 +122,7 @@ class MaterialLibrary:
         if not definition.statements.keys() & {"pr", "pm", "map_pr", "map_pm"}:
             return material
         metal, rough = self._map(definition, "map_pm")[0], self._map(definition, "map_pr")[0]
+        check_laid_alike(self._file, metal, rough)
         return replace(
             material,
             type="pbr",
@@ -133,7 +134,7 @@ class MaterialLibrary:
     def _map(self, definition: _Definition, *keywords: str) -> tuple[Texture | None, float]:
         """The map under the first of `keywords` that is there, and its bump multiplier."""
         text = next((definition.statements[key] for key in keywords if key in definition.statements), "")
-        name, numbers, words = _split_options(text)
+        name, numbers, words = _split_options(_COMMENT.sub("", text))
         if name:
             with self._file.optional("a texture"):
                 image = self._file.image(self._file.find(name, definition.path.parent))

@@ -7,21 +7,14 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.assets.model import Model, ModelNode, Part
 from scenegraph.geometry.mesh import Mesh
+from scenegraph.importers.colors import unit_colors
 from scenegraph.importers.elements import polyline_segments
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.mtl import MaterialLibrary
 from scenegraph.importers.obj_statements import Elements, Statements
-from scenegraph.importers.surfaces import (
-    Attribute,
-    Corners,
-    element_meshes,
-    flip_v,
-    point_cloud,
-    polygon_meshes,
-    unit_colors,
-)
+from scenegraph.importers.obj_truncation import check_ending
+from scenegraph.importers.surfaces import Attribute, Corners, element_meshes, flip_v, point_cloud, polygon_meshes
 from scenegraph.importers.text import Rows
-from scenegraph.problems import Fault
 
 
 @dataclass
@@ -42,23 +35,27 @@ def read(file: ModelFile) -> Model:
     statements, library = Statements(file.data), MaterialLibrary(file)
     sections = _sections(file, statements, library)
     points = statements.numbers("v", 3)
-    vertices, colors = points.columns(0, 3), _vertex_colors(points)
+    vertices, colors = points.columns(0, 3), _vertex_colors(file, statements, points)
     uvs, normals = flip_v(statements.numbers("vt", 1).columns(0, 2)), statements.numbers("vn", 3).columns(0, 3)
 
     def corners_of(elements: Elements) -> Corners:
         attributes = {"uvs": Attribute(uvs, elements.uvs), "normals": Attribute(normals, elements.normals)}
         if colors is not None:
             attributes["colors"] = Attribute(
-                colors, np.where(points.sizes >= 6, np.arange(len(points)), -1)[elements.vertices]
+                colors.values, None if colors.indices is None else colors.indices[elements.vertices]
             )
         return Corners(vertices, elements.vertices, {name: a for name, a in attributes.items() if len(a.values)})
 
     faces, lines, dots = (statements.elements(keyword) for keyword in "flp")
+    check_ending(file, statements, faces)
     if len(faces.sizes) + len(lines.sizes) + len(dots.sizes) == 0:
         if len(uvs) or library.is_named:
             file.warn("there are no faces, so the vertices are drawn as points. The file may be cut off.")
-        return Model([ModelNode("mesh", parts=tuple(map(Part, point_cloud(file, vertices, colors))))])
-    _check_faces(file, faces)
+        return Model(
+            [ModelNode("mesh", parts=tuple(map(Part, point_cloud(file, vertices, colors.values if colors else None))))]
+        )
+    if len(short := faces.lines[faces.sizes < 3]):
+        file.warn(f"faces with fewer than three corners are left out, the first on line {short[0]}.")
     smoothing = sections.at(faces.lines, sections.smoothing) if sections.states_smoothing else None
     segments = polyline_segments(lines.sizes)
     line_keys, dot_keys = (np.repeat(sections.at(kind.lines, sections.keys), kind.sizes) for kind in (lines, dots))
@@ -94,17 +91,16 @@ def _sections(file: ModelFile, statements: Statements, library: MaterialLibrary)
     return sections
 
 
-def _vertex_colors(points: Rows) -> Array | None:
-    """Six numbers are x y z r g b. A fourth alone is the weight of a free-form surface."""
-    return unit_colors(points.columns(3, 3)) if (points.sizes >= 6).any() else None
-
-
-def _check_faces(file: ModelFile, faces: Elements) -> None:
-    short = faces.lines[faces.sizes < 3]
-    if len(short) and short[-1] == faces.lines[-1] and not file.data.endswith((b"\n", b"\r", b"\0")):
-        raise Fault(f"line {short[-1]}: it is cut off in the middle of a face.")
-    if len(short):
-        file.warn(f"faces with fewer than three corners are left out, the first on line {short[0]}.")
+def _vertex_colors(file: ModelFile, statements: Statements, points: Rows) -> Attribute | None:
+    """Indexed by vertex. Six numbers are x y z r g b; a fourth alone is the weight of a free-form surface."""
+    if (colored := points.sizes >= 6).any():
+        return Attribute(unit_colors(points.columns(3, 3)), np.where(colored, np.arange(len(points)), -1))
+    paint = np.frombuffer(statements.polypaint(), np.uint8).reshape(-1, 4)
+    if len(paint) == len(points) > 0:
+        return Attribute(paint[:, 1:] / 255)
+    if len(paint):
+        file.warn(f"the polypaint is left out: it has {len(paint):,} colours for {len(points):,} vertices.")
+    return None
 
 
 def _nodes(

@@ -11,6 +11,7 @@ from scenegraph.importers.text import Rows, parse_numbers, plain_text, without_c
 from scenegraph.problems import Fault
 
 _INDENT = re.compile(rb"\n[ \t]+")
+_POLYPAINT = re.compile(rb"\n#MRGB +((?:[0-9A-Fa-f]{8})+)")
 _BULK = ("v", "vt", "vn", "f", "l", "p")
 _INDEXED = (("v", "vertex"), ("vt", "texture coordinate"), ("vn", "normal"))
 
@@ -44,6 +45,15 @@ class Statements:
             words = self._text[self._starts[row] : self._ends[row]].decode(errors="replace").split(None, 1)
             if words:
                 yield row + 1, words[0].lower(), "".join(words[1:]).strip()
+
+    def last(self) -> tuple[int, list[bytes]]:
+        """The number and the words of the last line that is not blank."""
+        row = int(np.argmax(self._ends * (self._ends - self._starts > 1)))
+        return row + 1, self._text[self._starts[row] : self._ends[row]].split()
+
+    def polypaint(self) -> bytes:
+        """ZBrush's comments, with a mask, a red, a green and a blue byte for each vertex."""
+        return bytes.fromhex(b"".join(_POLYPAINT.findall(self._text)).decode())
 
     def numbers(self, keyword: str, least: int) -> Rows:
         rows = Rows.parse(*self._arguments(keyword))

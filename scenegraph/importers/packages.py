@@ -6,6 +6,7 @@ from pathlib import Path
 
 from scenegraph.files import MissingFile
 from scenegraph.importers.model_file import ModelFile, tidied
+from scenegraph.importers.uris import unescaped
 from scenegraph.importers.xml_tree import parse_xml
 from scenegraph.problems import Fault
 
@@ -24,10 +25,12 @@ def locate(file: ModelFile, name: str) -> Path:
                 return found
             raise
     package, rest = match.groups()
+    spellings = dict.fromkeys([rest, unescaped(rest)])
     if isinstance(file.packages, Mapping) and package in file.packages:
-        return file.files.find(rest, file.packages[package])
+        folder = file.packages[package]
+        return file.probe((spelling, folder) for spelling in spellings) or file.files.find(rest, folder)
     folders = above if isinstance(file.packages, Mapping) or not file.packages else list(file.packages)
-    if found := file.probe(_places(file, package, rest, folders)):
+    if found := file.probe(place for spelling in spellings for place in _places(file, package, spelling, folders)):
         return found
     raise MissingFile(f"cannot find '{name}'. Give the folder of '{package}' under the model's 'packages'.")
 

@@ -6,18 +6,11 @@ from scenegraph.arrays import Array
 from scenegraph.assets.material import Material, Texture
 from scenegraph.assets.model import Model, ModelNode, Part
 from scenegraph.geometry.mesh import check_indices
+from scenegraph.importers.colors import unit_colors
 from scenegraph.importers.elements import strip_triangles
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.ply_tables import Table, read_tables
-from scenegraph.importers.surfaces import (
-    Attribute,
-    Corners,
-    element_meshes,
-    flip_v,
-    point_cloud,
-    polygon_meshes,
-    unit_colors,
-)
+from scenegraph.importers.surfaces import Attribute, Corners, element_meshes, flip_v, point_cloud, polygon_meshes
 from scenegraph.problems import Fault
 
 _COLOR_NAMES = ("red green blue alpha", "r g b a", "diffuse_red diffuse_green diffuse_blue diffuse_alpha")
@@ -42,6 +35,8 @@ def read(file: ModelFile) -> Model:
     if (edges := tables.get("edge")) and (ends := edges.columns("vertex1 vertex2")) is not None:
         corners = Corners(vertices, _indices(ends.ravel()), _painted(colors, edges, np.full(edges.count, 2)))
         parts += map(Part, element_meshes(corners, 2).values())
+    elif edges:
+        file.warn("the edges are left out because they have no 'vertex1' and 'vertex2'.")
     if not faces and not parts:
         parts += map(Part, point_cloud(file, vertices, colors))
     return Model([ModelNode("mesh", parts=tuple(parts))])

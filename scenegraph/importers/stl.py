@@ -7,12 +7,13 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.assets.model import Model, ModelNode, Part
 from scenegraph.geometry.mesh import Mesh
+from scenegraph.importers.colors import DEFAULT_GREY
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.surfaces import DEFAULT_GREY
 from scenegraph.importers.text import parse_numbers, plain_text
 from scenegraph.problems import Fault
 
 _HEADER_BYTES = 84
+_FOOTER_BYTES = 100  # some writers close with "endsolid" and a name
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("color", "<u2")])
 _TEXT_OPENING = re.compile(rb"\s*(solid|facet\s)", re.IGNORECASE)
 _SOLID = re.compile(rb"solid([^\n]*?)(?=\n|facet\s+normal|end ?solid)")
@@ -46,7 +47,8 @@ def _binary_mesh(file: ModelFile, count: int) -> Mesh:
         raise Fault(f"it is cut off or not STL: its header counts {count:,} triangles, and it has room for {room:,}.")
     if count == 0:
         raise Fault("it holds nothing to draw.")
-    if room > count and spare == 0:
+    rest = file.data[_HEADER_BYTES + count * _FACET.itemsize :]
+    if len(rest.strip(b"\0 \r\n")) > _FOOTER_BYTES or (room > count and spare == 0 and rest.strip(b"\0")):
         file.warn(f"the header counts {count:,} triangles, so the data for {room - count:,} more is left out.")
     facets = np.frombuffer(file.data, _FACET, count, _HEADER_BYTES)
     colors = _facet_colors(file.data[:80], facets["color"])

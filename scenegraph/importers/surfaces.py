@@ -10,9 +10,8 @@ from scenegraph.arrays import Array, groups
 from scenegraph.geometry.mesh import Mesh, check_indices
 from scenegraph.geometry.normals import corner_normals, group_normals, split_vertices
 from scenegraph.geometry.polygons import triangulate
+from scenegraph.importers.colors import DEFAULT_GREY
 from scenegraph.importers.model_file import ModelFile
-
-DEFAULT_GREY = 0.8
 
 
 class Attribute(NamedTuple):
@@ -42,11 +41,6 @@ class Corners:
 def flip_v(uvs: Array) -> Array:
     """From an origin at the image's bottom left to one at its top left."""
     return np.column_stack([uvs[:, 0], 1 - uvs[:, 1]])
-
-
-def unit_colors(colors: Array) -> Array:
-    """Colours from 0 to 1, whether a text gave them so or from 0 to 255."""
-    return np.clip(colors / 255 if np.nanmax(colors, initial=0) > 2 else colors, 0, 1)
 
 
 def polygon_meshes(

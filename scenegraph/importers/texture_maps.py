@@ -2,26 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from scenegraph.arrays import Array, unit
 from scenegraph.assets.images import Image, image_from_array
 from scenegraph.assets.material import Texture
-
-Color: TypeAlias = tuple[float, float, float]
-BLACK: Color = (0.0, 0.0, 0.0)
-WHITE: Color = (1.0, 1.0, 1.0)
+from scenegraph.importers.model_file import ModelFile
 
 # A height map has no unit. This is the rise from black to white, as a share of the image's width.
 _BUMP_HEIGHT = 0.01
-
-
-def as_color(channels: ArrayLike) -> Color:
-    red, green, blue = np.clip(np.asarray(channels, float)[:3], 0, 1).tolist()
-    return red, green, blue
 
 
 def common_pixels(*textures: Texture | None) -> list[Array]:
@@ -41,6 +31,12 @@ def common_pixels(*textures: Texture | None) -> list[Array]:
     return [stretched(texture.image.pixels) if texture else white for texture in textures]
 
 
+def check_laid_alike(file: ModelFile, leading: Texture | None, other: Texture | None) -> None:
+    """For two maps that are about to become one, texel by texel."""
+    if leading and other and replace(other, image=leading.image, wrap=leading.wrap, filter=leading.filter) != leading:
+        file.warn(f"'{other.image.name}' loses its own coordinates, and is laid like '{leading.image.name}'.")
+
+
 def with_pixels(texture: Texture, pixels: Array) -> Texture:
     return replace(texture, image=Image(pixels, texture.image.name))
 
@@ -55,8 +51,8 @@ def with_opacity_map(color: Texture | None, opacity: Texture, *, inverted: bool 
     if color and color.image is opacity.image and not inverted:
         return color
     colors, mask = common_pixels(color, opacity)
-    alpha = 255 - mask[..., 1] if inverted else mask[..., 3 if opacity.image.translucent else 1]
-    return with_pixels(color or opacity, np.dstack([colors[..., :3], alpha]))
+    alpha = mask[..., 3 if opacity.image.translucent else 1]
+    return with_pixels(color or opacity, np.dstack([colors[..., :3], 255 - alpha if inverted else alpha]))
 
 
 def metallic_roughness_map(metallic: Texture | None, roughness: Texture | None) -> Texture | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from scenegraph.arrays import unit
 from scenegraph.assets.model import Joint, Model, ModelNode
-from scenegraph.geometry.transforms import euler_matrix
+from scenegraph.geometry.transforms import euler_matrix, quaternion_matrix
 from scenegraph.importers.hierarchy import lay_out
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.urdf_visuals import Visuals
@@ -17,12 +17,15 @@ from scenegraph.problems import Fault, suggest
 
 _MOVING = ("revolute", "continuous", "prismatic")
 _HELD = ("fixed", "floating", "planar", "spherical")  # the last three have no single value, so they rest
+_XACRO = ("include", "macro", "if", "unless", "insert_block")
 
 
 def read(file: ModelFile) -> Model:
     robot = parse_xml(file.data, "robot")
     if "xmlns:xacro" in robot.attrib and any(child.tag in ("include", "macro", "property") for child in robot):
         raise Fault("it is a xacro template. Expand it first, as with 'xacro robot.xacro > robot.urdf'.")
+    if any(element.tag in _XACRO for element in (*robot, *robot.iterfind("link/*"))):
+        file.warn("xacro elements are not expanded, so what they hold is left out.")
     links = _by_name(robot, "link")
     joints = _by_name(robot, "joint")
     joint_above: dict[str, Element] = {}
@@ -69,7 +72,12 @@ def _linked(joint: Element, end: str, links: dict[str, Element]) -> str:
 def _posed(node: ModelNode, owner: Element | None) -> ModelNode:
     origin = None if owner is None else owner.find("origin")
     node.translation = attribute_numbers(origin, "xyz", 0, 0, 0)
-    node.rotation = euler_matrix(np.degrees(attribute_numbers(origin, "rpy", 0, 0, 0)))
+    if origin is None or "quat_xyzw" not in origin.attrib:
+        node.rotation = euler_matrix(np.degrees(attribute_numbers(origin, "rpy", 0, 0, 0)))
+    elif "rpy" in origin.attrib:
+        raise fault_at(origin, "<origin> has both 'rpy' and 'quat_xyzw'. Keep one.")
+    else:
+        node.rotation = quaternion_matrix(attribute_numbers(origin, "quat_xyzw", 0, 0, 0, 1))
     return node
 
 

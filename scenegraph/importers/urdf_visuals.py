@@ -15,11 +15,10 @@ from scenegraph.geometry import shapes
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.transforms import turn_up
 from scenegraph.importers import read_model
+from scenegraph.importers.colors import as_color, unit_colors
 from scenegraph.importers.hierarchy import flatten
 from scenegraph.importers.model_file import ModelFile, tidied
 from scenegraph.importers.packages import locate
-from scenegraph.importers.surfaces import unit_colors
-from scenegraph.importers.texture_maps import as_color
 from scenegraph.importers.xml_tree import attribute_numbers, fault_at, required
 from scenegraph.problems import Fault
 

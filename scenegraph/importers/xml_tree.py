@@ -91,6 +91,13 @@ def text_numbers(element: Element | None, kind: type = float) -> Array:
     return parse_numbers((element.text or "").encode(), lambda row: int(element.attrib[_LINE]) + row, kind)
 
 
+def finite_numbers(element: Element, count: int) -> Array:
+    values = text_numbers(element)
+    if len(values) != count or not np.isfinite(values).all():
+        raise fault_at(element, f"<{element.tag}> should hold {count} finite numbers.")
+    return values
+
+
 def attribute_numbers(element: Element | None, attribute: str, *default: float) -> Array:
     """As many finite numbers as there are in `default`. A default of NaN makes the attribute a required one."""
     if element is None or (not element.get(attribute, "").strip() and not np.isnan(default).any()):

@@ -2,8 +2,11 @@ import numpy as np
 import pytest
 import trimesh
 from helpers import FLAT_CAMERA, assert_near, card, command, flat, shoot
+from importers.building import Gltf, only_part, picture, write
 
 import scenegraph as sg
+from scenegraph.files import Files
+from scenegraph.importers import read_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::scenegraph.SceneWarning")
 FORMATS = ("stl", "obj", "ply")
@@ -57,3 +60,20 @@ def test_the_command_takes_a_moment_and_strict_writes_nothing(tmp_path):
     assert command("export", "a.yaml", "-o", "a.stl", "--strict", "--time", 3, cwd=tmp_path).returncode == 0
     assert_near(trimesh.load_mesh(tmp_path / "a.stl").centroid, [3, 0, 0], 1e-6)
     assert command("export", "a.yaml", "-o", "a.stl", "--fps", 3, cwd=tmp_path).returncode == 2
+
+
+def test_obj_keeps_an_opaque_material_opaque_and_the_strength_of_its_normal_map(tmp_path):
+    gltf = Gltf()
+    texture = gltf.texture(picture([[[128, 128, 255, 0]]]))
+    gltf.material(pbrMetallicRoughness={"baseColorTexture": texture}, normalTexture=texture | {"scale": 0.25})
+    path = saved([{"model": str(write(tmp_path / "m.glb", gltf.glb()))}], tmp_path / "a.obj")
+    material = only_part(read_model(path, Files())).material
+    assert (material.texture.image.pixels.tolist(), material.normal_scale) == ([[[128, 128, 255, 255]]], 0.25)
+
+
+def test_obj_takes_a_file_name_that_is_not_unicode(tmp_path):
+    try:
+        path = write(tmp_path / "caf\udce9.obj", "")
+    except (OSError, UnicodeError):
+        pytest.skip("this file system refuses such a name")
+    assert read_model(saved([{"mesh": "box"}], path), Files()).warnings == []

@@ -15,6 +15,7 @@ from importers.building import (
     load,
     only_part,
     parts,
+    picture,
     tree,
     write,
 )
@@ -129,3 +130,53 @@ def test_a_skin_stands_in_its_bind_shape(read):
 def test_faults(read, keys, message):
     with pytest.raises(Fault, match=rf"m\.dae.*{message}"):
         read(**keys)
+
+
+def test_an_accessor_may_read_the_end_of_interleaved_rows(tmp_path):
+    text = collada([[9, 9, *point] for point in SQUARE[:3]])
+    params = "".join(f'<param name="{name}"/>' for name in "XYZ")
+    text = text.replace('stride="5"/>', f'stride="5" offset="2">{params}</accessor>')
+    close(at_corners(only_part(load(tmp_path / "m.dae", text)).mesh), SQUARE[:3])
+
+
+def test_a_material_may_set_the_parameters_of_its_effect(tmp_path):
+    text = collada(
+        shader='<lambert><diffuse><param ref="tint"/></diffuse></lambert>',
+        parameters='<newparam sid="tint"><float4>1 0 0 1</float4></newparam>',
+    )
+    text = text.replace('"#e"/>', '"#e"><setparam ref="tint"><float4>0 0 1 1</float4></setparam></instance_effect>')
+    assert only_part(load(tmp_path / "m.dae", text)).material.color == (0, 0, 1)
+
+
+@pytest.mark.parametrize(("mode", "alpha"), [("A_ONE", 55), ("A_ZERO", 200)])
+def test_a_transparency_map_by_its_alpha(read, tmp_path, mode, alpha):
+    write(tmp_path / "a.png", picture([[[9, 9, 9, 55]]]))
+    model = read(
+        shader=f'<lambert><transparent opaque="{mode}"><texture texture="i"/></transparent></lambert>',
+        more='<library_images><image id="i"><init_from>a.png</init_from></image></library_images>',
+    )
+    assert only_part(model).material.texture.image.pixels[0, 0, 3] == alpha
+
+
+def skinned(read, second_joint):
+    """Both joints were bound at x = 1. Another skeleton uses the same names."""
+    unbind = [1, 0, 0, -1, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]
+    skin = f"""<skin source="#g"><source id="names"><Name_array>hip knee</Name_array></source>
+    {collada_source("binds", [unbind] * 2)}<joints><input semantic="JOINT" source="#names"/>
+    <input semantic="INV_BIND_MATRIX" source="#binds"/></joints></skin>"""
+    nodes = f"""<node sid="hip"/><node><scale>2 2 2</scale><node id="rig" sid="hip"><translate>1 0 0</translate>
+    <node sid="knee">{second_joint}</node></node></node>
+    <node><instance_controller url="#c"><skeleton>#rig</skeleton></instance_controller></node>"""
+    return read(nodes=nodes, more=f'<library_controllers><controller id="c">{skin}</controller></library_controllers>')
+
+
+def test_a_skin_goes_where_its_skeleton_is(read):
+    model = skinned(read, "")
+    close(bounds(model), [[0, 0, 0], [2, 2, 0]])
+    assert model.warnings == []
+
+
+def test_a_skin_whose_skeleton_is_posed_warns(read):
+    model = skinned(read, "<rotate>0 0 1 30</rotate>")
+    close(bounds(model), [[0, 0, 0], [2, 2, 0]])
+    assert "bind pose" in model.warnings[0]

@@ -131,3 +131,17 @@ def test_faults(tmp_path, change, message):
 def test_a_missing_buffer_is_an_error_that_names_both_files(tmp_path):
     with pytest.raises(Fault, match=r"m\.gltf.*gone\.bin"):
         load(tmp_path / "m.gltf", Gltf().text("gone.bin"))
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2"])
+def test_draco_fractions_have_the_range_of_their_accessor(tmp_path, dtype):
+    gltf, white = Gltf(), np.full((3, 4), np.iinfo(dtype).max, dtype)
+    data = DracoPy.encode(np.float32(TRIANGLE), np.array([[0, 1, 2]]), generic_attributes={5: white})
+    numbers = {
+        {3: "POSITION", 4: "COLOR_0"}[a["num_components"]]: a["unique_id"] for a in DracoPy.decode(data).attributes
+    }
+    gltf.primitive["attributes"]["COLOR_0"] = gltf.accessor(white, dtype, normalized=True)
+    gltf.primitive["extensions"] = {
+        "KHR_draco_mesh_compression": {"bufferView": gltf.view(data), "attributes": numbers}
+    }
+    close(only_part(gltf.load(tmp_path)).mesh.colors, 1)

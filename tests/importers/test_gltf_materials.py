@@ -107,3 +107,23 @@ def test_specular_glossiness_maps_are_converted_by_the_texel(tmp_path):
     material = material_of(gltf, tmp_path, extensions={SPECULAR_GLOSSINESS: older})
     close(material.texture.image.pixels[0], [[255, 200, 100, 255], [255, 0, 0, 128]], 1)
     close(material.metallic_roughness_texture.image.pixels[0, :, 1:3], [[0, 255], [200, 0]], 1)
+
+
+def test_specular_glossiness_with_only_its_defaults_is_a_mirror(tmp_path):
+    assert material_of(Gltf(), tmp_path, extensions={SPECULAR_GLOSSINESS: {}}).roughness == 0
+
+
+def test_maps_that_are_merged_but_laid_differently_warn(tmp_path):
+    gltf = Gltf()
+    older = {"diffuseTexture": gltf.texture(RED_PNG), "specularGlossinessTexture": gltf.texture(RED_PNG)}
+    gltf.material(extensions={SPECULAR_GLOSSINESS: older})
+    assert gltf.load(tmp_path).warnings == []
+    older["specularGlossinessTexture"]["texCoord"] = 1
+    assert "laid like" in gltf.load(tmp_path).warnings[0]
+
+
+def test_a_texture_with_no_image_warns(tmp_path):
+    gltf = Gltf()
+    gltf.json["textures"] = [{}]
+    gltf.material(pbrMetallicRoughness={"baseColorTexture": {"index": 0}})
+    assert "texture 0 is left out" in gltf.load(tmp_path).warnings[0]

@@ -161,3 +161,47 @@ def test_a_missing_library_or_material_warns_once(tmp_path):
     for library, named in (("gone.mtl", "gone.mtl"), ("empty.mtl", "'paint'")):
         model = load(tmp_path / "m.obj", f"mtllib {library}\nusemtl paint\n{POINTS}f 1 2 3\n")
         assert len(model.warnings) == 1 and named in model.warnings[0] and only_part(model).material is None
+
+
+def test_an_opacity_map_that_is_laid_differently_warns(tmp_path):
+    write(tmp_path / "red.png", RED_PNG)
+    (warning,) = with_material(tmp_path, "map_Kd red.png\nmap_d -s 2 2 red.png").warnings
+    assert "laid like" in warning
+
+
+def test_a_comment_may_follow_a_map(tmp_path):
+    write(tmp_path / "red #2.png", RED_PNG)
+    for text in ("map_Kd red #2.png", "map_Kd red #2.png # the paint"):
+        assert with_material(tmp_path, text).warnings == []
+
+
+def test_zbrush_polypaint(tmp_path):
+    model = load(tmp_path / "m.obj", lines(TRIANGLE, "v ") + "#MRGB ffff000000003300\r\n#MRGB ff0000FF\nf 1 2 3\n")
+    close(at_corners(only_part(model).mesh, "colors"), [[1, 0, 0, 1], [0, 0.2, 0, 1], [0, 0, 1, 1]])
+    assert "polypaint" in load(tmp_path / "m.obj", POINTS + "#MRGB ffff0000\nf 1 2 3\n").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("head", "tail", "is_cut"),
+    [
+        ("", "f 1/1/1 2/1/1 3/1", True),
+        ("", "f 1//1 2//1 3//1 4", True),
+        ("", "o next\nv 1 2 3", True),
+        ("", "vt 0.", True),
+        ("# Vertices: 4\n# Faces: 2\n", "", True),
+        ("", "f 1/1/1 2/1/1 3/1/1", False),
+        ("", "f 1 2 3 # a/b", False),
+        ("", "v 1 2 3\n", False),
+        ("", "# v 1 2 3", False),
+        ("# Faces: 3\n", "f 1 2 3 4\n", False),
+        ("# Faces: 9\n", "# End of File\n", False),
+    ],
+)
+def test_signs_of_a_cut(tmp_path, head, tail, is_cut):
+    model = load(tmp_path / "m.obj", f"{head}{lines(SQUARE, 'v ')}vt 0 0\nvn 0 0 1\nf 1 2 3\n{tail}")
+    assert ["may be cut off" in warning for warning in model.warnings] == [True] * is_cut
+
+
+def test_vertices_alone_are_not_points_if_the_header_counts_faces(tmp_path):
+    assert "may be cut off" in load(tmp_path / "m.obj", "# Faces: 2\n" + POINTS).warnings[0]
+    assert load(tmp_path / "m.obj", "# Faces: 0\n" + POINTS.rstrip()).warnings == []

@@ -61,3 +61,8 @@ def test_both_colour_conventions(tmp_path, header, words, colors):
 def test_faults(tmp_path, content, message):
     with pytest.raises(Fault, match=rf"m\.stl.*{message}"):
         load(tmp_path / "m.stl", content)
+
+
+def test_facets_past_the_count_warn_but_padding_does_not(tmp_path):
+    assert "left out" in load(tmp_path / "m.stl", binary_stl([TRIANGLE], b"joined") * 2).warnings[0]
+    assert load(tmp_path / "m.stl", binary_stl([TRIANGLE]) + bytes(378)).warnings == []

@@ -94,3 +94,23 @@ def test_faults(tmp_path, document, message):
 def test_compression_that_cannot_be_bounded_is_refused(tmp_path):
     with pytest.raises(Fault, match="does not allow"):
         load(tmp_path / "m.3mf", archive({MAIN: model_3mf(square_3mf())}, zipfile.ZIP_BZIP2))
+
+
+@pytest.mark.parametrize(
+    ("layers", "indices", "color"),
+    [
+        ('pids="2"', "1", [0, 0, 1]),
+        ('pids="3"', "0", [0, 1, 0]),
+        ('pids="3 2" blendmethods="multiply"', "0 1", [0, 0, 1]),
+    ],
+)
+def test_the_first_layer_is_opaque_and_a_material_is_never_multiplied(tmp_path, layers, indices, color):
+    group = f'<m:multiproperties id="6" {layers}><m:multi pindices="{indices}"/></m:multiproperties>'
+    close(only_part(read(tmp_path, COLORS + BASES + group + square_3mf('pid="6"'))).mesh.colors[:, :3], color)
+
+
+def test_slices_beside_the_mesh_are_passed_over(tmp_path):
+    slices = '<s:slicestack id="9"><s:slice><s:vertices><s:vertex x="0" y="0"/></s:vertices></s:slice></s:slicestack>'
+    assert read(tmp_path, slices + square_3mf()).warnings == []
+    with pytest.raises(Fault, match="not a finite number"):
+        read(tmp_path, square_3mf().replace(' z="0"', "", 1))

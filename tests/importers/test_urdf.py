@@ -135,3 +135,22 @@ def test_collision_shapes_serve_a_robot_with_no_visuals(read):
 def test_faults(read, tmp_path, elements, message):
     with pytest.raises(Fault, match=rf"m\.urdf.*{message}"):
         read(link("a"), link("b"), *elements, root=tmp_path)
+
+
+def test_an_origin_may_turn_by_a_quaternion(read):
+    close(read(link("a", more='<origin quat_xyzw="0 0 1 1"/>')).nodes[1].rotation @ [1, 0, 0], [0, 1, 0])
+    with pytest.raises(Fault, match="both"):
+        read(link("a", more='<origin quat_xyzw="0 0 1 1" rpy="0 0 0"/>'))
+
+
+def test_a_package_name_may_hold_escapes(read, tmp_path):
+    write(tmp_path / "ws/bot/meshes/left arm.stl", STL)
+    for packages in ((), {"bot": tmp_path / "ws/bot"}):
+        assert parts(read(link("a", '<mesh filename="package://bot/meshes/left%20arm.stl"/>'), packages=packages))
+
+
+@pytest.mark.parametrize(
+    "left", ['<xacro:include filename="arm.xacro"/>', f'<xacro:if value="1">{link("b")}</xacro:if>']
+)
+def test_xacro_that_was_left_in_warns(read, left):
+    assert "xacro" in read(link("a"), left).warnings[0]

@@ -8,8 +8,9 @@ from scenegraph.arrays import Array
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.polygons import triangulate_with_holes
 from scenegraph.importers.collada.library import Library
+from scenegraph.importers.colors import unit_colors
 from scenegraph.importers.elements import fan_triangles, polyline_segments, strip_triangles
-from scenegraph.importers.surfaces import Attribute, Corners, element_meshes, flip_v, polygon_meshes, unit_colors
+from scenegraph.importers.surfaces import Attribute, Corners, element_meshes, flip_v, polygon_meshes
 from scenegraph.importers.xml_tree import attribute_count, fault_at, text_numbers
 
 PRIMITIVES = ("triangles", "polylist", "polygons", "tristrips", "trifans", "lines", "linestrips")
@@ -96,13 +97,13 @@ class Geometry:
         values = text_numbers(
             self._library.follow(accessor, "source", "float_array", "int_array") if array is None else array
         )
-        stride, values = (
-            max(attribute_count(accessor, "stride", 1), 1),
-            values[attribute_count(accessor, "offset", 0) :],
-        )
+        stride, params = max(attribute_count(accessor, "stride", 1), 1), accessor.findall("param")
+        values = values[attribute_count(accessor, "offset", 0) :]
+        if 0 < len(params) <= len(values) % stride < len(values):  # the last row may end with its last param
+            values = np.pad(values, (0, -len(values) % stride))
         count = min(attribute_count(accessor, "count", 2**32 - 1), len(values) // stride)
         table = values[: count * stride].reshape(count, stride)
-        named = [k for k, param in enumerate(accessor.findall("param")[:stride]) if param.get("name")]
+        named = [k for k, param in enumerate(params[:stride]) if param.get("name")]
         return table[:, named] if len(named) > 1 else table
 
 

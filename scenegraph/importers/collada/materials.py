@@ -10,16 +10,9 @@ from scenegraph.arrays import Array
 from scenegraph.assets.images import Image, decode_image
 from scenegraph.assets.material import Material, Texture
 from scenegraph.importers.collada.library import Library
+from scenegraph.importers.colors import BLACK, WHITE, Color, as_color
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.texture_maps import (
-    BLACK,
-    WHITE,
-    Color,
-    as_color,
-    normal_map,
-    placed_from_bottom,
-    with_opacity_map,
-)
+from scenegraph.importers.texture_maps import check_laid_alike, normal_map, placed_from_bottom, with_opacity_map
 from scenegraph.importers.xml_tree import fault_at, text_numbers
 
 _SHADERS = ("phong", "blinn", "lambert", "constant")
@@ -45,20 +38,24 @@ class Materials:
         if use is None:
             return Shading()
         effect = self._library.follow(use, "url", "effect")
-        if effect not in self._shadings:
+        settings = {entry.get("ref", ""): entry for entry in use.iterfind("setparam")}
+        key = use if settings else effect
+        if key not in self._shadings:
             shaders = (entry for entry in effect.iterfind("profile_COMMON/technique/*") if entry.tag in _SHADERS)
             if (shader := next(shaders, None)) is None:
                 raise fault_at(effect, "its effect has none of the common profile's shaders.")
             use = shader.find("*/texture") if shader.find("diffuse/texture") is None else shader.find("diffuse/texture")
-            built = _Effect(self._file, self._library, effect, shader).material()
-            self._shadings[effect] = Shading(built, None if use is None else use.get("texcoord"))
-        return self._shadings[effect]
+            built = _Effect(self._file, self._library, effect, shader, settings).material()
+            self._shadings[key] = Shading(built, None if use is None else use.get("texcoord"))
+        return self._shadings[key]
 
 
 class _Effect:
-    def __init__(self, file: ModelFile, library: Library, effect: Element, shader: Element) -> None:
+    def __init__(
+        self, file: ModelFile, library: Library, effect: Element, shader: Element, settings: dict[str, Element]
+    ) -> None:
         self._file, self._library, self._effect, self._shader = file, library, effect, shader
-        self._parameters = {entry.get("sid", ""): entry for entry in effect.iter("newparam")}
+        self._parameters = {entry.get("sid", ""): entry for entry in effect.iter("newparam")} | settings
 
     def material(self) -> Material:
         unlit = self._shader.tag == "constant"
@@ -66,11 +63,11 @@ class _Effect:
         texture = self._texture(self._shader.find(f"{base}/texture"))
         transparent = self._shader.find("transparent")
         if transparent is not None and (cutout := self._texture(transparent.find("texture"))):
-            by_brightness = transparent.get("opaque", "").startswith("RGB") and not cutout.image.translucent
+            # Exporters write RGB_ZERO for an image with an ordinary alpha too.
+            inverted = transparent.get("opaque") == ("A_ZERO" if cutout.image.translucent else "RGB_ZERO")
             if cutout.image.translucent or not texture or cutout.image is not texture.image:
-                texture = with_opacity_map(
-                    texture, cutout, inverted=by_brightness and "ZERO" in transparent.attrib["opaque"]
-                )
+                check_laid_alike(self._file, texture, cutout)
+                texture = with_opacity_map(texture, cutout, inverted=inverted)
         surface = Material("unlit", self._color(base), self._opacity(), texture=texture)
         if unlit:
             return surface

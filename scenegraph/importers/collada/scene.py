@@ -13,24 +13,34 @@ from scenegraph.geometry.transforms import affine, axis_angle_quaternion, cross,
 from scenegraph.importers.collada.geometry import PRIMITIVES, Geometry
 from scenegraph.importers.collada.library import Library
 from scenegraph.importers.collada.materials import Materials, Shading
-from scenegraph.importers.hierarchy import lay_out, node_at
+from scenegraph.importers.collada.skins import skin_matrix
+from scenegraph.importers.hierarchy import lay_out, node_at, world_matrices
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.xml_tree import attribute_numbers, fault_at, parse_xml, text_numbers
+from scenegraph.importers.xml_tree import attribute_numbers, fault_at, finite_numbers, parse_xml, text_numbers
 
 _TRANSFORM_SIZES = {"matrix": 16, "translate": 3, "rotate": 4, "scale": 3, "lookat": 9, "skew": 7}
-_UP_AXES = {"X_UP": "x", "Z_UP": "z"}
+_UP_AXES = {"X_UP": "x", "Y_UP": "y", "Z_UP": "z"}
 
 
 def read(file: ModelFile) -> Model:
     root = parse_xml(file.data, "COLLADA")
     nodes = _Scene(file, root).nodes()
-    metres = float(attribute_numbers(root.find("asset/unit"), "meter", 1)[0])
+    metres, up = _conventions(root, 1, "y")
+    inner = (owner for tag in ("visual_scene", "node", "geometry") for owner in root.iterfind(f".//{tag}[asset]"))
+    if any(_conventions(owner, metres, up) != (metres, up) for owner in inner):
+        file.warn("a part states a unit or an up axis of its own, but those of the whole file are used.")
     for node in nodes:
         if node.parent < 0 and metres > 0:
             node.translation, node.scale = node.translation * metres, node.scale * metres
     if root.find("library_animations//channel") is not None:
         file.warn("COLLADA animations are not supported, so the model stands still.")
-    return Model(nodes, _UP_AXES.get((root.findtext("asset/up_axis") or "").strip().upper(), "y"))
+    return Model(nodes, up)
+
+
+def _conventions(owner: Element, metres: float, up: str) -> tuple[float, str]:
+    """The unit and the up axis that an element states, or else those given."""
+    axis = (owner.findtext("asset/up_axis") or "").strip().upper()
+    return float(attribute_numbers(owner.find("asset/unit"), "meter", metres)[0]), _UP_AXES.get(axis, up)
 
 
 class _Scene:
@@ -49,18 +59,24 @@ class _Scene:
             bodies = self._root.iterfind("library_geometries/geometry")
             return [ModelNode(_name(body), parts=self._read_parts(body, body)) for body in bodies]
         nodes, skinned = [], []
-        for element, parent in lay_out(self._children(scene), self._children):
+        order = lay_out(self._children(scene), self._children)
+        for element, parent in order:
             parts: tuple[Part, ...] = ()
             for use in element.findall("instance_geometry") + element.findall("instance_controller"):
-                body, bind_shape = self._body(use)
+                body, skin = self._body(use)
                 if use not in self._parts:
                     self._parts[use] = self._read_parts(body, use)
-                if bind_shape is None:
+                if skin is None:
                     parts += self._parts[use]
-                else:  # a skin stands where it was bound, wherever its node is
-                    skinned.append(node_at(bind_shape, _name(body), -1, self._parts[use]))
+                else:  # a skin follows its joints, wherever its own node is
+                    skinned.append((use, skin, _name(body)))
             nodes.append(node_at(_transform(element), _name(element), parent, parts))
-        return nodes + skinned
+        if skinned:
+            worlds = dict(zip((element for element, _ in order), world_matrices(nodes), strict=True))
+            for use, skin, name in skinned:
+                matrix = skin_matrix(self._file, self._library, use, skin, worlds)
+                nodes.append(node_at(matrix, name, -1, self._parts[use]))
+        return nodes
 
     def _children(self, node: Element) -> list[Element]:
         return [
@@ -69,21 +85,22 @@ class _Scene:
             if child.tag in ("node", "instance_node")
         ]
 
-    def _body(self, use: Element) -> tuple[Element, Array | None]:
-        """The <geometry> behind any controllers, and its bind shape matrix if one of those is a skin."""
+    def _body(self, use: Element) -> tuple[Element, Element | None]:
+        """The <geometry> behind any controllers, and the <skin> if there is one among those."""
         kinds = ("geometry", "controller")
         body = self._library.follow(use, "url", *(kinds if use.tag == "instance_geometry" else kinds[::-1]))
-        bind_shape, passed = None, set()
+        skin, passed = None, set()
         while body.tag == "controller":
             step = next((child for child in body if child.tag in ("skin", "morph")), None)
             if step is None or body in passed:
                 raise fault_at(body, "<controller> leads to no geometry.")
             passed.add(body)
             if step.tag == "skin":
-                matrix = step.find("bind_shape_matrix")
-                bind_shape = np.eye(4) if matrix is None else _numbers(matrix, 16).reshape(4, 4)
+                skin = step
+            elif text_numbers(step.find("source/float_array")).any():
+                self._file.warn("COLLADA morph targets are not supported, so the base mesh is drawn.")
             body = self._library.follow(step, "source", *kinds)
-        return body, bind_shape
+        return body, skin
 
     def _read_parts(self, body: Element, use: Element) -> tuple[Part, ...]:
         owner = body.find("mesh")
@@ -135,18 +152,11 @@ def _name(element: Element) -> str:
     return element.get("name") or element.get("id") or "node"
 
 
-def _numbers(element: Element, count: int) -> Array:
-    values = text_numbers(element)
-    if len(values) != count or not np.isfinite(values).all():
-        raise fault_at(element, f"<{element.tag}> should hold {count} finite numbers.")
-    return values
-
-
 def _transform(node: Element) -> Array:
     matrix = np.eye(4)
     for step in node:
         if step.tag in _TRANSFORM_SIZES:
-            matrix = matrix @ _step(step.tag, _numbers(step, _TRANSFORM_SIZES[step.tag]))
+            matrix = matrix @ _step(step.tag, finite_numbers(step, _TRANSFORM_SIZES[step.tag]))
     return matrix
 
 

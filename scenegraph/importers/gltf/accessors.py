@@ -18,7 +18,7 @@ def read_accessor(document: Document, index: Any, *widths: int) -> Array:
     count, width = whole(accessor, "count"), _WIDTHS.get(accessor.get("type", ""))
     if width is None or width not in widths:
         raise Fault(f"accessor {index} has the type {accessor.get('type')}, which does not suit its use.")
-    component = _component(accessor)
+    component = component_type(accessor)
     if "bufferView" in accessor:
         values = _rows(document, accessor, count, width, component)
     elif count > 2**20 + 16 * document.bytes_read:
@@ -27,7 +27,7 @@ def read_accessor(document: Document, index: Any, *widths: int) -> Array:
         values = np.zeros((count, width), component)
     if sparse := accessor.get("sparse"):
         changed = whole(sparse, "count")
-        places = _rows(document, sparse["indices"], changed, 1, _component(sparse["indices"]))[:, 0]
+        places = _rows(document, sparse["indices"], changed, 1, component_type(sparse["indices"]))[:, 0]
         if changed and not 0 <= places.min() <= places.max() < count:
             raise Fault(f"the sparse accessor {index} changes an element past its end.")
         values = values.copy()
@@ -50,7 +50,7 @@ def normalized(values: Array) -> Array:
     return np.maximum(values.astype(np.float32) / np.float32(np.iinfo(values.dtype).max), -1)
 
 
-def _component(owner: Json) -> np.dtype[Any]:
+def component_type(owner: Json) -> np.dtype[Any]:
     if owner.get("componentType") not in _COMPONENTS:
         raise Fault(f"{owner.get('componentType')} is not a component type of glTF.")
     return np.dtype(_COMPONENTS[owner["componentType"]])

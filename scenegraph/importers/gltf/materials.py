@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from scenegraph.arrays import Array
-from scenegraph.assets.colors import linear_to_srgb
 from scenegraph.assets.images import Image, decode_image
-from scenegraph.assets.material import TEXTURE_SLOTS, Material, Texture
+from scenegraph.assets.material import Material, Texture
+from scenegraph.importers.colors import BLACK, encoded_color
 from scenegraph.importers.gltf.document import (
     IMAGE_EXTENSIONS,
     Document,
@@ -21,14 +20,10 @@ from scenegraph.importers.gltf.document import (
     whole,
 )
 from scenegraph.importers.gltf.specular_glossiness import to_metallic_roughness
-from scenegraph.importers.texture_maps import BLACK, Color, as_color
+from scenegraph.importers.texture_maps import check_laid_alike
 
 _WRAPS = {33071: "clamp", 33648: "mirror"}
 _NEAREST = 9728
-
-
-def encoded_color(linear: Array) -> Color:
-    return as_color(linear_to_srgb(linear).round(12))  # rounded, so that white is exactly 1
 
 
 def _fraction(owner: Json, key: str, default: float) -> float:
@@ -80,10 +75,12 @@ class Materials:
         )
 
     def _surface(self, entry: Json) -> Material:
-        if older := extension(entry, "KHR_materials_pbrSpecularGlossiness"):
+        if "KHR_materials_pbrSpecularGlossiness" in (entry.get("extensions") or {}):
+            older = extension(entry, "KHR_materials_pbrSpecularGlossiness")
             color = np.clip(vector(older, "diffuseFactor", 1, 1, 1, 1), 0, 1)
             gloss = np.r_[vector(older, "specularFactor", 1, 1, 1), number(older, "glossinessFactor", 1)]
             maps = self._texture(older.get("diffuseTexture")), self._texture(older.get("specularGlossinessTexture"))
+            check_laid_alike(self._document.file, *maps)
             color[:3], metallic, roughness, texture, packed = to_metallic_roughness(color[:3], gloss.clip(0, 1), *maps)
         else:
             pbr = entry.get("pbrMetallicRoughness") or {}
@@ -109,7 +106,7 @@ class Materials:
         return share
 
     def _with_two_uv_sets(self, material: Material) -> tuple[Material, tuple[int, int]]:
-        textures = {slot: texture for slot in TEXTURE_SLOTS if (texture := getattr(material, slot))}
+        textures = material.textures
         wanted = list(dict.fromkeys(texture.uv_set for texture in textures.values()))
         if max(wanted, default=0) < 2:
             return material, (0, 1)
@@ -126,8 +123,10 @@ class Materials:
             return None
         entry = self._document.entry("textures", use.get("index"))
         choices = [*(extension(entry, name) for name in IMAGE_EXTENSIONS), entry]
-        image = next(filter(None, (self._image(choice["source"]) for choice in choices if "source" in choice)), None)
-        if image is None:
+        sources = [choice["source"] for choice in choices if "source" in choice]
+        if not sources:
+            self._document.file.warn(f"texture {use['index']} is left out: it has no image of a kind that can be read.")
+        if (image := next(filter(None, map(self._image, sources)), None)) is None:
             return None
         sampler = self._document.entry("samplers", entry["sampler"]) if "sampler" in entry else {}
         transform = extension(use, "KHR_texture_transform")

@@ -11,7 +11,7 @@ from scenegraph.assets.colors import linear_to_srgb
 from scenegraph.assets.model import Deformation, Part
 from scenegraph.geometry.mesh import Mesh, check_indices
 from scenegraph.importers.elements import fan_triangles, polyline_segments, strip_triangles
-from scenegraph.importers.gltf.accessors import normalized, read_accessor
+from scenegraph.importers.gltf.accessors import component_type, normalized, read_accessor
 from scenegraph.importers.gltf.compression import decode_draco
 from scenegraph.importers.gltf.document import Document, Json, extension
 from scenegraph.importers.gltf.materials import Materials
@@ -131,8 +131,10 @@ def _arrays(document: Document, primitive: Json) -> tuple[dict[str, Array], Arra
         elif unpacked[name].shape[1] not in widths:
             raise Fault(f"the attribute {name} of its Draco data has the wrong type.")
         else:
-            is_fraction = document.entry("accessors", index).get("normalized")
-            attributes[name] = normalized(unpacked[name]) if is_fraction else unpacked[name]
+            accessor, values = document.entry("accessors", index), unpacked[name]
+            if values.dtype.kind != "f":  # DracoPy widens 16 bits to 32, which would change what a fraction means
+                values = values.astype(component_type(accessor))
+            attributes[name] = normalized(values) if accessor.get("normalized") else values
     count = len(attributes["POSITION"])
     for name, values in attributes.items():
         _one_each(values, count, name)

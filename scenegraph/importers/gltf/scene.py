@@ -9,10 +9,10 @@ from scenegraph import limits
 from scenegraph.arrays import Array
 from scenegraph.assets.model import Model, ModelCamera, ModelLight, ModelNode, Skin
 from scenegraph.geometry.transforms import affine, quaternion_matrix
+from scenegraph.importers.colors import encoded_color
 from scenegraph.importers.gltf.accessors import read_finite
 from scenegraph.importers.gltf.animation import read_clips
 from scenegraph.importers.gltf.document import Document, Json, entry_of, extension, number, vector
-from scenegraph.importers.gltf.materials import encoded_color
 from scenegraph.importers.gltf.meshes import Meshes, target_count
 from scenegraph.importers.hierarchy import lay_out, node_at
 from scenegraph.importers.model_file import ModelFile

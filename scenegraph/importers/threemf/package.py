@@ -19,8 +19,10 @@ _FREE_BYTES = 16 * 2**20
 _MOST_BYTES = 2**31 - 1
 _UNDERSTOOD_EXTENSIONS = ("/core/", "/material/", "/production/", "/trianglesets/")
 _SLICER_PAINT = re.compile(rb"(?:paint_color|mmu_segmentation)\s*=\s*[\"'][^\"']")
+_SLICER_SETTINGS = ("metadata/model_settings.config", "metadata/slic3r_pe_model.config")
+_SLICER_HELPER = re.compile(rb'<part [^>]*subtype="(?!normal_part)|key="volume_type" value="(?!ModelPart)')
 _FOLDS: Folds = {
-    "vertex": lambda a: f"{a['x']} {a['y']} {a['z']}\n",
+    "vertex": lambda a: f"{a['x']} {a['y']} {a.get('z', 'nan')}\n",  # those of a slice have no z
     "tex2coord": lambda a: f"{a['u']} {a['v']}\n",
     "triangle": lambda a: (
         f"{a['v1']} {a['v2']} {a['v3']} {a.get('pid', -1)} {a.get('p1', -1)} {a.get('p2', -1)} {a.get('p3', -1)}\n"
@@ -68,6 +70,10 @@ class Package:
             resources = {entry.get("id", "").strip(): entry for entry in root.iterfind("resources/*")}
             self._documents[_normal(name)] = Document(root, resources)
         return self._documents[_normal(name)]
+
+    def has_slicer_helpers(self) -> bool:
+        """Whether a slicer's own settings mark some of the meshes as modifiers, negative parts or the like."""
+        return any(name in self._entries and _SLICER_HELPER.search(self._read(name)) for name in _SLICER_SETTINGS)
 
     def image(self, name: str) -> Image:
         if _normal(name) not in self._images:

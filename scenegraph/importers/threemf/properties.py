@@ -8,8 +8,9 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.assets.colors import linear_to_srgb, parse_color, srgb_to_linear
 from scenegraph.assets.material import Material, Texture
+from scenegraph.importers.colors import DEFAULT_GREY
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.surfaces import DEFAULT_GREY, flip_v
+from scenegraph.importers.surfaces import flip_v
 from scenegraph.importers.texture_maps import with_pixels
 from scenegraph.importers.threemf.package import Document, Package
 from scenegraph.importers.xml_tree import fault_at, required, text_numbers
@@ -42,6 +43,8 @@ class Properties:
         return self._groups[element]
 
     def _read(self, document: Document, element: Element) -> Group | None:
+        if "displaypropertiesid" in element.attrib:
+            self._file.warn("display properties, such as metal or translucency, are left out.")
         if element.tag == "basematerials":
             colors = _colors(element.findall("base"), "displaycolor")
             colors[colors[:, 3] == 0, 3] = 1  # some CAD programs write 00 for opaque
@@ -78,9 +81,12 @@ class Properties:
         """Colour layers are blended. A texture is laid over their average, since a part has one colour map."""
         identifiers = required(element, "pids").split()
         indices = _lists(element.findall("multi"), "pindices", len(identifiers)).astype(np.intp)
-        methods = ["mix", *element.get("blendmethods", "").split(), *["mix"] * len(identifiers)]
+        methods = ["cover", *element.get("blendmethods", "").split(), *["mix"] * len(identifiers)]
         colors = np.full((len(indices), 3), srgb_to_linear(DEFAULT_GREY))
         uvs = texture = None
+        first = document.resources.get(identifiers[0])
+        if first is not None and first.tag in ("basematerials", "compositematerials") and methods[1] == "multiply":
+            methods[1] = "cover"  # the layers above a material are blended among themselves, and then laid on it
         for identifier, rows, method in zip(identifiers, indices.T, methods, strict=False):
             if (layer := self.group(document, identifier)) is None:
                 continue
@@ -90,10 +96,10 @@ class Properties:
             tint, alpha = srgb_to_linear(layer.colors[rows, :3]), layer.colors[rows, 3:]
             if layer.uvs is not None and layer.material and layer.material.texture:
                 uvs, texture = layer.uvs[rows], layer.material.texture
-                if method == "mix":
-                    texture, colors = _over(texture, linear_to_srgb(colors.mean(0))), tint
-            else:
-                colors = colors * tint if method == "multiply" else colors + alpha * (tint - colors)
+                texture = _over(texture, linear_to_srgb(colors.mean(0))) if method == "mix" else texture
+            colors = (
+                colors * tint if method == "multiply" else colors + (alpha if method == "mix" else 1) * (tint - colors)
+            )
         opaque = np.column_stack([linear_to_srgb(colors), np.ones(len(colors))])
         return Group(opaque, uvs, Material(texture=texture, ignore_alpha=True) if texture else None)
 

@@ -51,6 +51,9 @@ def read(file: ModelFile) -> Model:
         nodes.append(node_at(affine(rows[:3].T, rows[3]), name, parent, parts[body]))
     if package.has_slicer_paint:
         file.warn("colours painted in a slicer are not supported, so the model is drawn without them.")
+    with file.optional("the slicer's list of parts"):
+        if package.has_slicer_helpers():
+            file.warn("a slicer's modifiers, negative parts and support blockers are drawn as solids.")
     if len(nodes) == 1:
         nodes[0].name = "mesh"
     return Model(nodes, "z")
@@ -59,6 +62,8 @@ def read(file: ModelFile) -> Model:
 def _parts(file: ModelFile, document: Document, body: Element, properties: Properties) -> tuple[Part, ...]:
     if body.find("mesh/beamlattice") is not None:
         file.warn("beam lattices are not supported, and are left out.")
+    if body.find("mesh") is None and body.find("components") is None:
+        file.warn(f"object {body.get('id')} is left out because it is neither a mesh nor a set of components.")
     vertices = text_numbers(body.find("mesh/vertices")).reshape(-1, 3)
     triangles = text_numbers(body.find("mesh/triangles"), int).reshape(-1, 7)
     if len(triangles) == 0:
