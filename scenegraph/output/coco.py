@@ -41,7 +41,7 @@ def write_coco(path: Path, labels: Mapping[str, int], images: Iterable[CocoImage
     count = 0
     with (
         replacing(path) as scratch,
-        scratch.open("w", encoding="ascii") as stream,
+        scratch.open("w", encoding="ascii", newline="\n") as stream,
         tempfile.TemporaryFile("w+", encoding="ascii", dir=scratch.parent) as later,
     ):
         stream.write(json.dumps(head)[:-1] + ',\n"images": [')

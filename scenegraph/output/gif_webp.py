@@ -12,8 +12,6 @@ from scenegraph.arrays import Array
 from scenegraph.output.pictures import encode_picture, on_white
 from scenegraph.problems import Fault
 
-_FASTEST_GIF = 50
-
 
 class _Animation:
     """Stores only the box that changed since the last frame."""
@@ -49,11 +47,9 @@ class GifWriter(_Animation):
         if self._count == 0:
             self._stream.write(b"GIF89a" + struct.pack("<HHBBB", *self._size, 0x70, 0, 0))
             self._stream.write(b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0")  # loop for ever
-            if self._fps > _FASTEST_GIF:
-                self.notices.append(f"players show a GIF at {_FASTEST_GIF} frames a second at most, so it runs slow.")
         left, top, box, delay = self._advance(on_white(pixels))
         picture = Image.fromarray(box).quantize(256, Image.Quantize.MEDIANCUT)
-        milliseconds = 10 * min(max(delay, 2), 0xFFFF)
+        milliseconds = 10 * min(delay, 0xFFFF)
         self._stream.writelines(
             GifImagePlugin.getdata(picture, (left, top), duration=milliseconds, disposal=1, include_color_table=True)
         )
@@ -79,7 +75,7 @@ class WebpWriter(_Animation):
             self._stream.write(_chunk(b"RIFF", b"WEBP") + _chunk(b"VP8X", canvas) + _chunk(b"ANIM", bytes(6)))
         left, top, box, delay = self._advance(pixels)
         lossless_chunk = encode_picture(box, ".webp")[12:]
-        place = _three_bytes(left // 2, top // 2, box.shape[1] - 1, box.shape[0] - 1, min(max(delay, 1), 0xFFFFFF))
+        place = _three_bytes(left // 2, top // 2, box.shape[1] - 1, box.shape[0] - 1, min(delay, 0xFFFFFF))
         self._stream.write(_chunk(b"ANMF", place + b"\x02" + lossless_chunk))  # replaces what is under it
         if self._stream.tell() > 2**32 - 2**10:
             raise Fault("a WebP file holds 4 GB at most. Use .mp4 or .webm.")

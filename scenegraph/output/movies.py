@@ -11,7 +11,9 @@ from scenegraph.files import replacing
 from scenegraph.output.pictures import place_of
 from scenegraph.problems import Fault, SceneError, error_at, missing_extra
 
-VIDEO_ENDINGS = (".mp4", ".webm")
+_VIDEO_ENDINGS = (".mp4", ".webm")
+# Players stretch a GIF or WebP delay of 10 ms or less to 100 ms, and WebM counts in whole milliseconds.
+_FASTEST = {".gif": 50, ".webp": 90, ".webm": 1000}
 
 
 class MovieWriter(Protocol):
@@ -23,29 +25,42 @@ class MovieWriter(Protocol):
 
 
 def check_encoder(ending: str) -> None:
-    if ending in VIDEO_ENDINGS and find_spec("av") is None:
-        raise SceneError(missing_extra(f"writing {ending}", "video") + "\nGIF and WebP need no extra.")
+    if ending not in _VIDEO_ENDINGS:
+        return
+    others = "\nGIF and WebP need no extra."
+    if find_spec("av") is None:
+        raise SceneError(missing_extra(f"writing {ending}", "video") + others)
+    try:
+        from scenegraph.output.mp4_webm import check_codec
+
+        check_codec(ending[1:])
+    except (ImportError, Fault) as error:
+        advice = "Install its wheel: python -m pip install --force-reinstall --only-binary av av"
+        raise SceneError(f"the PyAV that is installed cannot write {ending}: {error}. {advice}{others}") from None
 
 
 @contextmanager
 def writing_movie(path: Path, size: tuple[int, int], fps: float, stamp: str) -> Iterator[MovieWriter]:
     """The file takes its place when the block ends with no error."""
     ending = path.suffix.lower()
+    played = min(fps, _FASTEST.get(ending, fps))
     refusals: tuple[type[Exception], ...] = (Fault,)
     with replacing(path) as scratch:
         try:
             writer: MovieWriter
-            if ending in VIDEO_ENDINGS:
+            if ending in _VIDEO_ENDINGS:
                 from av import FFmpegError
 
                 from scenegraph.output.mp4_webm import VideoWriter
 
                 refusals += (FFmpegError, OverflowError)
-                writer = VideoWriter(ending[1:], scratch, size, fps, stamp)
+                writer = VideoWriter(ending[1:], scratch, size, played, stamp)
             else:
                 from scenegraph.output.gif_webp import GifWriter, WebpWriter
 
-                writer = (GifWriter if ending == ".gif" else WebpWriter)(scratch, size, fps, stamp)
+                writer = (GifWriter if ending == ".gif" else WebpWriter)(scratch, size, played, stamp)
+            if played < fps:
+                writer.notices.append(f"a {ending} file plays at {played} frames a second at most, so it runs slow.")
             with closing(writer):
                 yield writer
                 writer.finish()

@@ -10,6 +10,7 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.output.pictures import on_white
+from scenegraph.problems import Fault
 
 _CODECS = {
     "mp4": ("libx264", {"crf": "17", "preset": "fast"}, {"movflags": "+faststart"}),
@@ -17,6 +18,20 @@ _CODECS = {
 }
 # Code points of ITU-T H.273. With no tags a player guesses the matrix from the size, and colours shift.
 _BT709, _SRGB_CURVE, _LIMITED_RANGE = 1, 13, 1
+# FFmpeg's scaler takes chroma between four pixels. Untagged, a player puts it half a pixel to the left.
+_CHROMA_SITING = {"chroma_sample_location": "center"}
+
+
+def check_codec(container: str) -> None:
+    """An FFmpeg that was built from source may lack it."""
+    codec = _CODECS[container][0]
+    if codec not in av.codecs_available:
+        raise Fault(f"it has no {codec} encoder")
+
+
+def _rate(fps: float) -> Fraction:
+    """In small terms, as FFmpeg holds them in 32 bits."""
+    return Fraction(fps).limit_denominator(1001) if fps >= 1 else 1 / (1 / Fraction(fps)).limit_denominator(1001)
 
 
 class VideoWriter:
@@ -30,8 +45,7 @@ class VideoWriter:
         # An absolute path cannot be mistaken for one of FFmpeg's protocols.
         self._file = av.open(str(path.absolute()), "w", container, options=options | {"fflags": "+bitexact"})
         self._file.metadata["comment"] = stamp
-        rate = max(Fraction(fps).limit_denominator(1001), Fraction(1, 1001))
-        self._stream: Any = self._file.add_stream(codec, rate, codec_options)
+        self._stream: Any = self._file.add_stream(codec, _rate(fps), codec_options | _CHROMA_SITING)
         coder: Any = self._stream.codec_context
         coder.width, coder.height, coder.pix_fmt = width, height, "yuv420p"
         coder.colorspace = coder.color_primaries = _BT709
