@@ -1,6 +1,7 @@
 """The workers of a Dask cluster, which share no disk with this machine."""
 
 import logging
+import os
 import secrets
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -21,6 +22,18 @@ from scenegraph.problems import Fault, SceneError
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2
+_TRIES = 3
+
+
+def _unique_name() -> str:
+    return f"scenegraph-{secrets.token_hex(8)}"
+
+
+def _check_machine(machine: str, version: str, system: str) -> None:
+    if version != __version__:
+        raise SceneError(f"{machine} needs scenegraph {__version__}, but it has {version}.")
+    if system != os.name:  # a path of one kind cannot be unpickled on the other
+        raise SceneError(f"{machine} and this machine must both run Windows, or neither. On Windows, use WSL.")
 
 
 class _InputsPlugin(WorkerPlugin):
@@ -52,25 +65,28 @@ class ClusterExecutor(RemoteExecutor):
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise SceneError(f"cannot reach a Dask scheduler at '{address}': {error}") from None
         try:
-            self._check_workers(tell)
+            self._check_machines(tell)
         except BaseException:
             self.close()
             raise
 
-    def _check_workers(self, tell: Callable[[str], None]) -> None:
-        def installed() -> str:  # a local function travels by value, so it runs where the package is missing
+    def _check_machines(self, tell: Callable[[str], None]) -> None:
+        """The scheduler unpickles each job too, so it has the same needs as a worker."""
+
+        def installed() -> tuple[str, str]:  # a local function travels by value, and runs where the package is missing
+            system = __import__("os").name
             try:
-                return str(__import__("scenegraph").__version__)
+                return str(__import__("scenegraph").__version__), system
             except ImportError:
-                return "none"
+                return "none", system
 
         with self._talking():
+            _check_machine("the scheduler", *self._client.run_on_scheduler(installed))
             if not self._client.nthreads():
                 tell(f"waiting for a worker to join {self._address}")
                 self._client.wait_for_workers(1)
-            for worker, version in self._client.run(installed, on_error="ignore").items():
-                if version != __version__:
-                    raise SceneError(f"the worker {worker} needs scenegraph {__version__}, but it has {version}.")
+            for worker, found in self._client.run(installed, on_error="ignore").items():
+                _check_machine(f"the worker {worker}", *found)
 
     @contextmanager
     def _talking(self) -> Iterator[None]:
@@ -99,10 +115,13 @@ class ClusterExecutor(RemoteExecutor):
             contents = {path: Files().read(path) for path in known.digests.keys() - sent.digests.keys()}
         except Fault as fault:
             raise SceneError(str(fault)) from None
-        name = f"scenegraph-{secrets.token_hex(8)}"
-        self._plugins.setdefault(token, []).append(name)
-        with suppress(OSError):  # a worker that dies just now gets the plugin when it comes back
-            self._client.register_plugin(_InputsPlugin(token, replace(known, contents=contents)), name)
+        # If a worker dies just now, Dask raises without waiting for the others to have theirs.
+        for _ in range(_TRIES):
+            name = _unique_name()
+            self._plugins.setdefault(token, []).append(name)
+            with suppress(OSError):
+                self._client.register_plugin(_InputsPlugin(token, replace(known, contents=contents)), name)
+                break
         sent.absorb(known)
 
     def _recall(self, token: str) -> None:
@@ -117,7 +136,7 @@ class ClusterExecutor(RemoteExecutor):
         with self._talking():
             if isinstance(job, CheckJob | DrawJob):
                 self._ship(job.scene.token)
-            future = self._client.submit(_call, _Sealed(function, job), key=f"scenegraph-{secrets.token_hex(8)}")
+            future = self._client.submit(_call, _Sealed(function, job), key=_unique_name())
 
         def result() -> Any:
             with self._talking():
@@ -146,8 +165,10 @@ class _Sealed:
     """Keeps Dask from searching a job's tuples and dataclasses for tasks of its own."""
 
     def __init__(self, function: Callable[[Any], CheckResult | DrawResult | str | None], job: Any) -> None:
-        self.function, self.job = function, job
+        self.function, self.job, self.version = function, job, __version__
 
 
 def _call(sealed: _Sealed) -> Any:
+    if sealed.version != __version__:
+        raise SceneError(f"a worker that joined late needs scenegraph {sealed.version}, but it has {__version__}.")
     return sealed.function(sealed.job)

@@ -11,7 +11,7 @@ from scenegraph.api.scene import plain
 from scenegraph.api.state import SceneState
 from scenegraph.batch.order import MOST_PICTURES, DrawOptions
 from scenegraph.output.sample import Nodes, Sample
-from scenegraph.posing.items import legend_of
+from scenegraph.posing.legend import legend_of
 from scenegraph.posing.stage import Stage, Viewpoint
 from scenegraph.problems import SceneError
 

@@ -76,7 +76,3 @@ class DrawResult:
     problems: list[Problem]
     files: dict[str, bytes] = field(default_factory=dict)
     pixels: Array | None = None
-
-    @property
-    def failed(self) -> bool:
-        return any(problem.severity == "error" for problem in self.problems)

@@ -20,7 +20,7 @@ class Typed(NamedTuple):
     value: Any
 
 
-def safe_part(text: str) -> str:
+def _safe_part(text: str) -> str:
     """Text that stays within one name of a path, on any system."""
     return _UNSAFE.sub("_", text) if text.strip(". ") else "_" * max(1, len(text))
 
@@ -46,7 +46,7 @@ class NameTemplate:
             parts.append(literal)
             if name:
                 try:
-                    parts.append(safe_part(format(values[name].value, form) if form else values[name].text))
-                except (ValueError, TypeError):
+                    parts.append(_safe_part(format(values[name].value, form) if form else values[name].text))
+                except (ValueError, TypeError, OverflowError):
                     raise Fault(f"{{{name}:{form}}} does not suit the value '{values[name].text}'.") from None
         return Path("".join(parts))

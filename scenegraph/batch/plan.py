@@ -1,21 +1,17 @@
 """Every picture of a batch, worked out before any is drawn. It keeps only a reference for each variant."""
 
 import hashlib
-import os
 import secrets
-import sys
-from array import array
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 
-import numpy as np
-
 from scenegraph import __version__
 from scenegraph.batch.drawing import CameraChoice, numbered
 from scenegraph.batch.executor import Executor
 from scenegraph.batch.jobs import CheckJob, DrawJob, Facts, SceneFile
+from scenegraph.batch.name_check import check_names
 from scenegraph.batch.names import OWN_FIELDS, Typed
 from scenegraph.batch.order import MOST_PICTURES, Order, Variant
 from scenegraph.batch.reporter import Reporter
@@ -27,11 +23,15 @@ _VARIANTS_PER_CHECK = 32
 _STILL = "the scene has no duration, so the sequence is one frame. Add --duration or --turntable."
 
 
-def describe(scene: SceneFile, variant: Variant) -> str:
+def _describe(scene: SceneFile, variant: Variant) -> str:
     """A variant, as the list of failures names it."""
     values = [f"{name}={typed.text}" for name, typed in variant.params.items()]
     values += [] if variant.seed is None else [f"seed {variant.seed}"]
     return display_name(scene.path) + (f" ({', '.join(values)})" if values else "")
+
+
+def _seed(variant: Variant, facts: Facts) -> int | None:
+    return facts.seed if variant.seed is None else variant.seed
 
 
 class Plan:
@@ -50,13 +50,13 @@ class Plan:
             labels |= found.labels
             for variant, (facts, problems) in zip(job.variants, found.variants, strict=True):
                 self._facts[job.scene].append(distinct.setdefault(facts, facts))
-                reporter.note(problems, describe(job.scene, variant))
+                reporter.note(problems, _describe(job.scene, variant))
                 if facts is not None:
                     self._count(job.scene, facts, reporter)
             reporter.advance(len(job.variants))
         self.labels = numbered(labels if order.product.described else ())
         self._digests = {token: inputs.digest for token, inputs in executor.inputs.items()}
-        self._inputs = {_identity(path) for inputs in executor.inputs.values() for path in inputs.digests}
+        self._inputs = {path for inputs in executor.inputs.values() for path in inputs.digests}
 
     def _check_jobs(self, scene: SceneFile) -> Iterator[CheckJob]:
         variants, named = self.order.variants(), frozenset(self.order.name.fields.difference(OWN_FIELDS))
@@ -81,8 +81,7 @@ class Plan:
                     continue
                 for camera in facts.cameras:
                     for index in range(1 if order.product.movie else facts.timeline.frames):
-                        seed = facts.seed if variant.seed is None else variant.seed
-                        own = zip(OWN_FIELDS, (scene.path.stem, index, seed, camera.name), strict=True)
+                        own = zip(OWN_FIELDS, (scene.path.stem, index, _seed(variant, facts), camera.name), strict=True)
                         values = {**dict(facts.defaults), **variant.params, **{k: Typed(str(v), v) for k, v in own}}
                         try:
                             path = order.name.fill(values)
@@ -101,8 +100,7 @@ class Plan:
             settings = sorted((key, value) for key, value in options.settings.items() if key not in ("duration", "fps"))
             moment = options.start, index / facts.timeline.fps, options.turntable
             extent = facts.timeline if product.movie or options.turntable else None
-            seed = facts.seed if variant.seed is None else variant.seed
-            source = __version__, self._digests[scene.token], sorted(variant.values.items()), seed
+            source = __version__, self._digests[scene.token], sorted(variant.values.items()), _seed(variant, facts)
             recipe = ascii((source, settings, camera.path, moment, extent, self.labels))
             stamp = f"scenegraph-{hashlib.sha256(recipe.encode()).hexdigest()[:32]}"
             yield DrawJob(
@@ -115,22 +113,7 @@ class Plan:
             yield from self.order.product.paths(path).values()
 
     def check_names(self) -> None:
-        """Refuses a name that two files would share, or that an input has. Only a hash of each name is kept."""
-        hashes = array("q")
-        for path in self._paths():
-            if (identity := _identity(path)) in self._inputs:
-                raise error_at(
-                    place_of(path), "the scene reads this file, so it is not replaced. Name another with -o."
-                )
-            hashes.append(hash(identity))
-        ordered = np.sort(hashes)
-        repeated = set(ordered[1:][ordered[1:] == ordered[:-1]][:100].tolist())
-        seen: set[str] = set()
-        for path in self._paths() if repeated else ():
-            if hash(identity := _identity(path)) in repeated:
-                if identity in seen:
-                    raise error_at(place_of(path), f"two outputs would share this name. {self._clash_advice()}")
-                seen.add(identity)
+        check_names(self._paths, self._inputs, self._clash_advice())
 
     def _clash_advice(self) -> str:
         order = self.order
@@ -143,8 +126,3 @@ class Plan:
         if missing:
             return f"Put {' and '.join(missing)} in the name that -o gives."
         return "Look for a file, a seed or a value that is given twice, or two that are spelled alike."
-
-
-def _identity(path: Path) -> str:
-    name = os.path.normpath(path.absolute())
-    return name if sys.platform == "linux" else name.casefold()

@@ -1,77 +1,140 @@
-"""Worker processes on this machine."""
+"""Worker processes on this machine.
+
+Each has a pipe of its own. Those of a `ProcessPoolExecutor` share one, so a worker that is killed while it sends a
+result hangs the rest; and Windows allows it only 61.
+"""
 
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager, suppress
+import traceback
+from collections.abc import Callable
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import suppress
+from multiprocessing import resource_tracker
+from multiprocessing.process import BaseProcess
+from queue import LifoQueue
 from typing import Any
 
 from scenegraph.batch.executor import J, RemoteExecutor
 from scenegraph.problems import SceneError
 
 _TRIES = 3
+_SPAWN = multiprocessing.get_context("spawn")  # a graphics driver hangs in a forked process
 
 
-def _start_worker() -> None:
+def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=_follow_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            pipe.send(_outcome(*pipe.recv()))
+
+
+def _outcome(function: Callable[[J], Any], job: J) -> tuple[Any, Exception | None]:
+    try:
+        return function(job), None
+    except Exception as error:
+        error.add_note(f"In a worker process:\n{traceback.format_exc()}")
+        return None, error
 
 
 def _follow_parent() -> None:
-    """A worker would otherwise outlive a parent that was killed."""
+    """A busy worker would otherwise outlive a parent that was killed."""
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
 
 
-@contextmanager
-def _holding_interrupts() -> Iterator[None]:
-    """A process started in this block cannot be interrupted while it imports."""
-    mask = getattr(signal, "pthread_sigmask", None)
-    before = mask and mask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        if mask:
-            mask(signal.SIG_SETMASK, before)
+def _block_interrupts() -> None:
+    """A process inherits this from the thread that starts it, and so cannot be interrupted while it imports."""
+    if sys.platform != "win32":
+        resource_tracker.ensure_running()  # starting it later would lift the block
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+
+
+class _Child:
+    """One worker process, which is started when it is first needed and again if it dies."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._process: BaseProcess | None = None
+        self._pipe: Any = None
+        self._killed = False
+
+    def call(self, function: Callable[[J], Any], job: J) -> Any:
+        for _ in range(_TRIES):
+            self._start()
+            try:
+                self._pipe.send((function, job))
+                result, error = self._pipe.recv()
+            except (EOFError, OSError):
+                self.clear()
+                continue
+            if error is not None:
+                raise error
+            return result
+        raise SceneError("worker processes keep dying, perhaps for lack of memory. Try fewer, with --resume.")
+
+    def _start(self) -> None:
+        with self._lock:
+            if self._killed:
+                raise CancelledError
+            if self._process is None:
+                try:
+                    self._pipe, theirs = _SPAWN.Pipe()
+                    with theirs:  # the pipe breaks with the child only if no other process holds that end
+                        process = _SPAWN.Process(target=_serve, args=(theirs,), daemon=True)
+                        process.start()
+                except OSError as error:
+                    raise SceneError(f"cannot start a worker process: {error.strerror}. Try fewer.") from None
+                self._process = process
+
+    def kill(self) -> None:
+        """For good. This may be called while another thread is in `call`."""
+        with self._lock:
+            self._killed = True
+            if self._process is not None:
+                self._process.kill()
+
+    def clear(self) -> None:
+        with self._lock:
+            if self._process is not None:
+                self._process.kill()
+                self._process.join()
+                self._pipe.close()
+                self._process = None
 
 
 class PoolExecutor(RemoteExecutor):
-    """Processes are spawned, because a graphics driver hangs in a forked one."""
+    """A thread waits on each busy process."""
 
     def __init__(self, workers: int) -> None:
         super().__init__()
-        self._workers = workers
-        self._pool = self._new_pool()
-
-    def _new_pool(self) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(self._workers, multiprocessing.get_context("spawn"), _start_worker)
+        self._children = [_Child() for _ in range(workers)]
+        self._idle: LifoQueue[_Child] = LifoQueue()  # the last one used is already running
+        for child in self._children:
+            self._idle.put(child)
+        self._threads = ThreadPoolExecutor(workers, "scenegraph-pool", _block_interrupts)
 
     def _jobs_ahead(self) -> int:
-        return 3 * self._workers
+        return 3 * len(self._children)
 
-    def _start(self, function: Callable[[J], Any], job: J) -> Future[Any]:
-        with _holding_interrupts():
-            with suppress(BrokenProcessPool):
-                return self._pool.submit(function, job)
-            self._pool.shutdown()
-            self._pool = self._new_pool()
-            return self._pool.submit(function, job)
+    def _call(self, function: Callable[[J], Any], job: J) -> Any:
+        child = self._idle.get()
+        try:
+            return child.call(function, job)
+        finally:
+            self._idle.put(child)
 
     def _submit(self, function: Callable[[J], Any], job: J) -> Callable[[], Any]:
-        first = self._start(function, job)
-
-        def result() -> Any:
-            for attempt in range(_TRIES):
-                with suppress(BrokenProcessPool):
-                    return (self._start(function, job) if attempt else first).result()
-            raise SceneError("worker processes keep dying, perhaps for lack of memory. Try fewer, with --resume.")
-
-        return result
+        return self._threads.submit(self._call, function, job).result
 
     def close(self) -> None:
-        self._pool.shutdown(cancel_futures=True)
+        for child in self._children:  # they write no files, so nothing is lost
+            child.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for child in self._children:
+            child.clear()

@@ -8,6 +8,10 @@ from scenegraph.problems import Problem
 _MOST_REMEMBERED = 1000
 
 
+def has_error(problems: Iterable[Problem]) -> bool:
+    return any(problem.severity == "error" for problem in problems)
+
+
 class Reporter:
     """Silent by itself. `failures` names the first inputs that failed."""
 
@@ -24,7 +28,7 @@ class Reporter:
             if problem not in told and len(told) < _MOST_REMEMBERED:
                 told.add(problem)
                 self.tell(problem)
-        if any(problem.severity == "error" for problem in problems):
+        if has_error(problems):
             self.failed += 1
             self.failures += [subject][: _MOST_REMEMBERED - len(self.failures)]
 
@@ -38,5 +42,5 @@ class Reporter:
         """Steps were done, or `skipped` as they needed no work."""
 
     def wrote(self, paths: list[Path]) -> None:
-        """A picture or a movie is in place, with the files beside it."""
+        """A picture with the files beside it, a movie or a COCO file is in place."""
         self.written += 1

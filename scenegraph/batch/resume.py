@@ -7,7 +7,9 @@ with a JSON file has its stamp there, with the checksum of each of its files.
 import json
 import mmap
 import zlib
+from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -42,13 +44,11 @@ class Leftovers:
     """The scratch files of a killed run. Those of other names may belong to a run that is still going."""
 
     def __init__(self) -> None:
-        self._folder: Path | None = None
-        self._found: list[Path] = []
+        self._in_folder = lru_cache(1024)(lambda folder: list(folder.glob(".*.part")))
 
-    def clear(self, job: DrawJob) -> None:
+    def clear(self, targets: Iterable[Path]) -> None:
         with suppress(OSError):
-            if job.path.parent != self._folder:
-                self._folder, self._found = job.path.parent, list(job.path.parent.glob(".*.part"))
-            for scratch in self._found:
-                if scratch.name.startswith(tuple(map(scratch_prefix, job.product.paths(job.path).values()))):
-                    scratch.unlink(missing_ok=True)
+            for target in targets:
+                for scratch in self._in_folder(target.parent):
+                    if scratch.name.startswith(scratch_prefix(target)):
+                        scratch.unlink(missing_ok=True)

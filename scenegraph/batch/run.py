@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,7 +13,6 @@ from scenegraph.batch.plan import Plan
 from scenegraph.batch.reporter import Reporter
 from scenegraph.batch.resume import Leftovers, description_of, is_finished
 from scenegraph.batch.writer import Writer
-from scenegraph.files import scratch_prefix
 from scenegraph.output.coco import CocoImage, write_coco
 from scenegraph.problems import Problem
 
@@ -33,10 +32,10 @@ def run(order: Order, executor: Executor, reporter: Reporter) -> None:
     if order.coco and reporter.written + reporter.kept:
         if not plan.labels:
             reporter.note([Problem("no node has a 'label', so the COCO file has no annotations.", severity="warning")])
-        with suppress(OSError):
-            for scratch in order.coco.parent.glob(f"{scratch_prefix(order.coco)}*.part") if order.resume else ():
-                scratch.unlink()
+        if order.resume:
+            Leftovers().clear([order.coco])
         write_coco(order.coco, plan.labels, _coco_images(plan, order.coco.parent))
+        reporter.wrote([order.coco])
 
 
 def _jobs_to_draw(plan: Plan, reporter: Reporter, writer: Writer) -> Iterator[DrawJob]:
@@ -44,7 +43,7 @@ def _jobs_to_draw(plan: Plan, reporter: Reporter, writer: Writer) -> Iterator[Dr
     for job in plan.first_jobs():
         frames = job.timeline.frames if job.product.movie else 1
         if plan.order.resume:
-            leftovers.clear(job)
+            leftovers.clear(job.product.paths(job.path).values())
             if is_finished(job):
                 reporter.kept += 1
                 reporter.advance(frames, skipped=True)
@@ -61,7 +60,15 @@ def _coco_images(plan: Plan, folder: Path) -> Iterator[CocoImage]:
     """Read back from each picture's JSON, so that a resumed batch gives the same file as an unbroken one."""
     for number, job in enumerate(plan.first_jobs(), 1):
         if entries := description_of(job):
-            name = job.path.absolute()
-            with suppress(ValueError):  # on another drive
-                name = Path(os.path.relpath(job.path, folder))
-            yield CocoImage(number, name.as_posix(), entries["size"], entries["annotations"])
+            yield CocoImage(number, _name_from(folder, job.path), entries["size"], entries["annotations"])
+
+
+def _name_from(folder: Path, picture: Path) -> str:
+    """How `picture` is reached from `folder`, with forward slashes."""
+    try:
+        name = Path(os.path.relpath(picture, folder))
+        if (folder / name).resolve() != picture.resolve():  # ".." leads elsewhere from inside a link
+            name = Path(os.path.relpath(picture.resolve(), folder.resolve()))
+    except ValueError:  # on another drive
+        name = picture.absolute()
+    return name.as_posix()

@@ -11,8 +11,9 @@ from scenegraph.batch.drawing import cameras_of, draw_sample, labels_of, params_
 from scenegraph.batch.encoding import encode
 from scenegraph.batch.inputs import Inputs, RecordingFiles, ShippedFiles
 from scenegraph.batch.jobs import CheckJob, CheckResult, DrawJob, DrawResult, Facts, SceneFile
-from scenegraph.batch.names import Typed
+from scenegraph.batch.names import OWN_FIELDS, Typed
 from scenegraph.batch.order import DrawOptions, Variant
+from scenegraph.batch.reporter import has_error
 from scenegraph.files import Files
 from scenegraph.problems import Problem, SceneError, collecting_problems, suggest
 
@@ -68,7 +69,7 @@ class Worker:
                     state = self._expand(job.scene, variant, job.options)
                     facts = _facts(state, variant, job)
                     found.labels.update(labels_of(state))
-                found.variants.append((None if DrawResult(problems).failed else facts, problems))
+                found.variants.append((None if has_error(problems) else facts, problems))
                 if isinstance(self._files, ShippedFiles) and self._files.lacking:
                     self._scene = None
                     return None
@@ -84,14 +85,14 @@ class Worker:
             state = self._expand(job.scene, job.variant, job.options)
             renderer = shared_renderer(job.backend)
             sample = draw_sample(renderer, state, job.options, job.camera, job.index, outputs, job.labels)
-        return partial(DrawResult, problems) if DrawResult(problems).failed else partial(encode, job, sample, problems)
+        return partial(DrawResult, problems) if has_error(problems) else partial(encode, job, sample, problems)
 
 
 def _facts(state: SceneState, variant: Variant, job: CheckJob) -> Facts:
     options, params = job.options, params_of(state)
     settings, cameras = state.settings(options.settings), cameras_of(state, options)
     for name in sorted(job.named - params.keys()):
-        hint = suggest(name, ["scene", "frame", "seed", "camera", *params])
+        hint = suggest(name, [*OWN_FIELDS, *params])
         raise SceneError(f"the output's name holds {{{name}}}, which is no parameter of the scene.{hint}")
     if job.first and not (options.sequence or options.all_cameras):  # finds a fault before an adapter is needed
         state.stage.snapshot(settings, options.start)

@@ -8,7 +8,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from scenegraph.batch.jobs import DrawJob, DrawResult
-from scenegraph.batch.reporter import Reporter
+from scenegraph.batch.reporter import Reporter, has_error
 from scenegraph.files import replacing
 from scenegraph.output.movies import MovieWriter, writing_movie
 from scenegraph.output.pictures import place_of
@@ -57,7 +57,7 @@ class Writer:
             return
         result = finish()
         self._reporter.note(result.problems, str(job.path))
-        if result.failed:
+        if has_error(result.problems):
             self.abandoned = job.path
             self._discard_movie()
             return

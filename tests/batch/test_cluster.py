@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from distributed import Client, LocalCluster
@@ -13,6 +14,7 @@ from PIL import Image
 
 from scenegraph.batch import cluster
 
+LOOPBACK = {"host": "127.0.0.1", "scheduler_kwargs": {"dashboard": False}, "dashboard_address": "127.0.0.1:0"}
 SCENE = """
 include: [parts.yaml]
 render: {size: [32, 24]}
@@ -31,15 +33,14 @@ def test_a_cluster_with_no_shared_disk_and_a_killed_worker_equals_a_local_run(re
     render(batch("local"))
     shipped, register = [], Client.register_plugin
 
-    def register_and_note(client, parcel, name):
-        shipped.extend(path.name for path in parcel.inputs.contents)
-        register(client, parcel, name)
+    def register_and_note(client, plugin, name):
+        shipped.extend(path.name for path in plugin.inputs.contents)
+        register(client, plugin, name)
         if len(shipped) == 6:
             Path("in").rename("gone")  # from here on, no process can read the scene
 
     monkeypatch.setattr(Client, "register_plugin", register_and_note)
-    loopback = {"host": "127.0.0.1", "scheduler_kwargs": {"dashboard": False}, "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=0, processes=True, **loopback) as dask:
+    with LocalCluster(n_workers=0, processes=True, **LOOPBACK) as dask:
         options = "--host 127.0.0.1 --nthreads 1 --no-nanny --no-dashboard --dashboard-address 127.0.0.1:0"
         words = [sys.executable, "-m", "distributed.cli.dask_worker", dask.scheduler_address, *options.split()]
         workers = [subprocess.Popen([*words, "--name", name], stderr=subprocess.DEVNULL) for name in "ab"]
@@ -67,6 +68,40 @@ def test_a_cluster_with_no_shared_disk_and_a_killed_worker_equals_a_local_run(re
                 worker.wait()
     assert lost and contents("far") == contents("local")
     assert sorted(shipped) == ["0.png", "1.png", "2.png", "3.png", "parts.yaml", "s.yaml"]
+
+
+@pytest.fixture
+def small_cluster():
+    with LocalCluster(n_workers=1, threads_per_worker=2, processes=True, **LOOPBACK) as dask:
+        yield dask
+
+
+def test_a_machine_that_does_not_match_is_refused(render, small_cluster, monkeypatch):
+    for name, value, words in [
+        ("__version__", "0.0", "the scheduler needs scenegraph 0.0"),
+        ("os", SimpleNamespace(name="other"), "both run Windows, or neither"),
+    ]:
+        with monkeypatch.context() as patch:
+            patch.setattr(cluster, name, value)
+            assert words in render(f"tiles.yaml --scheduler {small_cluster.scheduler_address}", 1).stderr
+    monkeypatch.setattr(cluster, "__version__", "0.0")
+    monkeypatch.setattr(cluster, "_check_machine", lambda *found: None)
+    assert "joined late" in render(f"tiles.yaml --scheduler {small_cluster.scheduler_address}", 1).stderr
+
+
+def test_inputs_are_sent_again_if_sending_broke_off(render, small_cluster, monkeypatch):
+    register, calls = Client.register_plugin, []
+
+    def fail_once(client, plugin, name):
+        calls.append(name)
+        if len(calls) == 1:
+            raise OSError
+        register(client, plugin, name)
+        Path("tiles.yaml").unlink()
+
+    monkeypatch.setattr(Client, "register_plugin", fail_once)
+    render(f"tiles.yaml --scheduler {small_cluster.scheduler_address}")
+    assert len(calls) == 2 and Path("tiles.png").is_file()
 
 
 @pytest.mark.parametrize("form", ["tcp://127.0.0.1:{}", "nonsense://127.0.0.1:{}"])

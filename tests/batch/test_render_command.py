@@ -146,7 +146,7 @@ def test_labels_are_numbered_over_the_batch_and_coco_agrees(render):
 
 def test_the_parts_of_a_labelled_group_are_one_instance(render):
     Path("s.yaml").write_text("nodes: [{label: pair, children: [{mesh: box, repeat: 2, translate: [2 * i, 0, 0]}]}]")
-    render("s.yaml --size 40x30 --view front --coco c.json")
+    assert "wrote c.json" in render("s.yaml --size 40x30 --view front --coco c.json").output
     parts, (whole,) = json.loads(Path("s.json").read_text())["objects"], COCO("c.json").anns.values()
     assert len(parts) == 2 and whole["area"] == parts[0]["pixels"] + parts[1]["pixels"]
 

@@ -28,9 +28,17 @@ def test_only_what_is_missing_or_damaged_is_redone(render, contents):
     Path("d/1.depth.npy").write_bytes(whole["0.depth.npy"])
     Path("d/2.png").unlink()
     Path("d", scratch_prefix(Path("2.png")) + "0.part").write_bytes(b"half")
+    Path("d", scratch_prefix(Path("coco.json")) + "0.part").write_bytes(b"half")
     told = render(f"{DATA} --resume").output
     assert "kept 2 " in told and "d/1.png" in told and "d/2.png" in told
     assert contents("d") == whole
+
+
+def test_folders_that_alternate_are_searched_once_each(render, monkeypatch):
+    searched, glob = [], Path.glob
+    monkeypatch.setattr(Path, "glob", lambda folder, pattern: searched.append(folder.name) or glob(folder, pattern))
+    render("tiles.yaml --seeds 0..2 --camera all --resume -o {camera}/{seed}.png")
+    assert searched.count("front") == searched.count("back") == 1
 
 
 def test_a_changed_asset_is_stale_and_a_longer_batch_is_not(render):
