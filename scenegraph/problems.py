@@ -44,6 +44,7 @@ class Problem:
     column: int | None = None
     severity: str = "error"
     _location: Location | None = field(default=None, repr=False, compare=False)
+    _sure: bool = field(default=False, repr=False, compare=False)
 
     def __str__(self) -> str:
         place = "".join(f"{part}:" for part in (self.file, self.line, self.column) if part is not None)
@@ -51,12 +52,13 @@ class Problem:
         return _printable(f"{place} {self.severity}: {self.message}".lstrip()) + excerpt
 
 
-def problem_at(location: Location | None, message: str, severity: str = "error") -> Problem:
+def problem_at(location: Location | None, fault: "str | Fault", severity: str = "error") -> Problem:
+    message, sure = str(fault), isinstance(fault, SureFault)
     if len(message) > _MESSAGE_CHARACTERS:
         message = message[: _MESSAGE_CHARACTERS - 200] + " ... " + message[-195:]
     if location is None:
-        return Problem(message, severity=severity)
-    return Problem(message, location.source.name, location.line, location.column, severity, location)
+        return Problem(message, severity=severity, _sure=sure)
+    return Problem(message, location.source.name, location.line, location.column, severity, location, sure)
 
 
 def _printable(text: str) -> str:
@@ -105,8 +107,12 @@ class Fault(Exception):
     """A fault found by code that does not know which line of a scene led to it. The caller adds the place."""
 
 
-def error_at(location: Location | None, message: str) -> SceneError:
-    return SceneError([problem_at(location, message)])
+class SureFault(Fault):
+    """One that no value of a parameter could mend, so it counts even in a definition that nothing uses."""
+
+
+def error_at(location: Location | None, fault: str | Fault) -> SceneError:
+    return SceneError([problem_at(location, fault)])
 
 
 def warn(location: Location | None, message: str) -> None:
@@ -152,12 +158,17 @@ class Report:
     def __len__(self) -> int:
         return len(self._found)
 
-    def add(self, location: Location | None, message: str, note: str = "") -> None:
-        self._keep(problem_at(location, message), note)
+    def add(self, location: Location | None, fault: str | Fault, note: str = "") -> None:
+        self._keep(problem_at(location, fault), note)
 
     def absorb(self, error: SceneError, note: str = "") -> None:
         for problem in error.problems:
             self._keep(problem, note)
+
+    def absorb_sure(self, other: "Report") -> None:
+        for problem, note in other._found.values():
+            if problem._sure:
+                self._keep(problem, note)
 
     def _keep(self, problem: Problem, note: str) -> None:
         # Copies fail with different numbers in the same words.

@@ -1,8 +1,5 @@
 // Sums the light that a surface reflects toward the eye.
 
-const DIRECTIONAL = 2u;
-const POINT = 3u;
-const SPOT = 4u;
 const RIG_SHARE = 0.35;  // of the default rig's lights, for materials that get its studio as well
 
 struct Surface {

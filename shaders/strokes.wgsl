@@ -44,3 +44,32 @@ fn line_corner(end: vec3f, other: vec3f, index: u32) -> vec4f {
     return clip + vec4(offset * 0.5 * material.line_width * view.pixel * clip.w, 0.0, 0.0);
 }
 #endif
+
+#if ON_FLOOR
+const COAT_PIXELS = 0.04;
+const FLATTEST_VIEW = 0.003;  // the sine of the angle to the floor
+
+// A widened line faces the eye, so a floor under it would hide half of it. This slides a corner along its ray, from
+// beside `end` to where it meets that floor.
+fn onto_floor(end: vec3f, corner: vec4f, normal: vec3f) -> vec3f {
+    let window = mix(view.window.xz, view.window.yw, corner.xy / corner.w * 0.5 + 0.5);
+    var pixel = 0.5 * view.pixel.y * abs(view.window.w - view.window.z);
+#if ORTHOGRAPHIC
+    let start = vec3(window, 0.0);
+    let ray = vec3(0.0, 0.0, -1.0);
+#else
+    let start = vec3(0.0);
+    let ray = vec3(window, -1.0);
+    pixel *= -end.z;
+#endif
+    let slant = dot(ray, normal);
+    let meeting = dot(end - start, normal) / slant - f32(FLOOR_COAT) * COAT_PIXELS * pixel / abs(slant);
+#if ORTHOGRAPHIC
+    let meets = true;
+#else
+    let meets = meeting > 0.0;  // or else the ray passes over the horizon
+#endif
+    let kept = min(meeting, max(0.9999 * view.far, -end.z));  // the far plane was fitted to the line's middle
+    return start + ray * select(-end.z, kept, abs(slant) > FLATTEST_VIEW && meets);
+}
+#endif

@@ -49,6 +49,14 @@ fn vertex(in: Vertex) -> Fragment {
     let whole = out.eye;
     out.eye = cut_at_near_plane(whole, other_end);
     out.clip = line_corner(out.eye, cut_at_near_plane(other_end, whole), in.index);
+#if ON_FLOOR
+    let axes = transpose(mat3x3(in.modelview_x.xyz, in.modelview_y.xyz, in.modelview_z.xyz));
+    let across = cross(direction_or(axes[(FLOOR_AXIS + 1) % 3], vec3(0.0)), direction_or(axes[(FLOOR_AXIS + 2) % 3], vec3(0.0)));
+    if (in.position[FLOOR_AXIS] == in.other_end[FLOOR_AXIS] && -out.eye.z >= view.near) {
+        out.eye = onto_floor(out.eye, out.clip, direction_or(across, vec3(0.0)));
+        out.clip = stroke_clip(out.eye);
+    }
+#endif
 #else
 #if POINTS
     out.clip = point_corner(out.eye, in.index);

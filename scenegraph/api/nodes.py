@@ -8,11 +8,12 @@ import numpy as np
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array, groups
 from scenegraph.assets.material import TEXTURE_SLOTS
-from scenegraph.document.written import Entries, adopt
+from scenegraph.document.python_input import adopt
+from scenegraph.document.written import Entries
 from scenegraph.expressions.compiler import PerNode
 from scenegraph.graph.table import as_slice
 from scenegraph.posing.matrices import square
-from scenegraph.problems import SceneError
+from scenegraph.problems import SceneError, warn
 
 # Keys for which an array of three or four numbers is one value, even in a selection of three or four nodes.
 _VECTOR_KEYS = frozenset(
@@ -40,7 +41,18 @@ def checked_time(time: Any) -> float:
     return float(time)
 
 
-class Node:
+class Handle:
+    """Refuses `node.scale = 2`, which Python would accept and the picture would not show."""
+
+    _advice = "Write .set({name}=...)."
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if not name.startswith("_") and type(self).__module__.startswith("scenegraph."):
+            raise AttributeError(f"'{name}' cannot be assigned. {self._advice.format(name=name)}")
+        super().__setattr__(name, value)
+
+
+class Node(Handle):
     """One node of a scene. Matrices are float64 and act on column vectors."""
 
     def __init__(self, state: SceneState, row: int, key: int) -> None:
@@ -135,7 +147,7 @@ def add_node(state: SceneState, parent: int, keys: dict[str, Any]) -> "Node | Se
     return node_at(state, rows[0]) if keys.get("repeat") is None else Selection(state, rows)
 
 
-class Selection(Sequence[Node]):
+class Selection(Handle, Sequence[Node]):
     """The nodes that a reference matched, in file order."""
 
     def __init__(self, state: SceneState, rows: Array) -> None:
@@ -173,6 +185,7 @@ class Selection(Sequence[Node]):
         others = adopt({key: value for key, value in keys.items() if key not in texts})
         with self._state.lock:
             if not len(self):
+                warn(None, "the selection is empty, so 'set' changes nothing.")
                 return
             rows = self._rows
             changes = [(rows, _mark_rows(others, "", len(rows)))] if others else []

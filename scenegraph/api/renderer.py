@@ -10,7 +10,7 @@ from scenegraph.api.nodes import checked_time
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array
 from scenegraph.output.frame import Frame, checked_outputs
-from scenegraph.posing.items import legend_of
+from scenegraph.posing.legend import legend_of
 from scenegraph.posing.snapshot import Snapshot
 from scenegraph.posing.stage import Viewpoint
 from scenegraph.problems import SceneError

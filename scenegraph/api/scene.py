@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scenegraph.api.nodes import Node, Selection, add_node, checked_time, node_at
+from scenegraph.api.nodes import Handle, Node, Selection, add_node, checked_time, node_at
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array
+from scenegraph.document.python_input import adopt
 from scenegraph.document.reader import read_bytes, read_text
-from scenegraph.document.written import adopt
 from scenegraph.files import Files
 from scenegraph.geometry.projection import Camera
 from scenegraph.graph.references import explain, find_all
 from scenegraph.posing.extent import posed_triangles
-from scenegraph.posing.items import tints_of
+from scenegraph.posing.surfaces import tints_of
 from scenegraph.problems import Report, SceneError
 
 if TYPE_CHECKING:
@@ -25,12 +25,14 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 
 
-class Scene:
+class Scene(Handle):
     """A hierarchy of nodes, made from a dict with the keys of a scene file.
 
     Paths in it are relative to `base_dir`. With a `root`, no file outside that folder is read.
     `params` and `seed` beat the scene's own. A scene may be shared between threads.
     """
+
+    _advice = "Use set_params() for a parameter, and give a render setting to render(scene, ...)."
 
     def __init__(
         self,

@@ -13,9 +13,10 @@ from scenegraph.arrays import Array
 from scenegraph.collector import collector_paused
 from scenegraph.document.loading import Document, load_document, read_file
 from scenegraph.document.nodes import OverrideSpec
+from scenegraph.document.python_input import adopt
 from scenegraph.document.settings import RenderSpec
 from scenegraph.document.spec import Reading
-from scenegraph.document.written import Entries, Items, Text, adopt, text_at
+from scenegraph.document.written import Entries, Items, Text, text_at
 from scenegraph.expansion.graph import Graph
 from scenegraph.expansion.library import Library
 from scenegraph.files import Files, display_name
@@ -188,6 +189,8 @@ class SceneState:
         given = {key: value for key, value in given.items() if value is not None}
         if not given:
             return self.graph.settings
+        if "camera" in given and "view" in given:
+            raise SceneError("'camera' and 'view' contradict each other. Keep one.")
         written = adopt(given)
         name = repr(written)
         if name not in self._settings:

@@ -187,6 +187,7 @@ class NodeSpec(Spec):
         *((part, whole) for whole in ("transform", "matrix") for part in ("translate", "rotate", "scale", "look_at")),
     )
     may_be_empty = frozenset({"children", "with"})
+    sections = frozenset({"with"})
 
     name: Name | None = key("Unique among siblings. Left out, the node is named after what it holds.")
     translate: Vector | None = key("The position in the parent's frame.", shown=[0, 0, 0])
@@ -235,6 +236,10 @@ class OverrideSpec(NodeSpec):
     noun = "override"
     may_be_empty = NodeSpec.known_keys - {"name"}
     add: Annotated[list[NodeSpec], BeforeValidator(as_list)] | None = key("Nodes to add to its children.")
+
+    @classmethod
+    def not_a_mapping(cls, written: Any) -> str:
+        return "needs a mapping of node keys, such as {material: red}; or null, to remove the node."
 
     def check(self, fault: Callable[[str, str], None]) -> None:
         """The keys that it needs may be on the node already."""

@@ -22,6 +22,7 @@ from scenegraph.document.nodes import NodeSpec, OverrideSpec, as_list
 from scenegraph.document.settings import RenderSpec
 from scenegraph.document.spec import Reading, Spec, key
 from scenegraph.document.written import Entries
+from scenegraph.expressions.compiler import is_note
 from scenegraph.problems import Fault, error_at
 
 VERSION = 1
@@ -68,14 +69,15 @@ class OverridesRule(Rule):
             if not isinstance(changes, dict):
                 raise Fault("needs a mapping from references to node keys.")
             for reference, keys in changes.items():
-                if keys is None:
+                if keys is None or is_note(reference):  # a note is kept only to warn if it names a node
                     overrides.append((reference, None))
                 elif (spec := OverrideSpec.read(keys, reading)) is not None:
                     overrides.append((reference, spec))
         return overrides
 
     def schema(self, handler: Any) -> Schema:
-        changes = {"type": "object", "additionalProperties": {"anyOf": [{"type": "null"}, schema_of(OverrideSpec)]}}
+        change = {"anyOf": [{"type": "null"}, schema_of(OverrideSpec)]}
+        changes = {"type": "object", "patternProperties": {"^x-": {}}, "additionalProperties": change}
         return {"anyOf": [changes, {"type": "array", "items": changes}]}
 
 
@@ -87,6 +89,7 @@ class Prefab(Spec):
         "children": "nodes", "parameters": "params", "vars": "let", "mesh": "List the prefab's nodes under 'nodes'.",
     }  # fmt: skip
     may_be_empty = frozenset({"params", "let", "nodes"})
+    sections = frozenset({"params", "let", "materials", "meshes", "prefabs"})
 
     params: dict[str, Annotated[Param, ParamRule()]] = key(
         "Constants with defaults: a value, or `{default, min, max}`.", {}
@@ -136,7 +139,11 @@ class SceneFile(Prefab):
             written = written.updated({})
             del written["$schema"]
         version = written.get("version", VERSION) if isinstance(written, dict) else VERSION
-        if not isinstance(version, int | float | str) or version not in (VERSION, str(VERSION)):
+        if (
+            isinstance(version, bool)
+            or not isinstance(version, int | float | str)
+            or version not in (VERSION, str(VERSION))
+        ):
             newer = isinstance(version, int | float) and version > VERSION
             advice = "Upgrade scenegraph to read this file." if newer else f"Write 'version: {VERSION}'."
             raise error_at(
@@ -150,4 +157,6 @@ class SceneFile(Prefab):
 
     @classmethod
     def not_a_mapping(cls, written: Any) -> str:
-        return "needs a mapping at its top, with its nodes listed under 'nodes:'."
+        is_name = isinstance(written, str) and written.lower().endswith((".yaml", ".yml", ".json"))
+        hint = " To read a file from Python, use load(), not loads()." * is_name
+        return f"needs a mapping at its top, with its nodes listed under 'nodes:'.{hint}"

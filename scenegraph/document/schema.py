@@ -72,6 +72,8 @@ def scene_schema() -> dict[str, Any]:
             for name in (field.alias or key for key, field in spec.model_fields.items())
             if (entry := definition["properties"].get(name)) is not None
         }
+        for name in spec.sections & definition["properties"].keys():
+            definition["properties"][name]["anyOf"][0]["patternProperties"] = {"^x-": {}}
     for family in FAMILIES:
         for word, spec in family.specs.items():
             definition = definitions[spec.__name__]

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 from pydantic.json_schema import SkipJsonSchema
 
 from scenegraph.document.written import Entries
-from scenegraph.expressions.compiler import sentence
+from scenegraph.expressions.compiler import is_note, sentence, without_notes
 from scenegraph.problems import Location, Report, closest, listing, where
 
 _PYDANTIC_WORDS = {"list_type": "needs a list: start each item with '- '.", "dict_type": "needs a mapping of names."}
@@ -54,6 +54,7 @@ class Spec(BaseModel):
     other_words: ClassVar[dict[str, str]] = {}  # what other tools call a key: our key, or a sentence of advice
     rivals: ClassVar[tuple[tuple[str, str], ...]] = ()  # pairs of keys that contradict each other
     may_be_empty: ClassVar[frozenset[str]] = frozenset()
+    sections: ClassVar[frozenset[str]] = frozenset()  # keys whose value maps the author's own names
     known_keys: ClassVar[frozenset[str]]
 
     written: SkipJsonSchema[Any] = None
@@ -73,7 +74,7 @@ class Spec(BaseModel):
         except ValidationError as error:
             cause = error.errors()[0].get("ctx", {}).get("error")
             if not isinstance(cause, Reported):
-                reading.report.add(where(written), f"a {cls.noun} {cause}")
+                reading.report.add(where(written), f"this {cls.noun} {cause}")
             return None
 
     @classmethod
@@ -133,12 +134,12 @@ class Spec(BaseModel):
         faulty: set[str] = set()
         for name, value in entries.items():
             if name not in cls.known_keys:
-                if not name.startswith("x-"):
+                if not is_note(name):
                     message = f"unknown key '{name}' in {cls.describe(entries)}. {cls.advice(name)}"
                     report.add(entries.place_of_key(name), message)
                     faulty.add(closest(name, cls.known_keys) or "")
             elif value is not None:
-                sound[name] = value
+                sound[name] = without_notes(value) if name in cls.sections else value
             elif name not in cls.may_be_empty:
                 report.add(
                     entries.place_of_key(name), f"'{name}' has no value. Give one ({{}} for defaults), or remove it."

@@ -46,7 +46,7 @@ class _Reporting:
         if isinstance(error, SceneError):
             self.context.report.absorb(error, self.context.note)
         elif isinstance(error, Fault):
-            self.context.fault(self.location, str(error))
+            self.context.fault(self.location, error)
         return isinstance(error, SceneError | Fault | Reported)
 
 
@@ -64,8 +64,12 @@ class Context:
         self.unresolved_aims = False
         self.warned: set[object] = set()
 
-    def fault(self, location: Location | None, message: str) -> None:
-        self.report.add(location, message, self.note)
+    def fault(self, location: Location | None, fault: str | Fault) -> None:
+        self.report.add(location, fault, self.note)
+
+    def can_look_up(self, name: object) -> bool:
+        """A trial fills `${...}` from defaults, which may be placeholders that name nothing."""
+        return not (self.trial and isinstance(name, str) and "${" in name)
 
     def reporting(self, location: Location | None) -> _Reporting:
         return _Reporting(self, location)

@@ -19,14 +19,11 @@ from scenegraph.expansion.settings import compile_settings
 from scenegraph.expansion.siblings import Siblings
 from scenegraph.expansion.size import check_size
 from scenegraph.expansion.variables import bind_lets, file_seed, param_scope, settle_params
-from scenegraph.graph.references import find_copies
+from scenegraph.expressions.compiler import is_note
+from scenegraph.graph.references import find_all, find_copies
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import ROOT
-from scenegraph.problems import Report, SceneError, where
-
-# An unused definition is tried with its defaults, which may be placeholders. Only these faults are sure.
-_SURE_FAULTS = ("unknown name", "unknown function", "unknown key", "cannot read", "using itself", "cycle", "needs type")
-_UNKNOWN_WORDS = ("unknown mesh", "unknown material", "unknown prefab")
+from scenegraph.problems import Report, warn, where
 
 
 class Graph:
@@ -53,6 +50,11 @@ class Graph:
 
     def _override(self, override: Override) -> None:
         reference, spec = override
+        if is_note(reference):
+            for row in find_all(self.tree, reference)[:1]:
+                advice = f"To change that node, write '{self.tree.paths[row]}'."
+                warn(where(reference), f"'{reference}' is ignored, as it starts with x-. {advice}")
+            return
         resolve_aims(self.context, final=False)
         with self.context.reporting(None if self.context.incomplete else where(reference)):
             if reference == "/" and spec is not None and set(spec.written) == {"add"}:
@@ -92,16 +94,7 @@ class Graph:
                         compile_named(trial, name)
         unused = [name for name in main.prefabs if ("prefabs", name) not in context.definitions]
         _expand(trial, [NodeSpec.model_construct(use=str(name), written=Entries()) for name in unused])
-        try:
-            trial.report.raise_if_any()
-        except SceneError as error:
-            context.report.absorb(SceneError(p for p in error.problems if _is_sure(p.message, str(p))))
-
-
-def _is_sure(message: str, with_source: str) -> bool:
-    if any(words in message for words in _UNKNOWN_WORDS):
-        return "${" not in with_source
-    return any(words in message for words in _SURE_FAULTS)
+        context.report.absorb_sure(trial.report)
 
 
 def _expand(context: Context, specs: list[NodeSpec]) -> None:

@@ -11,13 +11,13 @@ from scenegraph.document.fields import Value
 from scenegraph.document.materials import FILTERS, KEYS_OF_TYPE, WRAPS, MaterialSpec, TextureSpec
 from scenegraph.document.written import text_at
 from scenegraph.expansion.context import Context, Copies, by_text
-from scenegraph.expressions.compiler import Compiler
+from scenegraph.expressions.compiler import Compiler, note_hint
 from scenegraph.expressions.kinds import COLOR
 from scenegraph.expressions.terms import Term
 from scenegraph.graph.contents import TINT_FIELDS, Paint
 from scenegraph.graph.table import Field
 from scenegraph.graph.tree import ROOT
-from scenegraph.problems import Fault, Location, SceneError, closest, error_at, listing, suggest, where
+from scenegraph.problems import Location, SceneError, SureFault, closest, error_at, listing, suggest, where
 
 _TYPED_KEYS = {key for keys in KEYS_OF_TYPE.values() for key in keys}
 _FACTORS_OF_MAP: dict[str, dict[str, Any]] = {
@@ -78,7 +78,7 @@ def _default(context: Context, chain: tuple[str, ...]) -> _Recipe:
 def named_material(context: Context, name: str, chain: tuple[str, ...] = ()) -> _Recipe:
     """A material from `materials`, evaluated once in the scene's scope."""
     if name in chain or len(chain) > _LONGEST_CHAIN:
-        raise Fault(f"materials extend each other in a cycle, or too deeply: {' -> '.join([*chain, name])}.")
+        raise SureFault(f"materials extend each other in a cycle, or too deeply: {' -> '.join([*chain, name])}.")
     key = ("materials", name)
     if key not in context.definitions:
         choice = context.document.materials[name]
@@ -117,7 +117,7 @@ def _from_text(context: Context, copies: Copies, text: str, site: str, chain: tu
     if text.replace("-", "_").isidentifier() and text.partition("-")[0] not in copies.scope and not parse_color(text):
         if document.is_faulty("materials", text):
             raise SceneError([])
-        raise Fault(f"unknown material or colour '{text}'.{_material_hint(context, text)}")
+        raise SureFault(f"unknown material or colour '{text}'.{note_hint(text) or _material_hint(context, text)}")
     base = _default(context, chain)
     term = Compiler(copies.scope, site, where(text)).typed(text, COLOR)
     return replace(base, terms=base.terms | {"color": (term, Field("material", COLOR, where(text), context.note))})
@@ -139,9 +139,8 @@ def _from_spec(
         if parent not in context.document.materials:
             if context.document.is_faulty("materials", parent):
                 raise SceneError([])
-            raise error_at(
-                spec.place("extends"), f"unknown material '{parent}'.{suggest(parent, context.document.materials)}"
-            )
+            hint = note_hint(parent) or suggest(parent, context.document.materials)
+            raise error_at(spec.place("extends"), SureFault(f"unknown material '{parent}'.{hint}"))
         base = named_material(context, parent, chain)
     else:
         base = _Recipe() if spec.type else _default(context, chain)
@@ -157,9 +156,8 @@ def _from_spec(
         with context.reporting(spec.place(key)):
             if key in foreign and not spec.faulty & {"type", "extends"}:
                 owners = " or ".join(owner for owner, keys in KEYS_OF_TYPE.items() if key in keys)
-                raise error_at(
-                    spec.written.place_of_key(key), f"'{key}' needs type {owners}, but this material is {word}."
-                )
+                fault = SureFault(f"'{key}' needs type {owners}, but this material is {word}.")
+                raise error_at(spec.written.place_of_key(key), fault)
             if isinstance(value, Value):
                 terms[key] = context.term(spec, key, copies.scope, f"{site}."), context.field(spec, key)
                 continue

@@ -15,6 +15,7 @@ from scenegraph.document.meshes import SHAPES, Indexed
 from scenegraph.document.spec import Reading
 from scenegraph.expansion.context import Context, Copies, by_text, by_type
 from scenegraph.expansion.indexed import build_indexed, indexed_values
+from scenegraph.expressions.compiler import note_hint
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.values import copies as count_copies
 from scenegraph.geometry import shapes
@@ -23,7 +24,7 @@ from scenegraph.geometry.transforms import turn_up
 from scenegraph.graph.contents import Shape
 from scenegraph.graph.tree import ROOT
 from scenegraph.importers import MODEL_SUFFIXES
-from scenegraph.problems import Fault, SceneError, where
+from scenegraph.problems import SceneError, SureFault, where
 
 # Shared by all scenes for as long as one of them uses it, so the GPU gets it once.
 _BUILT: WeakValueDictionary[Hashable, Shape] = WeakValueDictionary()
@@ -76,11 +77,12 @@ def _default_spec(context: Context, name: str) -> Any:
     if document.is_faulty("meshes", name) and name.lower() not in SHAPES.specs:
         raise SceneError([])
     if "." in name and f".{name.rpartition('.')[2].lower()}" in MODEL_SUFFIXES:
-        raise Fault(f"'mesh' takes a shape. For a file, write 'model: {name}'.")
+        raise SureFault(f"'mesh' takes a shape. For a file, write 'model: {name}'.")
     if name.lower() == "indexed":
-        raise Fault("an indexed mesh needs its data: {type: indexed, vertices: [...], faces: [...]}.")
+        raise SureFault("an indexed mesh needs its data: {type: indexed, vertices: [...], faces: [...]}.")
     if name.lower() not in SHAPES.specs:
-        raise Fault(f"unknown mesh '{name}'.{word_hint(name, [*document.meshes, *SHAPES.specs], SHAPES.other_words)}")
+        hint = note_hint(name) or word_hint(name, [*document.meshes, *SHAPES.specs], SHAPES.other_words)
+        raise SureFault(f"unknown mesh '{name}'.{hint}")
     return SHAPES.read(name, Reading(context.report, document.folder))
 
 
@@ -99,6 +101,8 @@ def _variants(context: Context, spec: Any, scope: Scope, prefix: str) -> list[Va
         return []
     word, up = spec.noun, context.tree.up
     arguments, scale = _unit_shape(word, values)
+    if word == "axes":
+        arguments = [np.array(["xyz".index(up)])]
     turned = up != "y" and word not in ("box", "axes")
     if turned:
         scale = scale[:, [0, 2, 1]]

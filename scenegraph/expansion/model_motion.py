@@ -8,7 +8,7 @@ from scenegraph.arrays import Array
 from scenegraph.assets.model import Channel, Clip, Joint, Model
 from scenegraph.document.nodes import Animation, ModelSpec
 from scenegraph.expansion.context import Context, Copies, by_text
-from scenegraph.expressions.compiler import Compiler
+from scenegraph.expressions.compiler import Compiler, is_note
 from scenegraph.expressions.keyframes import interpolator
 from scenegraph.expressions.kinds import NUMBER, ROTATION, VECTOR
 from scenegraph.expressions.terms import TIME, Term, apply, constant, key_times, take
@@ -66,6 +66,8 @@ def move_joints(context: Context, copies: Copies, spec: ModelSpec, model: Model,
     for name, value in (spec.joints or {}).items():
         location = spec.written["joints"].place_of(name)
         with context.reporting(location):
+            if name not in joints and is_note(name):
+                continue
             if name not in joints:
                 raise Fault(f"the model has no movable joint '{name}'.{suggest(name, joints) or ' It has none.'}")
             if joints[name].follows in joints:

@@ -21,14 +21,14 @@ from scenegraph.expansion.optics import set_camera, set_light
 from scenegraph.expansion.placement import place
 from scenegraph.expansion.siblings import Siblings, plain_name
 from scenegraph.expansion.variables import bind_lets, prefab_scope
-from scenegraph.expressions.compiler import NOT_IN_TIME, Compiler
+from scenegraph.expressions.compiler import NOT_IN_TIME, Compiler, note_hint
 from scenegraph.expressions.operations import item_getter, length_of
 from scenegraph.expressions.randomness import hash_text, stir
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.terms import Term, apply, constant, take
 from scenegraph.expressions.values import objects, pack
 from scenegraph.graph.tree import FROM_PREFAB, WRITTEN, child_keys, name_hashes
-from scenegraph.problems import Fault, SceneError, error_at, suggest, where
+from scenegraph.problems import Fault, SceneError, SureFault, error_at, suggest, where
 
 _DRAWS = re.compile(r"\b(random|normal|choice)\s*\(")
 _NAME_SOURCES = ("use", "mesh", "model")
@@ -183,7 +183,7 @@ class Expander:
                         loaded = list(models_of(context, group, model))
                 for part, found in loaded:
                     broods = [Brood(children, part, WRITTEN, origin.prefabs, origin.note)]
-                    if use is not None:
+                    if use is not None and context.can_look_up(use):
                         with context.reporting(spec.place("use")):
                             broods.insert(0, self._prefab_brood(filled["use"], part, origin))
                     names = Siblings.under(context.tree, part.rows) if crowded else Siblings()
@@ -202,10 +202,10 @@ class Expander:
             context.incomplete = True
             if document.is_faulty("prefabs", name):
                 raise SceneError([])
-            hint = suggest(name, document.prefabs) or " Define it under 'prefabs'."
-            raise Fault(f"unknown prefab '{name}'.{hint}")
+            hint = note_hint(name) or suggest(name, document.prefabs) or " Define it under 'prefabs'."
+            raise SureFault(f"unknown prefab '{name}'.{hint}")
         if name in origin.prefabs:
-            raise Fault(f"the prefab '{name}' ends up using itself: {' -> '.join([*origin.prefabs, name])}.")
+            raise SureFault(f"the prefab '{name}' ends up using itself: {' -> '.join([*origin.prefabs, name])}.")
         context.definitions["prefabs", name] = prefab = document.prefabs[name]
         scope = prefab_scope(context, name, origin.spec, copies.scope)
         context.note = note = prefab_note(name, where(origin.spec.use))
@@ -217,10 +217,10 @@ def configure(context: Context, copies: Copies, spec: NodeSpec) -> None:
     """Applies the keys that leave the hierarchy as it is."""
     place(context, copies, spec)
     for key, setter in (("mesh", set_mesh), ("light", set_light), ("camera", set_camera)):
-        if (choice := getattr(spec, key)) is not None:
+        if (choice := getattr(spec, key)) is not None and context.can_look_up(choice):
             with context.reporting(spec.place(key)):
                 setter(context, copies, choice)
-    if spec.material is not None:
+    if spec.material is not None and context.can_look_up(getattr(spec.material, "extends", spec.material)):
         with context.reporting(spec.place("material")):
             set_material(context, copies, spec.material, spec.place("material"))
     if spec.label is not None:

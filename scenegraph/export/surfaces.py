@@ -10,7 +10,7 @@ from scenegraph.assets.material import Material
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.normals import face_normals, feature_edges
 from scenegraph.graph.tree import Tree
-from scenegraph.posing.items import surfaces_of, tints_of
+from scenegraph.posing.surfaces import surfaces_of, tints_of
 
 _PER_VERTEX = ("positions", "normals", "colors", "uvs", "second_uvs", "tangents")
 

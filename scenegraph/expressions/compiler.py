@@ -15,7 +15,7 @@ from scenegraph.expressions.operations import make_list
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.terms import TIME, Term, apply, key_times
 from scenegraph.expressions.values import align_colors, as_text, copies, objects, pack, unpack
-from scenegraph.problems import Fault, Location, SceneError, error_at, suggest, where
+from scenegraph.problems import Fault, Location, SceneError, SureFault, error_at, suggest, where
 
 NOT_IN_TIME = "cannot depend on time, as it is part of the scene's structure. Animate a transform or 'visible'."
 _INSERTION = re.compile(r"""\$\{((?:'[^']*'|"[^"]*"|[^}'"])*)\}""")
@@ -34,6 +34,21 @@ def is_literal(written: Any) -> bool:
     if isinstance(written, list):
         return all(isinstance(item, int | float) or is_literal(item) for item in written)
     return isinstance(written, int | float | np.ndarray)
+
+
+def is_note(key: str) -> bool:
+    return key.startswith("x-")
+
+
+def note_hint(name: str) -> str:
+    return " Keys that start with x- are ignored, so give it another name." * is_note(name)
+
+
+def without_notes(written: Any) -> Any:
+    """A mapping without its `x-` keys; anything else as it is."""
+    if isinstance(written, dict) and any(map(is_note, written)):
+        return {key: value for key, value in written.items() if not is_note(key)}
+    return written
 
 
 def is_keyframes(written: Any) -> bool:
@@ -79,7 +94,10 @@ class Compiler:
         self.location = location
 
     def error(self, written: Any, fault: object) -> SceneError:
-        return error_at(where(written) or self.location, sentence(self.site.rpartition(".")[2], fault))
+        message = sentence(self.site.rpartition(".")[2], fault)
+        return error_at(
+            where(written) or self.location, SureFault(message) if isinstance(fault, SureFault) else message
+        )
 
     def typed(self, written: Any, kind: Kind, path: str = "") -> Term:
         try:
@@ -130,7 +148,7 @@ class Compiler:
         quaternion: bool = False,
     ) -> Term:
         self.allow_keys(written, ("keys", "ease", "loop"), _KEYFRAME_WORDS)
-        keys = written.get("keys")
+        keys = without_notes(written.get("keys"))
         if not isinstance(keys, dict) or not keys:
             raise self.error(written, "needs 'keys', a mapping from times to values: {keys: {0: 0, 2: 90}}.")
         ease = self.word(written.get("ease", "linear"), keyframes.EASES)
@@ -139,7 +157,7 @@ class Compiler:
         order = np.argsort(times[0])
         times = times[:, order]
         if (np.diff(times) <= 0).any():
-            raise self.error(keys, "two keys have the same time, or their order differs between copies.")
+            raise self.error(written["keys"], "two keys have the same time, or their order differs between copies.")
         terms = [compile_key(value, f"{path}:{time}") for time, value in keys.items()]
         terms = [terms[k] for k in order]
         if step or all(term.value.dtype == bool for term in terms):
@@ -153,9 +171,9 @@ class Compiler:
 
     def allow_keys(self, written: dict[str, Any], allowed: Collection[str], other_words: dict[str, str]) -> None:
         for key in written:
-            if key not in allowed and not key.startswith("x-"):
+            if key not in allowed and not is_note(key):
                 hint = f" Did you mean '{other_words[key]}'?" if key in other_words else suggest(key, allowed)
-                raise self.error(key, f"unknown key '{key}'.{hint}")
+                raise self.error(key, SureFault(f"unknown key '{key}'.{hint}"))
 
     def texts(self, written: str) -> Array:
         """The text for each copy, with each `${...}` filled in."""

@@ -13,7 +13,7 @@ from scenegraph.expressions.operations import FUNCTIONS, OPERATORS, choose, item
 from scenegraph.expressions.randomness import RANDOM_FUNCTIONS
 from scenegraph.expressions.terms import Term
 from scenegraph.expressions.values import pack
-from scenegraph.problems import Fault, suggest
+from scenegraph.problems import Fault, SureFault, suggest
 
 ALL_FUNCTIONS = FUNCTIONS | RANDOM_FUNCTIONS
 _OTHER_NAMES = {
@@ -89,7 +89,7 @@ def _unreadable(text: str, otherwise: str = "") -> Fault:
     hint = next((hint for pattern, hint in _SLIPS if re.search(pattern, text)), otherwise)
     if text.count("(") != text.count(")") or text.count("[") != text.count("]"):
         hint = "Its brackets do not match."
-    return Fault(f"cannot read the expression '{text}'. {hint}".rstrip())
+    return SureFault(f"cannot read the expression '{text}'. {hint}".rstrip())
 
 
 def _push(value: object) -> Step:
@@ -145,7 +145,7 @@ def _call(name: str, call: ast.Call) -> list[ast.expr | Step]:
         if name in ("rgb", "rgba"):
             raise Fault("there is no rgb(). Write a colour as [r, g, b] from 0 to 1, or as '[255, 128, 0] / 255'.")
         hint = f" Did you mean '{_OTHER_NAMES[name]}'?" if name in _OTHER_NAMES else suggest(name, ALL_FUNCTIONS)
-        raise Fault(f"unknown function '{name}'.{hint}")
+        raise SureFault(f"unknown function '{name}'.{hint}")
     function = ALL_FUNCTIONS[name]
     arguments: list[ast.expr | Step] = [*call.args]
     if function.parameters is None:
@@ -158,7 +158,7 @@ def _call(name: str, call: ast.Call) -> list[ast.expr | Step]:
             if parameter in named or parameter in defaults:
                 arguments.append(named.pop(parameter) if parameter in named else _push(defaults[parameter]))
         if named or len(arguments) != len(function.parameters):
-            raise Fault(f"wrong arguments: write {name}({', '.join(function.parameters)}).")
+            raise SureFault(f"wrong arguments: write {name}({', '.join(function.parameters)}).")
     if function.random:
         arguments.insert(0, Step("seeds"))
     return [*arguments, Step("apply", function.operation, len(arguments))]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from scenegraph.arrays import Array
-from scenegraph.expressions.compiler import Compiler, is_keyframes
+from scenegraph.expressions.compiler import Compiler, is_keyframes, without_notes
 from scenegraph.expressions.kinds import DIRECTION, NUMBER, QUATERNION, Kind
 from scenegraph.expressions.terms import Term, apply
 from scenegraph.geometry.transforms import axis_angle_quaternion, euler_matrix, matrix_quaternion, quaternion_matrix
@@ -14,7 +14,7 @@ _AXES = {"x": [1, 0, 0], "y": [0, 1, 0], "z": [0, 0, 1]}
 
 
 def compile_rotation(compiler: Compiler, written: Any, path: str = "") -> Term:
-    values = written.get("keys") if is_keyframes(written) else {"": written}
+    values = without_notes(written.get("keys")) if is_keyframes(written) else {"": written}
     forms = list(values.values()) if isinstance(values, dict) else []
     if not any(isinstance(form, dict) for form in forms):
         return apply(euler_matrix, compiler.typed(written, EULER, path))
@@ -29,7 +29,7 @@ def _quaternion(compiler: Compiler, written: Any, path: str) -> Term:
     if "x" in written or "y" in written or "z" in written:
         raise compiler.error(written, f"needs {EULER.wants}.")
     compiler.allow_keys(written, ("axis", "angle", "xyzw", "wxyz"), _OTHER_WORDS)
-    match sorted(key for key in written if not key.startswith("x-")):
+    match sorted(without_notes(written)):
         case ["angle", "axis"]:
             return apply(axis_angle_quaternion, _axis(compiler, written, path), _angle(compiler, written, path))
         case [("xyzw" | "wxyz") as order]:
@@ -43,7 +43,7 @@ def _quaternion(compiler: Compiler, written: Any, path: str) -> Term:
 
 
 def _keyed_quaternion(compiler: Compiler, written: dict[str, Any], path: str) -> Term:
-    forms = list(written["keys"].values()) if isinstance(written.get("keys"), dict) else []
+    forms = list(without_notes(written["keys"]).values()) if isinstance(written.get("keys"), dict) else []
     axes = {repr(form.get("axis")) if isinstance(form, dict) else "None" for form in forms}
     if len(axes) == 1 and "None" not in axes:  # angles about one axis interpolate as numbers, so 720 is two turns
         for form in forms:

@@ -10,7 +10,7 @@ from scenegraph.assets.colors import color_names, parse_color
 from scenegraph.expressions.parser import ALL_FUNCTIONS, parse
 from scenegraph.expressions.randomness import hash_text, stir
 from scenegraph.expressions.terms import TIME, Term, apply, constant, take
-from scenegraph.problems import Fault, SceneError, closest, listing
+from scenegraph.problems import SceneError, SureFault, closest, listing
 
 _TRUE, _FALSE = Term(np.array([True])), Term(np.array([False]))
 BUILT_IN = {"t": TIME, "pi": constant(np.pi), "tau": constant(2 * np.pi), "true": _TRUE, "false": _FALSE}
@@ -72,7 +72,7 @@ class Scope:
             return BUILT_IN[name]
         if (color := parse_color(name)) is not None:
             return constant(color)
-        raise Fault(f"unknown name '{name}'.{self._hint(name)}")
+        raise SureFault(f"unknown name '{name}'.{self._hint(name)}")
 
     def __contains__(self, name: str) -> bool:
         return name in BUILT_IN or any(name in scope.names for scope in self._outward())

@@ -2,13 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from scenegraph.arrays import Array, unit
 from scenegraph.problems import Fault
+
+
+class Floor(NamedTuple):
+    """The plane across `axis` that some lines are painted on. Of two in one place, the higher `coat` shows."""
+
+    axis: int
+    coat: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +39,7 @@ class Mesh:
     tangents: Array | None = None
     closed: bool = False
     fleeting: bool = False
+    floor: Floor | None = None
 
     @classmethod
     def of(

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from scenegraph import limits
 from scenegraph.arrays import Array, unit
-from scenegraph.geometry.mesh import Mesh
+from scenegraph.geometry.mesh import Floor, Mesh
 from scenegraph.problems import Fault
 
 _QUAD = np.array([[0, 1, 2], [0, 2, 3]])
@@ -163,19 +163,21 @@ def subdivided_sphere(subdivisions: int) -> Mesh:
     return Mesh.of(points, triangles, normals=points, uvs=uvs, closed=True)
 
 
-def axes() -> Mesh:
+def axes(up: int) -> Mesh:
     vertices = np.eye(3).repeat(2, 0) * np.tile([[0], [1]], (3, 1))
-    return Mesh.of(vertices, np.arange(6).reshape(3, 2), colors=np.eye(3).repeat(2, 0))
+    return replace(Mesh.of(vertices, np.arange(6).reshape(3, 2), colors=np.eye(3).repeat(2, 0)), floor=Floor(up, 2))
 
 
 def grid(divisions: int) -> Mesh:
     _allow(20 * (divisions + 1), "triangles' worth of lines")
     steps, ends = np.meshgrid(np.linspace(-0.5, 0.5, divisions + 1), [-0.5, 0.5], indexing="ij")
     one_way = np.stack([steps, 0 * steps, ends], -1).reshape(-1, 3)
-    return Mesh.of(np.vstack([one_way, one_way[:, ::-1]]), np.arange(2 * len(one_way)).reshape(-1, 2))
+    lines = Mesh.of(np.vstack([one_way, one_way[:, ::-1]]), np.arange(2 * len(one_way)).reshape(-1, 2))
+    return replace(lines, floor=Floor(1, 1))
 
 
 def turned(mesh: Mesh, rotation: Array) -> Mesh:
     turn = rotation.T.astype(np.float32)
     normals = None if mesh.normals is None else mesh.normals @ turn
-    return replace(mesh, positions=mesh.positions @ turn, origin=rotation @ mesh.origin, normals=normals)
+    floor = mesh.floor and mesh.floor._replace(axis=int(np.abs(rotation[:, mesh.floor.axis]).argmax()))
+    return replace(mesh, positions=mesh.positions @ turn, origin=rotation @ mesh.origin, normals=normals, floor=floor)

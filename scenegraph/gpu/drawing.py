@@ -123,6 +123,8 @@ class Drawer:
             bindings.append(Binding(f"{slot}_sampler", "sampler", texture_sampler(self.device, texture)))
             own_filter = int(self.device.software and texture.filter == "linear")
             constants += f"const {slot.upper()}_STYLE = vec2({texture.uv_set}, {own_filter});\n"
+        if mesh.floor is not None:
+            constants += f"const FLOOR_AXIS = {mesh.floor.axis};\nconst FLOOR_COAT = {mesh.floor.coat};\n"
         if (key := tuple(bindings)) not in groups:
             groups[key] = make_group(self.device, key)
         signatures = (stage.group.signature, groups[key].signature)
@@ -161,6 +163,7 @@ def _features(
     }
     features = {
         "LINES": present["other_end"],
+        "ON_FLOOR": mesh.floor is not None,
         "POINTS": mesh.corners == 1,
         "LIT": lit,
         material.type.upper(): lit,

@@ -7,6 +7,7 @@ import numpy as np
 from scenegraph import limits
 from scenegraph.assets.material import TEXTURE_SLOTS
 from scenegraph.gpu.device import UNIFORM_ALIGNMENT, aligned
+from scenegraph.graph.contents import DIRECTIONAL, SPOT
 
 # WGSL type: its alignment, and its numpy form. Matrices are stored by column, each padded to 16 bytes.
 _TYPES: dict[str, tuple[int, Any]] = {
@@ -111,8 +112,10 @@ MATERIAL = Struct(
     transmission="f32",
     **{f"{slot}_{axis}": "vec3f" for slot in TEXTURE_SLOTS for axis in "uv"},  # the rows of each texture transform
 )
-UNIFORMS_WGSL = (
-    "".join(struct.wgsl for struct in (VIEW, LIGHT, SHADOW, MATERIAL)) + f"const MAX_LIGHTS = {limits.LIGHTS};\n"
+_CONSTANTS = {"MAX_LIGHTS": limits.LIGHTS, "DIRECTIONAL": DIRECTIONAL, "SPOT": SPOT}
+UNIFORMS_WGSL = "".join(
+    [struct.wgsl for struct in (VIEW, LIGHT, SHADOW, MATERIAL)]
+    + [f"const {name} = {value}u;\n" for name, value in _CONSTANTS.items()]
 )
 
 # Per object: the rows of the modelview and normal matrices, which change often, and then what seldom does.

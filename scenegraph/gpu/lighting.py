@@ -7,9 +7,9 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.assets.colors import srgb_to_linear
 from scenegraph.gpu.layouts import LIGHT
+from scenegraph.graph.contents import AMBIENT, POINT, SPOT
 from scenegraph.posing.snapshot import Snapshot
 
-_AMBIENT = 1
 _UNROLLED = 4  # up to this many lights are compiled in by kind, which software drivers run several times faster
 
 
@@ -26,17 +26,16 @@ class Lighting:
 
 def pack_lights(snapshot: Snapshot) -> Lighting:
     lights = snapshot.lights
-    power = (srgb_to_linear(lights.color) if snapshot.color_space == "srgb" else lights.color) * lights.intensity[
-        :, None
-    ]
-    first = int(np.count_nonzero(lights.kind == _AMBIENT))  # lights come sorted by kind
+    color = srgb_to_linear(lights.color) if snapshot.color_space == "srgb" else lights.color
+    power = color * lights.intensity[:, None]
+    first = int(np.count_nonzero(lights.kind == AMBIENT))  # lights come sorted by kind
     rows = np.zeros(len(power) - first, LIGHT.dtype)
     rows["color"], rows["kind"], rows["direction"] = power[first:], lights.kind[first:], lights.direction[first:]
     kinds = lights.kind[first:].tolist()
-    if max(kinds, default=0) > 2:
+    if POINT in kinds or SPOT in kinds:
         rows["position"], rows["attenuation"] = lights.position[first:], lights.attenuation[first:]
         rows["inverse_range"] = 1 / np.where(lights.range > 0, lights.range, np.inf)[first:]
-    if max(kinds, default=0) > 3:
+    if SPOT in kinds:
         outer, inner = np.cos(np.radians(lights.cutoff[first:])), np.cos(np.radians(lights.inner_cutoff[first:]))
         rows["exponent"], rows["cos_cutoff"] = lights.exponent[first:], outer
         rows["edge_sharpness"] = (inner > outer) / np.maximum(inner - outer, 0.001)

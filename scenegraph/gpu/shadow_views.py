@@ -10,6 +10,7 @@ import numpy as np
 from scenegraph.arrays import Array, unit
 from scenegraph.geometry.projection import Lens
 from scenegraph.geometry.transforms import UP_VECTORS, affine, cross, facing, rigid_inverse, transform_points
+from scenegraph.graph.contents import DIRECTIONAL, SPOT
 from scenegraph.posing.snapshot import EyeSpace, Snapshot
 
 _MOST_CASCADES = 4
@@ -82,7 +83,8 @@ def shadow_views(snapshot: Snapshot, light: int, casters: Array, side: int) -> t
     """A light's cascades, its one cone or its six cube faces, in maps `side` texels wide; and the items to draw."""
     lights, eye, lens = snapshot.lights, snapshot.eye, snapshot.lens
     assert lens.near is not None and lens.far is not None
-    directional, direction, position = lights.kind[light] == 2, lights.direction[light], lights.position[light]
+    directional = lights.kind[light] == DIRECTIONAL
+    direction, position = lights.direction[light], lights.position[light]
     casters = _without_floors(eye, casters, np.r_[-direction, 0] if directional else np.r_[position, 1])
     if not casters.any() or not eye.in_view.any() or (directional and not direction.any()):
         return [], casters
@@ -92,7 +94,7 @@ def shadow_views(snapshot: Snapshot, light: int, casters: Array, side: int) -> t
         # Turning the map with the world, not the camera, keeps its texels still as the camera moves.
         pose = affine(facing(-direction, world_axes[1], world_axes[2]))
         return _cascades(snapshot, pose, receivers, _corners(blockers), side), casters
-    if lights.kind[light] == 4 and lights.cutoff[light] <= _WIDEST_SPOT:
+    if lights.kind[light] == SPOT and lights.cutoff[light] <= _WIDEST_SPOT:
         cones = [(direction, tan(radians(max(lights.cutoff[light], 0.01))))]
     else:
         cones = [(face, 1.0) for face in _FACES]

@@ -10,7 +10,8 @@ from scenegraph.assets.model import Part, Skin
 from scenegraph.problems import Location
 
 # The column `light`.
-LIGHT_NUMBERS = {"ambient": 1, "directional": 2, "point": 3, "spot": 4}
+AMBIENT, DIRECTIONAL, POINT, SPOT = range(1, 5)
+LIGHT_NUMBERS = {"ambient": AMBIENT, "directional": DIRECTIONAL, "point": POINT, "spot": SPOT}
 # The column `aim`, whose positive values are the rows of targets.
 AIM_AT_POINT, AIM_UNRESOLVED = -1, -2
 # Values that travel with each instance, so that objects which differ only in them share a draw.

@@ -1,6 +1,7 @@
 """The hierarchy over a table's rows. Row 0 is the root, which is no node; a node's row is also its id."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
+from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
@@ -23,6 +24,7 @@ _STRUCTURE = {
     "key": np.uint64,  # the hash of the path that it was made at, which outlives its row
     "maker": np.int8,
 }
+_PATHS_SHOWN = 50
 T = TypeVar("T")
 
 
@@ -54,6 +56,10 @@ class Paths(Mapping[int, str]):
 
     def __len__(self) -> int:
         return int(np.count_nonzero(self._levels))
+
+    def __repr__(self) -> str:
+        shown = repr({row: self[row] for row in islice(self, _PATHS_SHOWN)})
+        return shown if len(self) <= _PATHS_SHOWN else f"{shown[:-1]}, ...}}"
 
 
 class Tree(Table):

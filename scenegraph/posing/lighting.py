@@ -6,7 +6,7 @@ from scenegraph import limits
 from scenegraph.arrays import Array, unit
 from scenegraph.assets.environment import studio
 from scenegraph.geometry.transforms import euler_matrix, turn_up
-from scenegraph.graph.contents import LIGHT_NUMBERS
+from scenegraph.graph.contents import AMBIENT, DIRECTIONAL
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.items import shown_rows
@@ -20,9 +20,9 @@ _COLUMNS = ("light", "visible", *(f"light.{name}" for name in (*_SCALARS, "color
 def _default_rig() -> Lights:
     """Fixed to the camera: a key from above left, a fill from the right, and a rim from behind."""
     toward = unit(np.array([[0, 0, 1], [-0.45, 0.62, 0.7], [0.85, -0.1, 0.5], [0.3, 0.6, -0.75]]))
-    zeros = np.zeros(4)
+    kinds, zeros = np.array([AMBIENT, *[DIRECTIONAL] * 3]), np.zeros(4)
     intensity = np.array([0.17, 0.82, 0.25, 0.2])
-    return Lights(np.array([1, 2, 2, 2]), np.ones((4, 3)), intensity, 0 * toward, -toward, 0 * toward, *[zeros] * 5)
+    return Lights(kinds, np.ones((4, 3)), intensity, 0 * toward, -toward, 0 * toward, *[zeros] * 5)
 
 
 _DEFAULT_RIG = _default_rig()
@@ -53,7 +53,7 @@ def _read_lights(tree: Tree) -> tuple[Array, Array, Array, Array, Array]:
     rows = rows[shown_rows(tree)[rows]]
     rows = rows[np.argsort(tree.read("light", rows), kind="stable")]
     kinds = tree.read("light", rows)
-    if (count := np.count_nonzero(kinds != LIGHT_NUMBERS["ambient"])) > limits.LIGHTS:
+    if (count := np.count_nonzero(kinds != AMBIENT)) > limits.LIGHTS:
         raise SceneError(
             f"{count} lights are on at once, and the limit is {limits.LIGHTS}. An emissive material glows without one."
         )

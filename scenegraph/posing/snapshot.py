@@ -4,7 +4,6 @@ An *item* is one mesh of one visible node. Parts of a snapshot that have not cha
 as in the last one, so a renderer can key its caches on their identity.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from scenegraph.arrays import Array
@@ -60,7 +59,7 @@ class EyeSpace:
 class Lights:
     """In eye space, with a row for each light. Colours are sRGB; angles are degrees; a `range` of 0 is endless."""
 
-    kind: Array  # 1 ambient, 2 directional, 3 point, 4 spot
+    kind: Array  # as in `graph.contents`, in rising order
     color: Array
     intensity: Array
     position: Array
@@ -104,13 +103,3 @@ class Snapshot:
     tone_mapping: str
     color_space: str
     antialias: str
-
-
-@dataclass(frozen=True, eq=False)
-class Legend:
-    """What the ids of a frame stand for. For each id: the number of its label, and the id that the label is on."""
-
-    paths: Mapping[int, str]
-    labels: dict[int, str]
-    label_of: Array
-    label_owner: Array

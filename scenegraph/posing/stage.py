@@ -18,10 +18,11 @@ from scenegraph.graph.tree import Tree
 from scenegraph.posing.extent import AXES, box_from, reach
 from scenegraph.posing.eye import EyeProjector
 from scenegraph.posing.framing import NAMED_VIEWS, frame, frame_orbit, orbit_rotation
-from scenegraph.posing.items import Items, items_of, surfaces_of, tints_of
+from scenegraph.posing.items import Items, items_of
 from scenegraph.posing.lighting import lights_of, sky_of
 from scenegraph.posing.matrices import WorldMatrices
 from scenegraph.posing.snapshot import Snapshot, Surfaces
+from scenegraph.posing.surfaces import surfaces_of, tints_of
 from scenegraph.problems import SceneError, error_at, listing, warn
 
 DEFAULT_SIZE = (800, 600)

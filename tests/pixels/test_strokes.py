@@ -1,3 +1,5 @@
+from itertools import permutations
+
 import numpy as np
 import pytest
 from helpers import card, flat, plain, shoot
@@ -47,3 +49,22 @@ def test_axes_keep_their_colours_under_a_material():
 def test_a_camera_that_sees_nothing_says_where_it_is():
     with pytest.warns(sg.SceneWarning, match=r"<text>:2:\d+: warning: the camera '/camera' sees nothing"):
         sg.render(sg.loads("nodes:\n- camera: {}\n- {mesh: box, translate: [0, 0, 9]}"), size=(4, 4))
+
+
+@pytest.mark.parametrize("up", ["y", "z"])
+@pytest.mark.parametrize("view", [{"azimuth": 35, "elevation": 12}, {"azimuth": 200, "elevation": -40}, "isometric"])
+def test_a_floor_hides_none_of_a_grid_nor_a_grid_any_of_the_axes(view, up):
+    def counts(*nodes):
+        scene = sg.Scene(
+            {"up": up, "nodes": [*nodes, {"mesh": {"type": "plane", "size": 4}, "material": plain(0, opacity=0)}]}
+        )
+        pixels = shoot(scene, view=view, size=(200, 150), background="black", antialias="none")
+        return np.array([(pixels == color).all(2).sum() for color in ([255, 0, 0], [255, 255, 255])])
+
+    axes, grid = {"mesh": "axes"}, {"mesh": {"type": "grid", "size": 3, "divisions": 4}, "material": plain(1)}
+    floor = {"mesh": {"type": "plane", "size": 4}, "material": plain(0)}
+    red = counts(axes)[0]
+    assert red > 20
+    assert counts(floor, grid)[1] == pytest.approx(counts(grid)[1], rel=0.01)
+    for nodes in permutations([axes, grid, floor]):
+        assert counts(*nodes)[0] == pytest.approx(red, abs=1)

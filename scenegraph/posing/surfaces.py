@@ -1,0 +1,89 @@
+"""Works out each item's material and tint."""
+
+import numpy as np
+
+from scenegraph.arrays import Array, distinct_rows, groups
+from scenegraph.assets.material import Material
+from scenegraph.graph.contents import TINT_FIELDS
+from scenegraph.graph.table import as_slice
+from scenegraph.graph.tree import Tree
+from scenegraph.posing.items import Items, items_of
+from scenegraph.posing.snapshot import Surfaces, Tints
+from scenegraph.problems import warn
+
+_GREY, _WHITE = (0.8, 0.8, 0.8, 1.0), (1.0, 1.0, 1.0, 1.0)
+
+
+def surfaces_of(tree: Tree) -> Surfaces:
+    varying = [name for name in tree.columns if name.startswith("paint.") and name[6:] not in TINT_FIELDS]
+    columns = ("shape", "shape_scale", "paint", "visible", "cast_shadow", "has_cast_shadow", *varying)
+    return tree.cached("surfaces", columns, lambda: _list_surfaces(tree, items_of(tree)))
+
+
+def _list_surfaces(tree: Tree, items: Items) -> Surfaces:
+    numbers: dict[Material, int] = {}
+    material = np.array([numbers.setdefault(paint.material, len(numbers)) for paint in items.paints], np.intp)[
+        items.paint
+    ]
+    for k, paint in enumerate(items.paints):
+        if not (names := sorted(paint.varying.difference(TINT_FIELDS))):
+            continue
+        members = np.flatnonzero(items.paint == k)
+        values = [tree.read(f"paint.{name}", items.owner[members]) for name in names]
+        for index in groups(distinct_rows(np.column_stack(values))[1]):
+            own = paint.material.updated(
+                {name: value[index[0]].tolist() for name, value in zip(names, values, strict=True)}
+            )
+            material[members[index]] = numbers.setdefault(own, len(numbers))
+    casts = np.ones(len(items), bool)
+    if "has_cast_shadow" in tree.columns:
+        owners = tree.inherited(tree["has_cast_shadow"] != 0)[items.node]
+        casts = (owners == 0) | (tree.read("cast_shadow", owners) != 0)
+    used, material = (
+        np.unique(material, return_inverse=True) if len(numbers) > 1 else (np.arange(len(numbers)), material)
+    )
+    materials = list(numbers)
+    surfaces = Surfaces(items.node, items.mesh, material, [materials[k] for k in used], casts)
+    textured = np.array([bool(m.textures) and not m.wireframe for m in surfaces.materials], bool)[material]
+    bare = textured & np.array([mesh.uvs is None and mesh.corners == 3 for mesh in items.meshes], bool)[items.mesh]
+    if bare.any():
+        path = tree.paths[items.node[bare.argmax()]]
+        warn(None, f"'{path}' has a texture, but its mesh has no texture coordinates ('uvs'), so it shows one texel.")
+    return surfaces
+
+
+def tints_of(tree: Tree) -> Tints:
+    columns = ("shape", "shape_scale", "paint", "visible")
+    fixed = tree.cached("fixed tints", columns, lambda: _fixed_tints(items_of(tree)))
+    return tree.cached("tints", (*columns, *(f"paint.{name}" for name in TINT_FIELDS)), lambda: _tints(tree, *fixed))
+
+
+def _fixed_tints(items: Items) -> tuple[dict[str, Array], dict[str, tuple[Array, Array]]]:
+    """The values that paints hold themselves; and for each field, the items that read it from their owners."""
+    paints = items.paints
+    values = {
+        "color": [p.color or (_GREY if p.material.texture is None else _WHITE) for p in paints],
+        "opacity": [p.opacity for p in paints],
+        "emissive": [(*p.emissive, 1) for p in paints],
+        "emissive_intensity": [p.emissive_intensity for p in paints],
+    }
+    fixed = {name: np.array(rows, np.float32)[items.paint] for name, rows in values.items()}
+    if len(items):
+        plain = np.array([p.color is None for p in paints])[items.paint]
+        fixed["color"][plain & np.array([mesh.colors is not None for mesh in items.meshes])[items.mesh]] = 1
+    else:
+        fixed |= {name: np.zeros((0, 4), np.float32) for name in ("color", "emissive")}
+    readers = {}
+    for name in TINT_FIELDS:
+        members = np.flatnonzero(np.array([name in p.varying for p in paints], bool)[items.paint])
+        if len(members):
+            readers[name] = members, items.owner[members]
+    return fixed, readers
+
+
+def _tints(tree: Tree, fixed: dict[str, Array], readers: dict[str, tuple[Array, Array]]) -> Tints:
+    values = {name: array.copy() if name in readers or name == "color" else array for name, array in fixed.items()}
+    for name, (members, owners) in readers.items():
+        values[name][as_slice(members)] = tree.read(f"paint.{name}", as_slice(owners))
+    values["color"][:, 3] *= values["opacity"]
+    return Tints(values["color"], values["emissive"][:, :3], values["emissive_intensity"])
