@@ -77,6 +77,7 @@ def test_a_broken_run_on_two_workers_ends_as_an_unbroken_one(render, contents, v
     with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
         while not Path("d/2.json").exists() and process.poll() is None:
             time.sleep(0.005)
+        assert process.poll() is None, process.stderr.read()
         if victim == "ctrl-c":
             os.killpg(process.pid, signal.SIGINT)
         elif victim == "parent":

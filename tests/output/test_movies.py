@@ -28,7 +28,7 @@ def test_video_is_tagged_padded_and_true_in_colour(name, tmp_path):
     planes = np.array([frame.to_ndarray() for frame in frames])
     assert planes.shape == (6, 27, 34)
     assert_near(planes[:, 17, 33], 16 + 219 / 255 * np.array(COLORS) @ [0.2126, 0.7152, 0.0722], 2)  # BT.709 luma
-    assert_near([frame.to_ndarray(format="rgb24")[9, 9] for frame in frames], COLORS, 6)
+    assert_near([frame.to_ndarray(format="rgb24", src_colorspace="ITU709")[9, 9] for frame in frames], COLORS, 6)
 
 
 @pytest.mark.parametrize(("name", "behind"), [("a.gif", (255, 255, 255, 255)), ("a.webp", (0, 0, 0, 0))])
