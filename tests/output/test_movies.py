@@ -27,8 +27,12 @@ def test_video_is_tagged_padded_and_true_in_colour(name, tmp_path):
     assert_near([frame.time for frame in frames], np.arange(6) * 0.08, 1e-3)
     planes = np.array([frame.to_ndarray() for frame in frames])
     assert planes.shape == (6, 27, 34)
-    assert_near(planes[:, 17, 33], 16 + 219 / 255 * np.array(COLORS) @ [0.2126, 0.7152, 0.0722], 2)  # BT.709 luma
-    assert_near([frame.to_ndarray(format="rgb24", src_colorspace="ITU709")[9, 9] for frame in frames], COLORS, 6)
+    # BT.709 by its formula, as the decoding of older PyAV ignores the tags.
+    colors = np.array(COLORS) / 255
+    luma = colors @ [0.2126, 0.7152, 0.0722]
+    assert_near(planes[:, 17, 33], 16 + 219 * luma, 2)
+    assert_near(planes[:, 18, 0], 128 + 224 * (colors[:, 2] - luma) / 1.8556, 2)
+    assert_near(planes[:, 26, 33], 128 + 224 * (colors[:, 0] - luma) / 1.5748, 2)
 
 
 @pytest.mark.parametrize(("name", "behind"), [("a.gif", (255, 255, 255, 255)), ("a.webp", (0, 0, 0, 0))])
