@@ -67,11 +67,15 @@ class Files:
 
     def find(self, name: str, folder: Path) -> Path:
         """The file that `name` means in `folder`, forgiving backslashes, letter case and composed accents."""
+        if name.startswith("package://"):
+            raise MissingFile(f"'{name}' has a meaning only inside a URDF file. Give the file's path.")
         if "://" in name:
             raise MissingFile(f"'{name}' is an address, and nothing is fetched from a network. Download it first.")
         if "\0" in name or not name.strip():
             raise MissingFile(f"{name!r} is not a file name.")
         path = folder / name.replace("\\", "/")
+        if path.drive.startswith(("//", "\\\\")) and path.drive != folder.drive:  # Windows would go to that host
+            raise MissingFile(f"'{name}' is on another machine, and nothing is fetched from a network. Copy it first.")
         self._confine(path)
         self.touched.add(path)
         if self.is_file(path):

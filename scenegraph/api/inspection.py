@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from scenegraph.api.nodes import node_at
-from scenegraph.api.scene import plain
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import groups
+from scenegraph.assets.model import Joint
+from scenegraph.document.written import plain
 from scenegraph.graph.contents import LIGHT_NUMBERS
 from scenegraph.graph.references import find_one
 from scenegraph.graph.settings import Settings
@@ -34,12 +35,13 @@ def describe_scene(state: SceneState, settings: Settings, time: float) -> dict[s
     models = {
         tree.paths[holders[index[0]]]: {
             "clips": [clip.name or str(k) for k, clip in enumerate(use.model.clips)],
-            "joints": [node.joint.name for node in use.model.nodes if node.joint and not node.joint.follows],
+            "joints": [_describe_joint(node.joint, node.name) for node in use.model.nodes if node.joint],
         }
         for use, index in tree.grouped("model", holders)
     }
     return {
         "counts": counts,
+        "up": tree.up,
         "bounds": state.stage.bounds(time).tolist(),
         "camera": camera.path,
         "size": camera.size,
@@ -47,6 +49,11 @@ def describe_scene(state: SceneState, settings: Settings, time: float) -> dict[s
         "params": plain(state.graph.params),
         "models": models,
     }
+
+
+def _describe_joint(joint: Joint, link: str) -> dict[str, Any]:
+    motion = "slides" if joint.sliding else "turns"
+    return {"name": joint.name, "link": link, "motion": motion, "limits": joint.limits, "mimics": joint.follows}
 
 
 def describe_node(
@@ -66,6 +73,7 @@ def describe_node(
     matrices = {
         "local": node.local_matrix(time),
         "world": node.world_matrix(time),
+        "view": camera.view_matrix,
         "modelview": node.modelview_matrix(time, camera),
         "normal": node.normal_matrix(time, camera),
         "projection": camera.projection_matrix,
@@ -75,7 +83,8 @@ def describe_node(
         world, eye = (matrices[name] @ [*point, 1] for name in ("world", "modelview"))
         clip = matrices["projection"] @ eye
         facts["point"] = {"model": point, "world": world[:3].tolist(), "eye": eye[:3].tolist(), "clip": clip.tolist()}
-        ndc = clip[:3] / clip[3] if clip[3] else None
+        is_ahead = clip[3] > 1e-12 * np.abs(camera.view_matrix[:3, 3]).max()
+        ndc = clip[:3] / clip[3] if is_ahead else None
         facts["point"]["ndc"] = None if ndc is None else ndc.tolist()
         facts["point"]["pixel"] = None if ndc is None else ((ndc[:2] * (0.5, -0.5) + 0.5) * camera.size).tolist()
     return facts

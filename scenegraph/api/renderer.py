@@ -9,9 +9,10 @@ import numpy as np
 from scenegraph.api.nodes import checked_time
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array
-from scenegraph.output.frame import Frame, checked_outputs
+from scenegraph.graph.settings import Settings
+from scenegraph.output.frame import Frame, Subject, checked_outputs
 from scenegraph.posing.legend import legend_of
-from scenegraph.posing.snapshot import Snapshot
+from scenegraph.posing.slips import warn_if_dark
 from scenegraph.posing.stage import Viewpoint
 from scenegraph.problems import SceneError
 
@@ -41,7 +42,7 @@ class Renderer:
 
     def render(self, scene: "Scene", time: float = 0, outputs: Iterable[str] = ("color",), **settings: Any) -> Frame:
         """`settings` are keys of the `render` section, and beat the scene's own."""
-        return self._render(_state_of(scene), time, outputs, settings)
+        return self._render(state_of(scene), time, outputs, settings)
 
     def draw(self, scene: "Scene", texture: Any, time: float = 0, **settings: Any) -> None:
         """Draws into a texture of this device, at the texture's size, with no read-back."""
@@ -49,10 +50,10 @@ class Renderer:
         size = tuple(texture.size[:2])
         if tuple(settings.setdefault("size", size)) != size:
             raise ValueError(f"draw fills the whole texture, which is {size[0]} × {size[1]}; leave 'size' out.")
-        state = _state_of(scene)
+        state = state_of(scene)
         with self._painter.device.using(), state.lock:
-            state, snapshot = _snapshot(state, time, settings, None)
-            self._painter.paint_into(state.stage, snapshot, texture)
+            state, chosen = _settled(state, settings)
+            self._painter.paint_into(state.stage, state.stage.snapshot(chosen, checked_time(time)), texture)
 
     def _render(
         self,
@@ -61,22 +62,28 @@ class Renderer:
         outputs: Iterable[str],
         settings: Mapping[str, Any],
         viewpoint: Viewpoint | None = None,
+        index: int = 0,
     ) -> Frame:
-        outputs = checked_outputs(outputs)
+        """`render` for the viewer and for batches, which hold a scene's state and may bring their own viewpoint."""
+        wanted, time = set(checked_outputs(outputs)), checked_time(time)
         with self._painter.device.using(), state.lock:
-            state, snapshot = _snapshot(state, time, settings, viewpoint)
-            color, truth = self._painter.paint(state.stage, snapshot, "color" in outputs, set(outputs) != {"color"})
-            legend = legend_of(state.tree)
+            state, chosen = _settled(state, settings)
+            legend, snapshot = legend_of(state.tree, chosen), state.stage.snapshot(chosen, time, viewpoint)
+            color, truth = self._painter.paint(state.stage, snapshot, "color" in wanted, wanted != {"color"})
+            if color is not None and viewpoint is None:
+                warn_if_dark(snapshot, color)
+            world = state.stage.matrices.world.copy() if wanted & {"id", "label"} else None
         arrays: dict[str, Array] = {} if color is None else {"color": color}
         if truth is not None:
             makers: dict[str, Callable[[], Array]] = {
                 "depth": lambda: truth.depth,
                 "normal": lambda: truth.normal @ snapshot.camera.view_matrix[:3, :3].astype(np.float32),
                 "id": lambda: truth.id,
-                "label": lambda: legend.label_of[truth.id],
+                "label": lambda: legend.label_of(truth.id),
             }
-            arrays |= {name: make() for name, make in makers.items() if name in outputs}
-        return Frame(arrays, snapshot.camera, float(time), legend.paths, dict(legend.labels))
+            arrays |= {name: make() for name, make in makers.items() if name in wanted}
+            arrays |= {} if world is None else {"id": truth.id}  # `objects` and `annotations` need them
+        return Frame(arrays, snapshot.camera, Subject(time, state.graph.seed, state.graph.params, legend, world), index)
 
     def close(self) -> None:
         """Frees what is on the GPU. The renderer can still be used, and then uploads again."""
@@ -89,17 +96,15 @@ class Renderer:
         self.close()
 
 
-def _state_of(scene: "Scene") -> SceneState:
+def state_of(scene: "Scene") -> SceneState:
     if not hasattr(scene, "_state"):
         raise SceneError(f"render needs a Scene, not {type(scene).__name__}. Make one with load(), loads() or Scene().")
     return scene._state
 
 
-def _snapshot(
-    state: SceneState, time: float, settings: Mapping[str, Any], viewpoint: Viewpoint | None
-) -> tuple[SceneState, Snapshot]:
+def _settled(state: SceneState, settings: Mapping[str, Any]) -> tuple[SceneState, Settings]:
     state = state.reseeded(settings.get("seed"))
-    return state, state.stage.snapshot(state.settings(settings), checked_time(time), viewpoint)
+    return state, state.settings(settings)
 
 
 _shared: dict[str | None, Renderer] = {}

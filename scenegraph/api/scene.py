@@ -3,15 +3,19 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from scenegraph.api.nodes import Handle, Node, Selection, add_node, checked_time, node_at
+from scenegraph.api.opening import open_file
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array
 from scenegraph.document.python_input import adopt
 from scenegraph.document.reader import read_bytes, read_text
+from scenegraph.document.written import plain
+from scenegraph.expansion.library import Library
 from scenegraph.files import Files
 from scenegraph.geometry.projection import Camera
 from scenegraph.graph.references import explain, find_all
@@ -46,7 +50,7 @@ class Scene(Handle):
         if not isinstance(document, Mapping | None):
             raise SceneError("Scene() takes a dict. Use load() for a file, and loads() for YAML text.")
         folder = Path(base_dir).absolute()
-        self._state = SceneState.from_written(adopt(document), folder, Files(root), params, seed, Report())
+        self._state = SceneState.from_written(adopt(document), folder, Library(Files(root)), params, seed, Report())
 
     def __getitem__(self, reference: str) -> Node:
         """The one node that a path, or a trailing part of one, matches."""
@@ -82,9 +86,9 @@ class Scene(Handle):
         self._state.set_params(values)
 
     @property
-    def params(self) -> dict[str, Any]:
-        """The present value of each parameter."""
-        return {str(name): plain(value) for name, value in self._state.graph.params.items()}
+    def params(self) -> Mapping[str, Any]:
+        """The present value of each parameter. Change them with `set_params`."""
+        return MappingProxyType(plain(self._state.graph.params))
 
     @property
     def duration(self) -> float:
@@ -150,23 +154,22 @@ def scene_of(state: SceneState) -> Scene:
 
 
 def _unpickle(written: Any, folder: Path, root: Path | None) -> Scene:
-    return scene_of(SceneState.from_written(written, folder, Files(root), None, None, Report()))
-
-
-def plain(value: Any) -> Any:
-    """A written value in Python's own types."""
-    if isinstance(value, dict):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [plain(item) for item in value]
-    return str(value) if isinstance(value, str) else value.tolist() if isinstance(value, np.ndarray) else value
+    return scene_of(SceneState.from_written(written, folder, Library(Files(root)), None, None, Report()))
 
 
 def load(
-    path: PathLike, params: Mapping[str, Any] | None = None, seed: int | None = None, *, root: PathLike | None = None
+    path: PathLike,
+    params: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    *,
+    root: PathLike | None = None,
+    up: str | None = None,
 ) -> Scene:
-    """Reads a scene file, or a model file as a scene. With a `root`, no file outside that folder is read."""
-    return scene_of(SceneState.from_file(Path(path), Files(root), params, seed))
+    """Reads a scene file. With a `root`, no file outside that folder is read.
+
+    A model file becomes a scene of one node, with the given `up`, and a parameter for each joint of a robot.
+    """
+    return scene_of(open_file(Path(path), Files(root), params, seed, up))
 
 
 def loads(
@@ -180,4 +183,5 @@ def loads(
     """Reads a scene from YAML text. Paths in it are relative to `base_dir`."""
     report = Report()
     written = read_bytes(text, "<text>", report) if isinstance(text, bytes) else read_text(text, "<text>", report)
-    return scene_of(SceneState.from_written(written, Path(base_dir).absolute(), Files(root), params, seed, report))
+    folder = Path(base_dir).absolute()
+    return scene_of(SceneState.from_written(written, folder, Library(Files(root)), params, seed, report))

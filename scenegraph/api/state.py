@@ -11,35 +11,19 @@ import numpy as np
 from scenegraph.api.edits import Edit, EditLog, replay
 from scenegraph.arrays import Array
 from scenegraph.collector import collector_paused
-from scenegraph.document.loading import Document, load_document, read_file
+from scenegraph.document.loading import Document, load_document
 from scenegraph.document.nodes import OverrideSpec
 from scenegraph.document.python_input import adopt
 from scenegraph.document.settings import RenderSpec
 from scenegraph.document.spec import Reading
-from scenegraph.document.written import Entries, Items, Text, text_at
+from scenegraph.document.written import Entries, Items, Text
 from scenegraph.expansion.graph import Graph
 from scenegraph.expansion.library import Library
-from scenegraph.files import Files, display_name
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
-from scenegraph.importers import MODEL_SUFFIXES
+from scenegraph.posing.cameras import camera_row
 from scenegraph.posing.stage import Stage
-from scenegraph.problems import Fault, Location, Report, SceneError, Source, error_at
-
-_FOREIGN_SUFFIXES = (
-    ".fbx",
-    ".blend",
-    ".3ds",
-    ".usd",
-    ".usda",
-    ".usdc",
-    ".usdz",
-    ".step",
-    ".stp",
-    ".igs",
-    ".xacro",
-    ".vtk",
-)
+from scenegraph.problems import Report, SceneError
 
 
 class SceneState:
@@ -72,37 +56,19 @@ class SceneState:
         cls,
         written: Any,
         folder: Path,
-        files: Files,
+        library: Library,
         params: Mapping[str, Any] | None,
         seed: int | None,
         report: Report,
         path: Path | None = None,
     ) -> "SceneState":
         try:
-            document = load_document(written, folder, files, report, path)
+            document = load_document(written, folder, library.files, report, path)
         except SceneError as error:
             report.absorb(error)
             report.raise_if_any()
             raise
-        return cls(document, Library(files), params, seed, report)
-
-    @classmethod
-    def from_file(cls, path: Path, files: Files, params: Mapping[str, Any] | None, seed: int | None) -> "SceneState":
-        """A scene file, or a model file as a scene of one node."""
-        report, whole = Report(), Location(Source(display_name(path.absolute())))
-        try:
-            path = path.absolute()
-            path = path if files.is_file(path) else files.find(path.name, path.parent)
-            if path.suffix.lower() in MODEL_SUFFIXES:
-                name = text_at(path.name.replace("${", "${'$'}{"), whole)
-                written: Any = Entries({"nodes": Items([Entries({"model": name}, whole)])}, whole)
-            elif path.suffix.lower() in _FOREIGN_SUFFIXES:
-                raise Fault(f"this format cannot be read. Convert it to one of: {', '.join(sorted(MODEL_SUFFIXES))}.")
-            else:
-                written = read_file(path, files, report)
-        except Fault as fault:
-            raise error_at(whole, str(fault)) from None
-        return cls.from_written(written, path.parent, files, params, seed, report, path)
+        return cls(document, library, params, seed, report)
 
     @property
     def tree(self) -> Tree:
@@ -218,4 +184,4 @@ def _try_time_zero(graph: Graph, stage: Stage, aims: bool) -> None:
     if aims and "aim" in graph.tree.columns:
         stage.matrices.pose(0)
     if graph.settings.camera is not None:
-        stage.camera_row(graph.settings)
+        camera_row(graph.tree, graph.settings)

@@ -127,3 +127,8 @@ class Model:
     up: str | None = None
     clips: list[Clip] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def free_joints(self) -> list[Joint]:
+        """Those that take a value of their own."""
+        return [node.joint for node in self.nodes if node.joint is not None and node.joint.follows is None]

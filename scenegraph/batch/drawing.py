@@ -1,17 +1,14 @@
 """The frames that an expanded scene has, and the drawing of one."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
-
-import numpy as np
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from scenegraph.api.renderer import Renderer
-from scenegraph.api.scene import plain
 from scenegraph.api.state import SceneState
 from scenegraph.batch.order import MOST_PICTURES, DrawOptions
-from scenegraph.output.sample import Nodes, Sample
-from scenegraph.posing.legend import legend_of
+from scenegraph.output.frame import Frame
+from scenegraph.posing.cameras import camera_row, camera_rows
 from scenegraph.posing.stage import Stage, Viewpoint
 from scenegraph.problems import SceneError
 
@@ -45,27 +42,16 @@ def timeline_of(state: SceneState, options: DrawOptions) -> Timeline:
 def cameras_of(state: SceneState, options: DrawOptions) -> tuple[CameraChoice, ...]:
     paths, settings = state.tree.paths, state.settings(options.settings)
     if not options.all_cameras:
-        row = 0 if settings.view else state.stage.camera_row(settings)
+        row = 0 if settings.view else camera_row(state.tree, settings)
         return (CameraChoice(options.settings.get("camera") or (paths.name(row) if row else settings.view or "auto")),)
-    rows = state.stage.camera_rows().tolist()
+    # A model's cameras are seldom the ones meant, beside the scene's own.
+    rows = camera_rows(state.tree, imported=False).tolist() or camera_rows(state.tree).tolist()
     if not rows:
         raise SceneError("all cameras were asked for, but the scene has no camera.")
     uses = Counter(paths.name(row) for row in rows)
     return tuple(
         CameraChoice(paths.name(row) if uses[paths.name(row)] == 1 else paths[row][1:], paths[row]) for row in rows
     )
-
-
-def labels_of(state: SceneState) -> list[str]:
-    return [str(name) for name in legend_of(state.tree).labels.values()]
-
-
-def numbered(labels: Iterable[str]) -> dict[str, int]:
-    return {name: number for number, name in enumerate(sorted(set(labels)), 1)}
-
-
-def params_of(state: SceneState) -> dict[str, Any]:
-    return plain(state.graph.params)
 
 
 def prepare(state: SceneState, options: DrawOptions) -> SceneState:
@@ -76,26 +62,15 @@ def prepare(state: SceneState, options: DrawOptions) -> SceneState:
     return state
 
 
-def draw_sample(
+def draw_frame(
     renderer: Renderer,
     state: SceneState,
     options: DrawOptions,
     camera: CameraChoice,
     index: int,
     outputs: Iterable[str],
-    labels: Mapping[str, int],
-) -> Sample:
-    """`labels` numbers those of the whole batch. Asking for `id` or `label` gives both."""
+) -> Frame:
     timeline = timeline_of(state, options)
     settings = {**options.settings, "camera": camera.path} if camera.path else options.settings
     viewpoint = Viewpoint(turn=360 * index / timeline.frames) if options.turntable else None
-    wanted = {"id" if name == "label" else name for name in outputs}
-    frame = renderer._render(state, options.start + index / timeline.fps, wanted, settings, viewpoint)
-    nodes = None
-    if "id" in wanted:
-        legend = legend_of(state.tree)
-        if unknown := [name for name in legend.labels.values() if name not in labels]:
-            raise SceneError(f"the scene has the label '{unknown[0]}', which is not among those of the batch.")
-        numbers = np.array([0, *(labels[name] for name in legend.labels.values())], np.uint32)
-        nodes = Nodes(numbers[legend.label_of], legend.label_owner, state.stage.matrices.world.copy())
-    return Sample(frame, index, state.graph.seed, params_of(state), labels, nodes)
+    return renderer._render(state, options.start + index / timeline.fps, outputs, settings, viewpoint, index)

@@ -1,15 +1,16 @@
 """`frames`: a batch for a Python loop, with no files."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sized
+from dataclasses import replace
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from scenegraph.api.nodes import checked_time
-from scenegraph.api.renderer import Renderer, _state_of, shared_renderer
-from scenegraph.api.state import SceneState
-from scenegraph.batch.drawing import cameras_of, draw_sample, labels_of, numbered, prepare, timeline_of
+from scenegraph.api.renderer import Renderer, shared_renderer, state_of
+from scenegraph.batch.drawing import cameras_of, draw_frame, prepare, timeline_of
+from scenegraph.batch.labels import labels_of, numbered
 from scenegraph.batch.order import DrawOptions, combinations
-from scenegraph.output.frame import checked_outputs
-from scenegraph.output.sample import Sample
+from scenegraph.output.frame import Frame, checked_outputs
 from scenegraph.problems import SceneError
 
 if TYPE_CHECKING:
@@ -24,42 +25,44 @@ def frames(
     time: float | None = None,
     turntable: bool = False,
     outputs: Iterable[str] = ("color",),
-    labels: Iterable[str] | None = None,
     renderer: Renderer | None = None,
     **settings: Any,
-) -> Iterator[Sample]:
+) -> Iterator[Frame]:
     """Draws a frame for each seed, each mix of the `sweep` values, each camera and each moment, as they are asked for.
 
     A scene gives all the frames of its `duration`, or only the one at `time`. `camera="all"` goes through every
     camera; the other `settings` are keys of the `render` section. The scene itself is not changed.
 
-    Labels are numbered over the whole batch, which takes expanding every variant first. Naming the `labels` saves
-    that, and lets `seeds` be endless.
+    Labels are numbered over the whole batch, which takes expanding every variant first. The setting `labels` saves
+    that, keeps the numbers alike between batches, and lets `seeds` be endless.
     """
-    base, outputs = _state_of(scene), checked_outputs(outputs)
+    base, outputs = state_of(scene), checked_outputs(outputs)
     if time is not None and (turntable or settings.keys() & {"duration", "fps"}):
         raise SceneError("'time' picks one moment, so it cannot go with 'turntable', 'duration' or 'fps'.")
     if seeds is not None and (not isinstance(seeds, Iterable) or "seed" in settings):
         raise SceneError("give either 'seed', a number, or 'seeds', such as range(100).")
-    for name, values in [*(sweep or {}).items(), ("labels", labels or ())]:
+    for name, values in (sweep or {}).items():
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise SceneError(f"'{name}' needs a list of values, not {values!r}.")
     mixes, own_seed = list(combinations(sweep or {})), settings.pop("seed", None)
     all_cameras = settings.get("camera") == "all" and bool(settings.pop("camera"))
     options = DrawOptions(settings, checked_time(time or 0), time is None, turntable, all_cameras)
-    base.settings(settings)
+    has_numbers = base.settings(settings).labels is not None
 
-    def variants() -> Iterator[SceneState]:
-        return (base.variant(mix, seed) for seed in ([own_seed] if seeds is None else seeds) for mix in mixes)
+    def variants() -> Iterator[tuple[dict[str, Any], int | None]]:
+        return ((mix, seed) for seed in ([own_seed] if seeds is None else seeds) for mix in mixes)
 
-    if labels is None and {"id", "label"} & set(outputs):
+    if not has_numbers and {"id", "label"} & set(outputs):
         if not isinstance(seeds, Sized | None):
             raise SceneError("seeds with no length cannot be searched for labels. Name them: labels=['cat', 'dog'].")
-        labels = (label for state in variants() for label in labels_of(state))
-    numbers = numbered(labels or ())
-    return (
-        draw_sample(renderer or shared_renderer(), state, options, camera, index, outputs, numbers)
-        for state in (prepare(variant, options) for variant in variants())
-        for camera in cameras_of(state, options)
-        for index in range(timeline_of(state, options).frames)
-    )
+        found = numbered(label for variant in variants() for label in labels_of(base.variant(*variant), options))
+        options = replace(options, settings=settings | {"labels": found})
+
+    def draw(mix: dict[str, Any], seed: int | None) -> Iterator[Frame]:
+        revision, state = base.revision, prepare(base.variant(mix, seed), options)
+        for camera, index in product(cameras_of(state, options), range(timeline_of(state, options).frames)):
+            if base.revision != revision:  # the caller's loop has edited the scene
+                revision, state = base.revision, prepare(base.variant(mix, seed), options)
+            yield draw_frame(renderer or shared_renderer(), state, options, camera, index, outputs)
+
+    return (frame for variant in variants() for frame in draw(*variant))

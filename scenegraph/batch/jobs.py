@@ -1,6 +1,5 @@
 """The two kinds of work that a batch hands out, and what comes back."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 from scenegraph.arrays import Array
 from scenegraph.batch.drawing import CameraChoice, Timeline
 from scenegraph.batch.inputs import Inputs
+from scenegraph.batch.labels import Label
 from scenegraph.batch.names import Typed
 from scenegraph.batch.order import DrawOptions, Product, Variant
 from scenegraph.problems import Problem
@@ -19,6 +19,7 @@ class SceneFile(NamedTuple):
     token: str
     path: Path
     root: Path | None
+    up: str | None
     strict: bool
 
 
@@ -48,7 +49,7 @@ class CheckResult:
     """For each variant its facts, or None if it is at fault, and its problems."""
 
     variants: list[tuple[Facts | None, list[Problem]]] = field(default_factory=list)
-    labels: set[str] = field(default_factory=set)
+    labels: set[Label] = field(default_factory=set)
     inputs: Inputs = field(default_factory=Inputs)
 
 
@@ -63,7 +64,6 @@ class DrawJob:
     index: int
     timeline: Timeline
     product: Product
-    labels: Mapping[str, int]
     backend: str | None
     path: Path
     stamp: str

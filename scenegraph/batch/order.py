@@ -76,6 +76,7 @@ class Order:
     params: Mapping[str, Sequence[Typed]] = field(default_factory=dict)
     seeds: Sequence[range] = ()
     root: Path | None = None
+    up: str | None = None
     backend: str | None = None
     strict: bool = False
     resume: bool = False

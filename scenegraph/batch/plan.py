@@ -8,9 +8,10 @@ from itertools import chain, islice
 from pathlib import Path
 
 from scenegraph import __version__
-from scenegraph.batch.drawing import CameraChoice, numbered
+from scenegraph.batch.drawing import CameraChoice
 from scenegraph.batch.executor import Executor
 from scenegraph.batch.jobs import CheckJob, DrawJob, Facts, SceneFile
+from scenegraph.batch.labels import Label, numbered
 from scenegraph.batch.name_check import check_names
 from scenegraph.batch.names import OWN_FIELDS, Typed
 from scenegraph.batch.order import MOST_PICTURES, Order, Variant
@@ -20,7 +21,7 @@ from scenegraph.output.pictures import place_of
 from scenegraph.problems import Fault, SceneError, error_at, problem_at
 
 _VARIANTS_PER_CHECK = 32
-_STILL = "the scene has no duration, so the sequence is one frame. Add --duration or --turntable."
+_STILL = "the scene has no duration, so the sequence is one frame. Give 'duration' under 'render', or add --turntable."
 
 
 def _describe(scene: SceneFile, variant: Variant) -> str:
@@ -40,9 +41,11 @@ class Plan:
     def __init__(self, order: Order, executor: Executor, reporter: Reporter) -> None:
         self.order = order
         self.automatic_antialias = "auto"
-        scenes = [SceneFile(secrets.token_hex(8), path.absolute(), order.root, order.strict) for path in order.files]
+        scenes = [
+            SceneFile(secrets.token_hex(8), path.absolute(), order.root, order.up, order.strict) for path in order.files
+        ]
         self._facts: dict[SceneFile, list[Facts | None]] = {scene: [] for scene in scenes}
-        labels: set[str] = set()
+        labels: set[Label] = set()
         distinct: dict[Facts | None, Facts | None] = {}
         self.frame_count = self.file_count = 0
         reporter.begin("checking", "scene", len(scenes) * order.variant_count)
@@ -96,16 +99,16 @@ class Plan:
             options = order.options
             if facts.antialias == "auto":
                 options = replace(options, settings={**options.settings, "antialias": self.automatic_antialias})
+            if product.described:
+                options = replace(options, settings={**options.settings, "labels": self.labels})
             # Only what shapes this file counts, so that a batch can be made longer and resumed.
             settings = sorted((key, value) for key, value in options.settings.items() if key not in ("duration", "fps"))
             moment = options.start, index / facts.timeline.fps, options.turntable
             extent = facts.timeline if product.movie or options.turntable else None
             source = __version__, self._digests[scene.token], sorted(variant.values.items()), _seed(variant, facts)
-            recipe = ascii((source, settings, camera.path, moment, extent, self.labels))
+            recipe = ascii((source, settings, camera.path, moment, extent, order.up))
             stamp = f"scenegraph-{hashlib.sha256(recipe.encode()).hexdigest()[:32]}"
-            yield DrawJob(
-                scene, options, variant, camera, index, facts.timeline, product, self.labels, order.backend, path, stamp
-            )
+            yield DrawJob(scene, options, variant, camera, index, facts.timeline, product, order.backend, path, stamp)
 
     def _paths(self) -> Iterator[Path]:
         yield from [self.order.coco] if self.order.coco else []

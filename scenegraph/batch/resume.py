@@ -52,3 +52,13 @@ class Leftovers:
                 for scratch in self._in_folder(target.parent):
                     if scratch.name.startswith(scratch_prefix(target)):
                         scratch.unlink(missing_ok=True)
+
+
+def stale_companions(job: DrawJob) -> list[str]:
+    """The endings of what another run wrote beside this picture, and this one will leave as it is."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        entries = json.loads(job.path.with_suffix(".json").read_bytes())
+        if entries["fingerprint"] != job.stamp:
+            left = {".json", *entries["crc32"]} - job.product.paths(job.path).keys()
+            return sorted(ending for ending in left if job.path.with_suffix(ending).is_file())
+    return []

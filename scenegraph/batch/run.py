@@ -11,10 +11,11 @@ from scenegraph.batch.jobs import DrawJob
 from scenegraph.batch.order import Order
 from scenegraph.batch.plan import Plan
 from scenegraph.batch.reporter import Reporter
-from scenegraph.batch.resume import Leftovers, description_of, is_finished
+from scenegraph.batch.resume import Leftovers, description_of, is_finished, stale_companions
 from scenegraph.batch.writer import Writer
 from scenegraph.output.coco import CocoImage, write_coco
-from scenegraph.problems import Problem
+from scenegraph.output.pictures import place_of
+from scenegraph.problems import Problem, listing, problem_at
 
 
 def run(order: Order, executor: Executor, reporter: Reporter) -> None:
@@ -48,6 +49,9 @@ def _jobs_to_draw(plan: Plan, reporter: Reporter, writer: Writer) -> Iterator[Dr
                 reporter.kept += 1
                 reporter.advance(frames, skipped=True)
                 continue
+        if stale := stale_companions(job):
+            message = f"{listing(stale)} files from an earlier run are left here, and may not match the new pictures."
+            reporter.note([problem_at(place_of(job.path.parent), message, "warning")])
         yield job
         for index in range(1, frames):
             if writer.abandoned == job.path:

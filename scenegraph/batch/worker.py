@@ -5,15 +5,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
+from scenegraph.api.opening import open_file
 from scenegraph.api.renderer import shared_renderer
 from scenegraph.api.state import SceneState
-from scenegraph.batch.drawing import cameras_of, draw_sample, labels_of, params_of, prepare, timeline_of
+from scenegraph.batch.drawing import cameras_of, draw_frame, prepare, timeline_of
 from scenegraph.batch.encoding import encode
 from scenegraph.batch.inputs import Inputs, RecordingFiles, ShippedFiles
 from scenegraph.batch.jobs import CheckJob, CheckResult, DrawJob, DrawResult, Facts, SceneFile
+from scenegraph.batch.labels import labels_of
 from scenegraph.batch.names import OWN_FIELDS, Typed
 from scenegraph.batch.order import DrawOptions, Variant
 from scenegraph.batch.reporter import has_error
+from scenegraph.document.written import plain
 from scenegraph.files import Files
 from scenegraph.problems import Problem, SceneError, collecting_problems, suggest
 
@@ -43,10 +46,8 @@ class Worker:
     def _expand(self, scene: SceneFile, variant: Variant, options: DrawOptions) -> SceneState:
         name = repr(variant)
         if self._latest is None:
-            self._latest = (
-                name,
-                prepare(SceneState.from_file(scene.path, self._files, variant.values, variant.seed), options),
-            )
+            state = open_file(scene.path, self._files, variant.values, variant.seed, scene.up)
+            self._latest = name, prepare(state, options)
         elif self._latest[0] != name:
             self._latest = name, prepare(self._latest[1].variant(variant.values, variant.seed), options)
         return self._latest[1]
@@ -68,7 +69,7 @@ class Worker:
                 with self._collecting(job.scene.strict) as problems:
                     state = self._expand(job.scene, variant, job.options)
                     facts = _facts(state, variant, job)
-                    found.labels.update(labels_of(state))
+                    found.labels.update(labels_of(state, job.options))
                 found.variants.append((None if has_error(problems) else facts, problems))
                 if isinstance(self._files, ShippedFiles) and self._files.lacking:
                     self._scene = None
@@ -84,12 +85,12 @@ class Worker:
             self._open(job.scene)
             state = self._expand(job.scene, job.variant, job.options)
             renderer = shared_renderer(job.backend)
-            sample = draw_sample(renderer, state, job.options, job.camera, job.index, outputs, job.labels)
-        return partial(DrawResult, problems) if has_error(problems) else partial(encode, job, sample, problems)
+            frame = draw_frame(renderer, state, job.options, job.camera, job.index, outputs)
+        return partial(DrawResult, problems) if has_error(problems) else partial(encode, job, frame, problems)
 
 
 def _facts(state: SceneState, variant: Variant, job: CheckJob) -> Facts:
-    options, params = job.options, params_of(state)
+    options, params = job.options, plain(state.graph.params)
     settings, cameras = state.settings(options.settings), cameras_of(state, options)
     for name in sorted(job.named - params.keys()):
         hint = suggest(name, [*OWN_FIELDS, *params])

@@ -8,6 +8,7 @@ import click
 
 from scenegraph.batch.names import OWN_FIELDS, NameTemplate, Typed
 from scenegraph.batch.order import MOST_PICTURES, DrawOptions, Order, Product
+from scenegraph.cli.loading import Loading
 from scenegraph.cli.options import FILE, given_settings, numbers_in, parse_value, split_assignment, stacked
 from scenegraph.problems import Fault, SceneError
 
@@ -73,6 +74,18 @@ def _outputs(context: click.Context, option: click.Parameter, text: str | None) 
         raise click.BadParameter(error.problems[0].message) from None
 
 
+def _labels(context: click.Context, option: click.Parameter, text: str | None) -> list[str] | dict[str, Any] | None:
+    if text is None:
+        return None
+    names = [name.strip() for name in text.split(",")]
+    if "=" not in text:
+        return names
+    numbers = {name: parse_value(number.strip()) for name, number in map(split_assignment, names)}
+    if len(numbers) < len(names):
+        raise click.BadParameter("a name stands twice.")
+    return numbers
+
+
 batch_options = stacked(
     click.option(
         "--duration", metavar="SECONDS", callback=_positive, help="A sequence's length. [default: the scene's]"
@@ -85,6 +98,9 @@ batch_options = stacked(
     ),
     click.option(
         "--outputs", metavar="LIST", callback=_outputs, help="Any of color,depth,normal,id,label. [default: color]"
+    ),
+    click.option(
+        "--labels", metavar="LIST", callback=_labels, help="Fix the class numbers, as in cat,dog or cat=17,dog=18."
     ),
     click.option("--preview", is_flag=True, help="Also write each ground-truth output as a PNG to look at."),
     click.option("--coco", metavar="FILE", type=FILE, help="Write the boxes and masks of labelled nodes as COCO JSON."),
@@ -114,17 +130,17 @@ def _template(output: str | None) -> NameTemplate:
     return name
 
 
-def make_order(typed_params: dict[str, str], given: dict[str, Any]) -> Order:
-    """`given` holds every option of `render` by its name."""
+def make_order(loading: Loading, given: dict[str, Any]) -> Order:
+    """`given` holds every other option of `render` by its name."""
     name = _template(given["output"])
-    keys = ("size", "camera", "view", "background", "antialias", "duration", "fps")
+    keys = ("size", "camera", "view", "background", "antialias", "duration", "fps", "labels")
     settings = given_settings(**{key: given[key] for key in keys})
     all_cameras = settings.get("camera") == "all" and bool(settings.pop("camera"))
     numbered = "frame" in name.fields
     animated = name.ending == ".webp" and bool(given["duration"] or given["turntable"])
     movie = not numbered and (name.ending in _MOVIES or animated)
-    seed = given["seed"]
-    params = {key: [Typed(typed_params[key], value)] for key, value in given["params"].items()}
+    seed = loading.seed
+    params = {key: [Typed(*typed)] for key, typed in loading.typed.items()}
     order = Order(
         given["files"],
         name,
@@ -132,13 +148,16 @@ def make_order(typed_params: dict[str, str], given: dict[str, Any]) -> Order:
         Product(name.ending, given["outputs"], movie, given["preview"], given["coco"] is not None),
         params | given["sweep"],
         given["seeds"] if seed is None else [range(seed, seed + 1)],
-        **{key: given[key] for key in ("root", "backend", "strict", "resume", "coco")},
+        root=loading.root,
+        up=loading.up,
+        strict=loading.strict,
+        **{key: given[key] for key in ("backend", "resume", "coco")},
     )
-    _refuse_contradictions(order, given)
+    _refuse_contradictions(order, loading, given)
     return order
 
 
-def _refuse_contradictions(order: Order, given: dict[str, Any]) -> None:
+def _refuse_contradictions(order: Order, loading: Loading, given: dict[str, Any]) -> None:
     def refuse(condition: object, message: str) -> None:
         if condition:
             raise click.UsageError(message)
@@ -156,11 +175,16 @@ def _refuse_contradictions(order: Order, given: dict[str, Any]) -> None:
     refuse(product.movie and product.described, f"ground truth goes beside single pictures. Use {numbered}.")
     refuse(product.preview and not product.truths, "--preview shows ground truth. Add some: --outputs color,depth.")
     refuse(product.annotated and "color" not in product.outputs, "--coco lists pictures, so --outputs needs color.")
-    refuse(given["seeds"] and given["seed"] is not None, "--seed and --seeds contradict each other. Keep one.")
+    refuse(given["labels"] and not product.described, "--labels numbers ground truth. Add some: --outputs color,label.")
+    refuse(
+        order.coco and (_is_folder(order.coco) or order.coco in Path(order.name.text).parents),
+        "--coco names a file, not a folder, as in --coco data/coco.json.",
+    )
+    refuse(given["seeds"] and loading.seed is not None, "--seed and --seeds contradict each other. Keep one.")
     refuse(given["workers"] and given["scheduler"] is not None, "--workers and --scheduler contradict each other.")
     refuse(given["scheduler"] == "", "--scheduler needs an address, as in tcp://127.0.0.1:8786.")
     for name, values in given["sweep"].items():
-        refuse(name in given["params"], f"'{name}' has both --set and --sweep. Keep one.")
+        refuse(name in loading.params, f"'{name}' has both --set and --sweep. Keep one.")
         refuse(
             name in OWN_FIELDS and len(values) > 1,
             f"{{{name}}} has its own meaning in a name, so a parameter '{name}' cannot be swept."

@@ -6,8 +6,9 @@ from typing import Any
 
 import click
 
+from scenegraph.cli.loading import Loading, loading_options
 from scenegraph.cli.messages import FAULT, tell_error
-from scenegraph.cli.options import FILE, camera_options, given_settings, loading_options, time_option
+from scenegraph.cli.options import FILE, camera_options, given_settings, time_option
 from scenegraph.problems import Problem, SceneError, collecting_problems
 
 
@@ -17,17 +18,7 @@ from scenegraph.problems import Problem, SceneError, collecting_problems
 @time_option
 @camera_options
 @loading_options
-def check(
-    files: tuple[Path, ...],
-    as_json: bool,
-    time: float | None,
-    params: dict[str, Any],
-    seed: int | None,
-    root: Path | None,
-    strict: bool,
-    quiet: bool,
-    **settings: Any,
-) -> None:
+def check(files: tuple[Path, ...], as_json: bool, time: float | None, loading: Loading, **settings: Any) -> None:
     """Report every problem, with no rendering.
 
     \b
@@ -35,18 +26,17 @@ def check(
       scenegraph check scenes/*.yaml
       scenegraph check upload.yaml --root . --strict --json
     """
-    from scenegraph.api.scene import load
 
     settings = given_settings(**settings)
     everything: list[Problem] = []
     for file in files:
-        with collecting_problems(strict) as found:
-            state = load(file, params, seed, root=root)._state
+        with collecting_problems(loading.strict) as found:
+            state = loading.open(file)
             state.stage.snapshot(state.settings(settings), time or 0)
         everything += found
         if not as_json:
-            tell_error(SceneError(p for p in found if not quiet or p.severity == "error"))
-            if not found and not quiet:
+            tell_error(SceneError(p for p in found if not loading.quiet or p.severity == "error"))
+            if not found and not loading.quiet:
                 click.echo(f"{file}: ok")
     if as_json:
         fields = ("file", "line", "column", "severity", "message")

@@ -1,12 +1,12 @@
 """`scenegraph export`."""
 
 from pathlib import Path
-from typing import Any
 
 import click
 
+from scenegraph.cli.loading import Loading, loading_options
 from scenegraph.cli.messages import telling_warnings
-from scenegraph.cli.options import FILE, loading_options, time_option
+from scenegraph.cli.options import FILE, time_option
 
 
 @click.command()
@@ -16,17 +16,7 @@ from scenegraph.cli.options import FILE, loading_options, time_option
 @click.option("--duration", type=float, metavar="SECONDS", help="The length of a GLB's clip. [default: the scene's]")
 @click.option("--fps", type=float, help="Keys a second in a GLB's clip. [default: the scene's]")
 @loading_options
-def export(
-    file: Path,
-    output: Path,
-    time: float | None,
-    params: dict[str, Any],
-    seed: int | None,
-    root: Path | None,
-    strict: bool,
-    quiet: bool,
-    **timing: float | None,
-) -> None:
+def export(file: Path, output: Path, time: float | None, loading: Loading, **timing: float | None) -> None:
     """Write a scene as a model file.
 
     A GLB file gets the whole animation, unless --time picks one moment.
@@ -38,14 +28,13 @@ def export(
     """
     if any(value is not None for value in timing.values()) and (time is not None or output.suffix.lower() != ".glb"):
         raise click.UsageError("--duration and --fps shape an animation, so they need a .glb output and no --time.")
-    from scenegraph.api.scene import load
     from scenegraph.export import encode, write_all
 
-    with telling_warnings(strict, quiet):
-        state = load(file, params, seed, root=root)._state
+    with telling_warnings(loading.strict, loading.quiet):
+        state = loading.open(file)
         settings = state.settings(timing)
         duration = state.graph.duration if settings.duration is None else settings.duration
         contents = encode(state.stage, settings, output, duration, time)
     write_all(contents)
-    for path in () if quiet else contents:
+    for path in () if loading.quiet else contents:
         click.echo(f"wrote {path}")

@@ -7,8 +7,9 @@ from typing import Any
 
 import click
 
+from scenegraph.cli.loading import Loading, loading_options
 from scenegraph.cli.messages import telling_warnings
-from scenegraph.cli.options import FILE, camera_options, given_settings, loading_options, numbers_in, time_option
+from scenegraph.cli.options import FILE, camera_options, given_settings, numbers_in, time_option
 
 
 def _point(context: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
@@ -29,11 +30,7 @@ def inspect(
     point: list[float] | None,
     as_json: bool,
     time: float | None,
-    params: dict[str, Any],
-    seed: int | None,
-    root: Path | None,
-    strict: bool,
-    quiet: bool,
+    loading: Loading,
     **settings: Any,
 ) -> None:
     """Show the node tree, or a node's matrices.
@@ -45,12 +42,11 @@ def inspect(
       scenegraph inspect arm.yaml --node claw --point 0.5,0,0 --json
     """
     from scenegraph.api.inspection import describe_node, describe_scene, outline
-    from scenegraph.api.scene import load
 
     if point is not None and node is None:
         raise click.UsageError("--point needs --node, to say whose point it is.")
-    with telling_warnings(strict, quiet):
-        state = load(file, params, seed, root=root)._state
+    with telling_warnings(loading.strict, loading.quiet):
+        state = loading.open(file)
         chosen = state.settings(given_settings(**settings))
         facts = (
             describe_scene(state, chosen, time or 0)
@@ -65,7 +61,7 @@ def inspect(
 
 def _numbers(values: list[float] | None, width: int = 11) -> str:
     return (
-        "  (none: the point is in the plane of the eye)"
+        "  (none: the point is not in front of the camera)"
         if values is None
         else " ".join(f"{round(v, 9) + 0:{width}.6g}" for v in values)
     )
@@ -74,13 +70,24 @@ def _numbers(values: list[float] | None, width: int = 11) -> str:
 def _summary(facts: dict[str, Any]) -> Iterator[str]:
     yield ", ".join(f"{count:,} {name[:-1] if count == 1 else name}" for name, count in facts["counts"].items())
     low, high = (_numbers(corner, 1).replace(" ", ", ") for corner in facts["bounds"])
-    yield f"bounds    [{low}] to [{high}]"
+    yield f"bounds    [{low}] to [{high}], with {facts['up'].upper()} up"
     yield f"camera    {facts['camera'] or 'automatic'}, {facts['size'][0]} x {facts['size'][1]}"
     yield f"duration  {facts['duration']:g} s"
     if facts["params"]:
         yield "params    " + ", ".join(f"{name}={value}" for name, value in facts["params"].items())
-    for path, names in facts["models"].items():
-        yield from (f"{kind:9} {path}: {', '.join(found)}" for kind, found in names.items() if found)
+    for path, model in facts["models"].items():
+        if model["clips"]:
+            yield f"clips     {path}: {', '.join(model['clips'])}"
+        if model["joints"]:
+            yield f"joints    {path}:"
+            yield from map(_joint, model["joints"])
+
+
+def _joint(joint: dict[str, Any]) -> str:
+    line = f"  {joint['name']} {joint['motion']} {joint['link']}"
+    if joint["limits"]:
+        line += " from {:.4g} to {:.4g}".format(*joint["limits"]) + " degrees" * (joint["motion"] == "turns")
+    return line + (f", as {joint['mimics']} does" if joint["mimics"] else "")
 
 
 def _matrices(facts: dict[str, Any]) -> Iterator[str]:
@@ -88,6 +95,7 @@ def _matrices(facts: dict[str, Any]) -> Iterator[str]:
     titles = {
         "local": "parent from model",
         "world": "world from model",
+        "view": "eye from world",
         "modelview": "eye from model",
         "normal": "the inverse transpose of modelview",
         "projection": "clip from eye",

@@ -46,11 +46,6 @@ def split_assignment(text: str) -> tuple[str, str]:
     return name.strip(), value
 
 
-def _assignments(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, Any]:
-    typed = context.meta["typed params"] = dict(map(split_assignment, texts))
-    return {name: parse_value(value) for name, value in typed.items()}
-
-
 def _size(context: click.Context, option: click.Parameter, text: str | None) -> tuple[int, int] | None:
     if text is None:
         return None
@@ -78,6 +73,12 @@ def _view(context: click.Context, option: click.Parameter, text: str | None) -> 
     return dict(zip(("azimuth", "elevation"), numbers_in(text, 2, "isometric or 30,20"), strict=True))
 
 
+def _one_camera(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> str | None:
+    if len(texts) > 1:
+        raise click.BadParameter("give one camera. 'render --camera all' draws through every one.")
+    return texts[0] if texts else None
+
+
 def _background(context: click.Context, option: click.Parameter, text: str | None) -> Any:
     if text is None:
         return None
@@ -92,28 +93,12 @@ def choice(*words: str) -> click.Choice[str]:
     return click.Choice(words, case_sensitive=False)
 
 
-loading_options = stacked(
-    click.option(
-        "--set",
-        "params",
-        multiple=True,
-        metavar="NAME=VALUE",
-        callback=_assignments,
-        help="Give a parameter a value. Repeatable.",
-    ),
-    click.option("--seed", type=int, help="The seed of the random functions."),
-    click.option(
-        "--root",
-        type=click.Path(exists=True, file_okay=False, path_type=Path),
-        help="Refuse to read any file outside this folder.",
-    ),
-    click.option("--strict", is_flag=True, help="Treat warnings as errors."),
-    click.option("--quiet", "-q", is_flag=True, help="Print errors only."),
-)
 time_option = click.option("--time", metavar="SECONDS", callback=_time, help="The moment to show. [default: 0]")
 camera_options = stacked(
     click.option("--size", metavar="WxH", callback=_size, help="The picture's size, as in 640x480."),
-    click.option("--camera", metavar="REF", help="The camera node to look through."),
+    click.option(
+        "--camera", metavar="REF", multiple=True, callback=_one_camera, help="The camera node to look through."
+    ),
     click.option(
         "--view",
         callback=_view,

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from scenegraph.cli.batch_options import batch_options, make_order
+from scenegraph.cli.loading import Loading, loading_options
 from scenegraph.cli.messages import FAULT, tell
-from scenegraph.cli.options import FILE, camera_options, loading_options, picture_options, time_option
+from scenegraph.cli.options import FILE, camera_options, picture_options, time_option
 from scenegraph.cli.progress import Progress
 from scenegraph.problems import SceneError, missing_extra
 
@@ -27,7 +28,7 @@ _INTERRUPTED = 130
 @loading_options
 @batch_options
 @click.pass_context
-def render(context: click.Context, /, **given: Any) -> None:
+def render(context: click.Context, /, loading: Loading, **given: Any) -> None:
     """Draw scene or model files to pictures, video or ground truth.
 
     The output's ending picks PNG, JPEG, WebP, GIF, MP4 or WebM. Its name may hold {scene}, {frame:04d}, {seed},
@@ -46,10 +47,10 @@ def render(context: click.Context, /, **given: Any) -> None:
     from scenegraph.batch.run import run
     from scenegraph.output.movies import check_encoder
 
-    order = make_order(context.meta["typed params"], given)
+    order = make_order(loading, given)
     check_encoder(order.product.ending)
     try:
-        with closing(Progress(given["quiet"])) as progress, closing(_executor(given)) as executor:
+        with closing(Progress(loading.quiet)) as progress, closing(_executor(given, loading.quiet)) as executor:
             run(order, executor, progress)
     except KeyboardInterrupt:
         tell("interrupted. Run the command again with --resume to finish.")
@@ -58,13 +59,13 @@ def render(context: click.Context, /, **given: Any) -> None:
         context.exit(FAULT)
 
 
-def _executor(given: dict[str, Any]) -> "Executor":
+def _executor(given: dict[str, Any], quiet: bool) -> "Executor":
     if given["scheduler"]:
         if find_spec("distributed") is None:
             raise SceneError(missing_extra("--scheduler", "cluster"))
         from scenegraph.batch.cluster import ClusterExecutor
 
-        return ClusterExecutor(given["scheduler"], (lambda text: None) if given["quiet"] else tell)
+        return ClusterExecutor(given["scheduler"], (lambda text: None) if quiet else tell)
     if (given["workers"] or 1) > 1:
         from scenegraph.batch.pool import PoolExecutor
 

@@ -10,8 +10,9 @@ from typing import Any
 
 import click
 
+from scenegraph.cli.loading import Loading, loading_options
 from scenegraph.cli.messages import tell, tell_error
-from scenegraph.cli.options import FILE, camera_options, given_settings, loading_options, picture_options, time_option
+from scenegraph.cli.options import FILE, camera_options, given_settings, picture_options, time_option
 from scenegraph.problems import Problem, SceneError, missing_extra
 
 _EXTRA_MODULES = ("glfw", "rendercanvas", "starlette", "uvicorn", "watchfiles", "websockets")
@@ -37,11 +38,7 @@ def view(
     window: bool,
     time: float | None,
     backend: str | None,
-    params: dict[str, Any],
-    seed: int | None,
-    root: Path | None,
-    strict: bool,
-    quiet: bool,
+    loading: Loading,
     **settings: Any,
 ) -> None:
     """See a scene live: turn it, play it, pick its nodes. Saving the file reloads it.
@@ -54,14 +51,16 @@ def view(
     """
 
     def report(problems: list[Problem]) -> None:
-        tell_error(SceneError(problem for problem in problems if not quiet or problem.severity == "error"))
+        tell_error(SceneError(problem for problem in problems if not loading.quiet or problem.severity == "error"))
 
     settings = given_settings(**settings)
     with suppress(KeyboardInterrupt), _needing_extra():
         from scenegraph.viewer.live_scene import LiveScene
         from scenegraph.viewer.viewing import Viewing
 
-        scene = LiveScene(file, root, params, seed, settings, strict, report)
+        scene = LiveScene(
+            file, loading.root, loading.params, loading.seed, settings, loading.strict, report, loading.up
+        )
 
         def start_viewing() -> Viewing:
             return Viewing(scene, backend, time or 0)
@@ -74,14 +73,14 @@ def view(
                 show_window(scene, start_viewing)
                 return
             except NoWindow as reason:
-                if not quiet:
+                if not loading.quiet:
                     tell(f"notice: no window can be opened here ({reason}), so the browser is used.")
 
         from scenegraph.api.renderer import shared_renderer
         from scenegraph.viewer.server import serve
 
         def announce(address: str) -> None:
-            click.echo(address if quiet else f"Viewing {file} at {address}\nPress Ctrl-C to stop.")
+            click.echo(address if loading.quiet else f"Viewing {file} at {address}\nPress Ctrl-C to stop.")
             if not no_browser:
                 _open_browser(address)
 

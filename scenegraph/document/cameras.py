@@ -32,7 +32,8 @@ Size = Annotated[Value, SizeRule(_SIZE)]
 
 class CameraSpec(Member):
     other_words: ClassVar = {
-        "yfov": "fov", "fovy": "fov", "field_of_view": "fov", "znear": "near", "zfar": "far", "lens": "focal_length",
+        "yfov": "Did you mean 'fov'? It is in degrees.", "fovy": "fov",
+        "field_of_view": "fov", "znear": "near", "zfar": "far", "lens": "focal_length",
         "projection": "type", "aspect": "The aspect ratio follows 'size' under 'render'.",
         "position": "A camera moves with its node: put 'translate' beside 'camera'.",
         "translate": "A camera moves with its node: put 'translate' beside 'camera'.",

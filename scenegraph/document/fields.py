@@ -187,7 +187,8 @@ class Family(Rule):
             raise Fault(f"needs a mapping, or just a type: {', '.join(self.specs)}.")
         word = written.get("type", self.default)
         if not isinstance(word, str):
-            raise Fault(f"needs a 'type': {', '.join(self.specs)}.")
+            spacing = " A colon needs a space after it." * any(":" in key for key in written)
+            raise Fault(f"needs a 'type': {', '.join(self.specs)}.{spacing}")
         if "${" in word:
             return Undecided(self, written, reading)
         if word.lower() not in self.specs:

@@ -31,6 +31,7 @@ from scenegraph.document.lights import LIGHTS
 from scenegraph.document.materials import MaterialChoice
 from scenegraph.document.meshes import MeshChoice
 from scenegraph.document.spec import Spec, key
+from scenegraph.document.written import Entries
 from scenegraph.expressions.kinds import whole_number
 
 _THREE: Schema = {"type": "array", "minItems": 3, "maxItems": 3}
@@ -52,7 +53,8 @@ _ROTATE = (
 _TRANSFORM_WORDS = {
     "position": "translate", "pos": "translate", "location": "translate", "translation": "translate",
     "offset": "translate", "move": "translate", "xyz": "translate",
-    "rotation": "rotate", "orientation": "rotate", "euler": "rotate", "rpy": "rotate", "quaternion": "rotate",
+    "rotation": "rotate", "orientation": "rotate", "euler": "rotate", "rpy": "Did you mean 'rotate'? It is in degrees.",
+    "quaternion": "rotate",
     "scaling": "scale", "pose": "matrix",
 }  # fmt: skip
 
@@ -219,11 +221,23 @@ class NodeSpec(Spec):
         return f"node '{written['name']}'" if isinstance(written.get("name"), str | int) else "this node"
 
     @classmethod
+    def advice_within(cls, unknown: str, entries: Entries) -> str:
+        advice = cls.advice(unknown)
+        if empty := [key for key in ("mesh", "light", "camera", "material", "model") if entries.get(key, ...) is None]:
+            return f"If it belongs to '{empty[0]}', indent it further."
+        return f"{advice} A prefab's parameter goes under 'with'." if "use" in entries else advice
+
+    @classmethod
     def not_a_mapping(cls, written: Any) -> str:
+        if isinstance(written, str) and ":" in written:
+            return "needs a mapping for each node. A colon needs a space after it."
         shape = written if isinstance(written, str) and written.isalpha() else "box"
         return f"needs a mapping for each node, such as {{mesh: {shape}}}."
 
     def check(self, fault: Callable[[str, str], None]) -> None:
+        if self.up is not None and "look_at" not in self.written and self.model is not None:
+            self.up = None
+            fault("up", "a file's up axis goes inside 'model': {file: NAME, up: z}. The scene's goes at the top.")
         if self.up is not None and "look_at" not in self.written:
             fault("up", "'up' needs a 'look_at' beside it.")
         if self.with_ and self.use is None:

@@ -36,6 +36,8 @@ def _adopt(value: Any, seen: dict[int, tuple[Any, int, Any]], depth: int) -> tup
         copy: Any = Entries() if isinstance(value, Mapping) else Items()
         total = 1
         for key, item in value.items() if isinstance(value, Mapping) else enumerate(value):
+            if key == "model" and _is_a(item, "trimesh", "Geometry"):
+                raise SceneError("'model' takes a file's name. Give a Trimesh as 'mesh'.")
             item, count = _adopt(item, seen, depth + 1)
             total += count
             if total > limits.ALIASED_VALUES:

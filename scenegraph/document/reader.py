@@ -24,6 +24,7 @@ _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 _BASED = re.compile(r"0x[0-9a-fA-F]{1,200}|0o[0-7]{1,200}")
 _SURROGATE_PAIR = re.compile(r"\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re.IGNORECASE)
+_TUPLE = re.compile(r"\([^()]*\)")
 _WORDS: dict[str, Any] = {
     spelling: value
     for word, value in {"": None, "~": None, "null": None, "true": True, "false": False}.items()
@@ -181,9 +182,9 @@ class _Reader:
                 raise error_at(place, QUOTE_EXPRESSION)
             text += f", {event.value}" if event.value else ""
             pieces += 1
-        self.report.add(
-            place._replace(width=len(text)), f'YAML splits this expression at its comma. Put it in quotes: "{text}"'
-        )
+        if not _TUPLE.fullmatch(text):  # that is no expression with quotes either, and gets its own advice
+            message = f'YAML splits this expression at its comma. Put it in quotes: "{text}"'
+            self.report.add(place._replace(width=len(text)), message)
         return text_at(text, place)
 
     def _alias(self, anchor: str, place: Location, depth: int) -> tuple[Any, int, int]:

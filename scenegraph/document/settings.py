@@ -1,10 +1,12 @@
 """The `render` section."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
 
 from scenegraph.document.cameras import Size
 from scenegraph.document.fields import (
+    AnyText,
     Boolean,
     Color,
     FileName,
@@ -15,12 +17,15 @@ from scenegraph.document.fields import (
     NotNegative,
     Number,
     Of,
+    Rule,
+    Schema,
     Value,
     Words,
     words_schema,
 )
 from scenegraph.document.spec import Reading, Spec, key
 from scenegraph.expressions.kinds import Kind
+from scenegraph.problems import Fault
 
 VIEWS = ("front", "back", "left", "right", "top", "bottom", "isometric", "dimetric", "trimetric")
 ANTIALIASING = ("none", "msaa", "ssaa", "auto")
@@ -60,6 +65,27 @@ class ViewRule(Nested):
         return Words(VIEWS, (("iso", "isometric"), ("side", "right"))).read(written, reading)
 
 
+class LabelsRule(Rule):
+    """Gives each name's number."""
+
+    def read(self, written: Any, reading: Reading) -> dict[str, int]:
+        if not isinstance(written, list | dict):
+            raise Fault("needs a list of class names, or a mapping from each name to its number.")
+        names = [str(AnyText().read(name, reading)) for name in written]
+        numbers = list(written.values() if isinstance(written, dict) else range(1, len(names) + 1))
+        if not all(type(number) is int and 0 < number < 2**32 for number in numbers):
+            raise Fault("needs a whole number from 1 up for each name; 0 stands for no label.")
+        for values in (names, numbers):
+            for value, count in Counter[Any](values).most_common(1):
+                if count > 1:
+                    raise Fault(f"'{value}' stands {count} times. Give each class one name and one number.")
+        return dict(zip(names, numbers, strict=True))
+
+    def schema(self, handler: Any) -> Schema:
+        numbered = {"type": "object", "additionalProperties": {"type": "integer", "minimum": 1}}
+        return {"anyOf": [{"type": "array", "items": AnyText().schema(handler)}, numbered]}
+
+
 class RenderSpec(Spec):
     """Picture settings. The command line and the arguments of `render` beat them."""
 
@@ -68,6 +94,8 @@ class RenderSpec(Spec):
         "resolution": "size", "width": "size", "height": "size", "bg": "background", "clear_color": "background",
         "aa": "antialias", "samples": "antialias", "msaa": "antialias", "hdri": "environment", "skybox": "environment",
         "frame_rate": "fps", "length": "duration", "shadows": "Put 'shadows: true' on a light.",
+        "classes": "labels", "categories": "labels",
+        **dict.fromkeys(("t", "time"), "The moment is given with each picture: --time, or time= in Python."),
     }  # fmt: skip
 
     size: Size | None = key("Width and height. An `intrinsics` camera supplies its own default.", shown=[800, 600])
@@ -95,6 +123,9 @@ class RenderSpec(Spec):
     fps: Length | None = key("A sequence has `round(duration · fps)` frames; frame k shows time `k / fps`.", shown=30)
     seed: Annotated[Value, Of(Kind("a whole number", low=-(2**53), high=2**53, whole=True, still=True))] | None = key(
         "For the random functions.", shown=0
+    )
+    labels: Annotated[dict[str, int], LabelsRule()] | None = key(
+        "Fixes the class numbers: every name in order from 1, or `{name: number}`. Left out, they go by sorted name."
     )
 
     @classmethod

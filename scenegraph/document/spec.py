@@ -88,6 +88,8 @@ class Spec(BaseModel):
 
     @classmethod
     def advice(cls, unknown: str) -> str:
+        if ":" in unknown:
+            return "A colon needs a space after it."
         word = unknown.lower().replace("-", "_").replace(" ", "_")
         choices = sorted(cls.known_keys)
         near = closest(word, [*choices, *cls.other_words])
@@ -96,9 +98,12 @@ class Spec(BaseModel):
             return near if near.endswith(".") else f"Did you mean '{near}'?"
         if word.isdigit():
             return "If a comma marks a fraction here, write a point: 1.5."
-        if ":" in word:
-            return "A colon needs a space after it."
         return f"Its keys are: {listing(choices, 24)}."
+
+    @classmethod
+    def advice_within(cls, unknown: str, entries: Entries) -> str:
+        """As `advice`, for a mapping whose other keys may tell more."""
+        return cls.advice(unknown)
 
     def place(self, name: str | None = None) -> Location | None:
         return self.written.location if name is None else self.written.place_of(name)
@@ -135,15 +140,14 @@ class Spec(BaseModel):
         for name, value in entries.items():
             if name not in cls.known_keys:
                 if not is_note(name):
-                    message = f"unknown key '{name}' in {cls.describe(entries)}. {cls.advice(name)}"
+                    message = f"unknown key '{name}' in {cls.describe(entries)}. {cls.advice_within(name, entries)}"
                     report.add(entries.place_of_key(name), message)
                     faulty.add(closest(name, cls.known_keys) or "")
             elif value is not None:
                 sound[name] = without_notes(value) if name in cls.sections else value
             elif name not in cls.may_be_empty:
-                report.add(
-                    entries.place_of_key(name), f"'{name}' has no value. Give one ({{}} for defaults), or remove it."
-                )
+                advice = "Write {} for the defaults" if name == "camera" else "Give one, indent the lines under it"
+                report.add(entries.place_of_key(name), f"'{name}' has no value. {advice}, or remove it.")
                 faulty.add(name)
         for first, second in cls.rivals:
             if first in sound and second in sound:

@@ -10,11 +10,15 @@ QUOTE_EXPRESSION = (
     "Put an expression in quotes if it starts with [, or holds a comma, bracket or brace while inside [ ] or { }."
 )
 _QUOTED = re.compile(r""""[^"]*"|'[^']*'""")
+_LATE_CAUSES = (
+    (rf"(?i)(?<=[:,\[] ){HEX_COLOR.pattern}|(?<=\[){HEX_COLOR.pattern}", QUOTE_COLOR),
+    (r"^ *//", "a comment starts with #."),
+)
 _CAUSES = (
     (r"^ *(- +)*\t", "YAML does not allow a tab for indenting. Use spaces."),
     (r"[‘’“”„]", "YAML does not know curly quotes. Type straight ones: \" or '."),
     (r"\xa0", "this is a no-break space, as left by copying from a web page. Type a plain one."),
-    (rf"(?i)(?<=[:,\[] ){HEX_COLOR.pattern}|(?<=\[){HEX_COLOR.pattern}", QUOTE_COLOR),
+    *_LATE_CAUSES,
     (
         r"[\[{].*?(?:[\w)(]\[|\$\{)|\] *(?:[-+*/%<>=\[]|if\b)|[\[{].*?[\w(] *[-+*/] *\[",
         f"YAML cannot read this. {QUOTE_EXPRESSION}",
@@ -42,10 +46,12 @@ def explain_syntax_error(error: Exception, source: Source) -> SceneError:
     # In a bracket or a quote, the cause may lie anywhere since it opened.
     opened = context is not None and "block" not in str(getattr(error, "context", ""))
     first = min(context.line, last) if context is not None and opened else last
-    for number in [last, *range(first, min(last, first + 50))]:
+    # What YAML took for a comment, or for the start of a long text, shows as a fault only on a later line.
+    before = next((k for k in range(last - 1, -1, -1) if source.lines[k].strip()), last)
+    for number in [last, *range(first, min(last, first + 50)), before]:
         bare = _QUOTED.sub(lambda match: "_" * len(match[0]), source.lines[number][:1000])
         code = re.split(r"(?:^| )# ", bare)[0]
-        for pattern, message in _CAUSES:
+        for pattern, message in _CAUSES if number >= first else _LATE_CAUSES:
             if found := re.search(pattern, code):
                 place = Location(source, number + 1, found.end() - (len(found[0]) - 1) * (message is QUOTE_COLOR))
                 return error_at(place, message.format(found[0]) if message is QUOTE_COLOR else message)

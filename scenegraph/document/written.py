@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from scenegraph import limits
 from scenegraph.problems import Location, where
 
@@ -53,3 +55,12 @@ def text_at(text: str, location: Location | None) -> Text:
     result = Text(text)
     result.location = location
     return result
+
+
+def plain(value: Any) -> Any:
+    """A written value in Python's own types."""
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [plain(item) for item in value]
+    return str(value) if isinstance(value, str) else value.tolist() if isinstance(value, np.ndarray) else value

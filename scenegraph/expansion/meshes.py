@@ -15,6 +15,7 @@ from scenegraph.document.meshes import SHAPES, Indexed
 from scenegraph.document.spec import Reading
 from scenegraph.expansion.context import Context, Copies, by_text, by_type
 from scenegraph.expansion.indexed import build_indexed, indexed_values
+from scenegraph.expansion.slips import insertion_hint
 from scenegraph.expressions.compiler import note_hint
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.values import copies as count_copies
@@ -38,7 +39,11 @@ def set_mesh(context: Context, copies: Copies, choice: Any) -> None:
             _store(context, group.rows, _variants(context, spec, group.scope, "mesh."))
         return
     for group, filled in by_text(copies, {"mesh": choice}):
-        _store(context, group.rows, named_mesh(context, filled["mesh"]))
+        name = filled["mesh"]
+        is_known = name in context.document.meshes or name.lower() in SHAPES.specs
+        if not is_known and (hint := insertion_hint(name, group.scope)):
+            raise SureFault(f"unknown mesh '{name}'.{hint}")
+        _store(context, group.rows, named_mesh(context, name))
 
 
 def _store(context: Context, rows: Array, variants: list[Variant]) -> None:
@@ -78,6 +83,8 @@ def _default_spec(context: Context, name: str) -> Any:
         raise SceneError([])
     if "." in name and f".{name.rpartition('.')[2].lower()}" in MODEL_SUFFIXES:
         raise SureFault(f"'mesh' takes a shape. For a file, write 'model: {name}'.")
+    if name in document.prefabs and name.lower() not in SHAPES.specs:
+        raise SureFault(f"'{name}' is a prefab, not a mesh. Write 'use: {name}'.")
     if name.lower() == "indexed":
         raise SureFault("an indexed mesh needs its data: {type: indexed, vertices: [...], faces: [...]}.")
     if name.lower() not in SHAPES.specs:

@@ -8,13 +8,14 @@ from scenegraph.arrays import Array
 from scenegraph.assets.model import Channel, Clip, Joint, Model
 from scenegraph.document.nodes import Animation, ModelSpec
 from scenegraph.expansion.context import Context, Copies, by_text
+from scenegraph.expressions.angles import warn_if_radians
 from scenegraph.expressions.compiler import Compiler, is_note
 from scenegraph.expressions.keyframes import interpolator
 from scenegraph.expressions.kinds import NUMBER, ROTATION, VECTOR
 from scenegraph.expressions.terms import TIME, Term, apply, constant, key_times, take
 from scenegraph.geometry.transforms import axis_angle_quaternion, quaternion_matrix
 from scenegraph.graph.table import Field
-from scenegraph.problems import Fault, Location, listing, suggest, warn
+from scenegraph.problems import Fault, Location, listing, warn
 
 _COLUMNS = {"translation": "translate", "rotation": "rotation", "scale": "scale"}
 
@@ -69,11 +70,14 @@ def move_joints(context: Context, copies: Copies, spec: ModelSpec, model: Model,
             if name not in joints and is_note(name):
                 continue
             if name not in joints:
-                raise Fault(f"the model has no movable joint '{name}'.{suggest(name, joints) or ' It has none.'}")
+                hint = f" Those that move are: {listing(joints, 24)}." if joints else " It has none."
+                raise Fault(f"the model has no movable joint '{name}'.{hint}")
             if joints[name].follows in joints:
                 raise Fault(f"the joint '{name}' mimics '{joints[name].follows}'. Set that one.")
             term = value.term or Compiler(copies.scope, f"model.joints.{name}", location).typed(value.written, NUMBER)
             values[name] = apply(partial(_watch_limits, joints[name], location, context.warned), term)
+    turns = [spec.written["joints"][name] for name in values if not joints[name].sliding]
+    warn_if_radians(turns, "joints", spec.place("joints"))
     for node, node_rows in zip(model.nodes, rows, strict=True):
         if node.joint is None or (amount := _joint_value(node.joint, joints, values)) is None:
             continue
@@ -102,7 +106,8 @@ def _watch_limits(joint: Joint, location: Location | None, warned: set[object], 
     if joint.limits is not None and joint not in warned:
         low, high = joint.limits
         slack = 1e-4 * (high - low)
-        if (outside := (values < low - slack) | (values > high + slack)).any():
+        # 0 is the pose at rest, which is drawn for a joint with no value too.
+        if (outside := ((values < low - slack) | (values > high + slack)) & (values != 0)).any():
             warned.add(joint)
             warn(
                 location,

@@ -15,11 +15,13 @@ from scenegraph.expansion.context import Context, Copies, by_text
 from scenegraph.expansion.model_motion import move_joints, play_clip
 from scenegraph.expansion.optics import set_imported_camera, set_imported_light
 from scenegraph.expansion.siblings import Siblings, plain_name
+from scenegraph.expansion.slips import insertion_hint
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.randomness import hash_text
 from scenegraph.geometry.transforms import affine, transform_points, turn_up
 from scenegraph.graph.contents import Rig, Shape
 from scenegraph.graph.tree import FROM_MODEL, Tree, child_keys
+from scenegraph.importers.hierarchy import world_matrices
 from scenegraph.problems import Fault, warn
 
 _REST_BOXES: WeakKeyDictionary[Model, Array] = WeakKeyDictionary()
@@ -36,6 +38,8 @@ class ModelUse:
 def models_of(context: Context, copies: Copies, spec: ModelSpec) -> list[tuple[Copies, Model]]:
     """The model of each copy, read once however many use it."""
     texts = {"model.file": spec.file} | {f"model.{name}": folder for name, folder in (spec.packages or {}).items()}
+    if "." not in spec.file.rpartition(")")[2] and (hint := insertion_hint(spec.file, copies.scope)):
+        raise Fault(f"'{spec.file}' is not the name of a model file.{hint}")
     found = []
     for group, filled in by_text(copies, texts):
         folder = spec.file.folder or context.document.folder
@@ -146,10 +150,7 @@ def _set_frame(context: Context, copies: Copies, spec: ModelSpec, model: Model, 
 
 
 def _rest_box(model: Model) -> Array:
-    worlds = np.zeros((len(model.nodes), 4, 4))
-    for k, node in enumerate(model.nodes):
-        local = affine(node.rotation * node.scale, node.translation)
-        worlds[k] = local if node.parent < 0 else worlds[node.parent] @ local
+    worlds = np.array(world_matrices(model.nodes))
     corners = [np.full(3, np.nan)]
     for node, world in zip(model.nodes, worlds, strict=True):
         joints = (

@@ -20,6 +20,7 @@ from scenegraph.expansion.models import attach_model, check_room, models_of, pos
 from scenegraph.expansion.optics import set_camera, set_light
 from scenegraph.expansion.placement import place
 from scenegraph.expansion.siblings import Siblings, plain_name
+from scenegraph.expansion.slips import warn_of_slips
 from scenegraph.expansion.variables import bind_lets, prefab_scope
 from scenegraph.expressions.compiler import NOT_IN_TIME, Compiler, note_hint
 from scenegraph.expressions.operations import item_getter, length_of
@@ -127,6 +128,7 @@ class Expander:
         tree.put("origin", copies.rows, origin)
         tree.column("slot", (), np.intp)[copies.rows] = np.arange(len(copies.rows))
         configure(context, copies, spec)
+        warn_of_slips(spec, scope)
         if spec.children or spec.use is not None or spec.model is not None:
             self._waiting.append((copies, origin))
         return copies.rows

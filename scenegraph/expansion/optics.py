@@ -9,6 +9,7 @@ from scenegraph.assets.model import ModelCamera, ModelLight
 from scenegraph.document.cameras import CAMERAS
 from scenegraph.document.lights import LIGHTS
 from scenegraph.expansion.context import Context, Copies, by_type
+from scenegraph.expressions.angles import warn_if_radians
 from scenegraph.graph.contents import LIGHT_NUMBERS, CameraKind
 from scenegraph.graph.lenses import camera_fault
 from scenegraph.graph.tree import Tree
@@ -50,6 +51,8 @@ def set_camera(context: Context, copies: Copies, choice: Any) -> None:
         for key in _given(spec):
             context.drive(group, spec, key, "camera.")
         context.tree.put("camera", group.rows, kind)
+        if "fov" in spec.written:
+            warn_if_radians(spec.written["fov"], "fov", spec.place("fov"))
         if len(context.report) == faults and (message := camera_fault(context.tree, kind, group.rows)):
             context.fault(kind.location, message)
 

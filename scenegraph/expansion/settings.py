@@ -51,6 +51,8 @@ def _compile(context: Context, spec: RenderSpec, key: str, settings: Settings) -
         settings.environment = context.library.environment(compiler.text(value.file), value.file.folder)
         for name in ("intensity", "rotate", "background"):
             animate(value, name, "environment.")
+    elif key == "labels":
+        settings.labels, settings.labels_location = value, spec.place(key)
     elif key == "size":
         width, height = context.term(spec, key, context.scope, "render.").value[0]
         settings.size = int(width), int(height)

@@ -10,6 +10,7 @@ import numpy as np
 from scenegraph import limits
 from scenegraph.arrays import Array, unit
 from scenegraph.expressions import keyframes
+from scenegraph.expressions.angles import warn_if_degrees
 from scenegraph.expressions.kinds import NUMBER, TRUTH_WORDS, Kind
 from scenegraph.expressions.operations import make_list
 from scenegraph.expressions.scope import Scope
@@ -19,6 +20,8 @@ from scenegraph.problems import Fault, Location, SceneError, SureFault, error_at
 
 NOT_IN_TIME = "cannot depend on time, as it is part of the scene's structure. Animate a transform or 'visible'."
 _INSERTION = re.compile(r"""\$\{((?:'[^']*'|"[^"]*"|[^}'"])*)\}""")
+_PLAIN_TIME = re.compile(r"-?\d{1,15}(\.\d*)?(e-\d+)?")
+_KEYS_WANTED = "needs 'keys', a mapping from times to values: {keys: {0: FIRST, 2.5: SECOND}}."
 _KEYFRAME_WORDS = {"easing": "ease", "interpolation": "ease", "keyframes": "keys", "repeat": "loop"}
 
 
@@ -108,6 +111,7 @@ class Compiler:
             elif kind.boolean and isinstance(written, str) and written.lower() in TRUTH_WORDS:
                 return Term(np.array([TRUTH_WORDS[written.lower()]], float))
             elif written is None or isinstance(written, dict):
+                self.refuse_bare_keys(written or {})
                 raise Fault(f"needs {kind.wants}, not {'a mapping' if written is not None else 'nothing'}.")
             else:
                 term = self.untyped(written, path)
@@ -124,6 +128,7 @@ class Compiler:
     def untyped(self, written: Any, path: str = "") -> Term:
         try:
             if isinstance(written, str):
+                warn_if_degrees(written)
                 return self.scope.evaluate(written, self.site + path)
             if isinstance(written, PerNode):
                 rows = written.rows if self.scope.picks is None else written.rows.take(self.scope.picks, 0)
@@ -150,10 +155,16 @@ class Compiler:
         self.allow_keys(written, ("keys", "ease", "loop"), _KEYFRAME_WORDS)
         keys = without_notes(written.get("keys"))
         if not isinstance(keys, dict) or not keys:
-            raise self.error(written, "needs 'keys', a mapping from times to values: {keys: {0: 0, 2: 90}}.")
-        ease = self.word(written.get("ease", "linear"), keyframes.EASES)
-        loop = self.word(written.get("loop", "hold"), keyframes.LOOPS)
-        times = make_list(*[self.typed(time, NUMBER.fixed, f"{path}@{time}").value for time in keys])
+            raise self.error(written, _KEYS_WANTED)
+        for word in keys.keys() & {"ease", "loop"}:
+            if word not in self.scope:
+                raise self.error(keys[word], f"'{word}' goes beside 'keys', not under it. Indent it less.")
+        ease = self.word(written.get("ease", "linear"), keyframes.EASES, "ease")
+        loop = self.word(written.get("loop", "hold"), keyframes.LOOPS, "loop")
+        if all(map(_PLAIN_TIME.fullmatch, keys)):  # a recorded motion has too many to parse as expressions
+            times = np.array([[float(time) for time in keys]])
+        else:
+            times = make_list(*[self.typed(time, NUMBER.fixed, f"{path}@{time}").value for time in keys])
         order = np.argsort(times[0])
         times = times[:, order]
         if (np.diff(times) <= 0).any():
@@ -168,6 +179,10 @@ class Compiler:
                 arguments[1] = apply(keyframes.same_hemisphere, apply(unit, arguments[1]))
             arguments.append(apply(keyframes.catmull_rom, *arguments))
         return apply(keyframes.interpolator(ease, loop, quaternion), TIME, *arguments)
+
+    def refuse_bare_keys(self, written: dict[str, Any]) -> None:
+        if written and all(_PLAIN_TIME.fullmatch(key) for key in written):
+            raise self.error(written, _KEYS_WANTED)
 
     def allow_keys(self, written: dict[str, Any], allowed: Collection[str], other_words: dict[str, str]) -> None:
         for key in written:
@@ -200,10 +215,10 @@ class Compiler:
             raise self.error(written, "needs to be the same for every copy.")
         return texts[0]
 
-    def word(self, written: Any, choices: Sequence[str]) -> str:
+    def word(self, written: Any, choices: Sequence[str], key: str = "") -> str:
         word = (self.text(written) if isinstance(written, str) else str(written)).lower()
         if word not in choices:
-            raise self.error(written, f"unknown word '{word}'.{suggest(word, choices)}")
+            raise self.error(written, f"unknown {key or 'word'} '{word}'.{suggest(word, choices)}")
         return word
 
 

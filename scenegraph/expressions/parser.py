@@ -144,6 +144,8 @@ def _call(name: str, call: ast.Call) -> list[ast.expr | Step]:
     if name not in ALL_FUNCTIONS:
         if name in ("rgb", "rgba"):
             raise Fault("there is no rgb(). Write a colour as [r, g, b] from 0 to 1, or as '[255, 128, 0] / 255'.")
+        if name in ("randint", "randrange"):
+            raise SureFault(f"there is no {name}(). For a whole number from 2 to 6, write floor(random(2, 7)).")
         hint = f" Did you mean '{_OTHER_NAMES[name]}'?" if name in _OTHER_NAMES else suggest(name, ALL_FUNCTIONS)
         raise SureFault(f"unknown function '{name}'.{hint}")
     function = ALL_FUNCTIONS[name]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from scenegraph.arrays import Array
+from scenegraph.expressions.angles import warn_if_radians
 from scenegraph.expressions.compiler import Compiler, is_keyframes, without_notes
 from scenegraph.expressions.kinds import DIRECTION, NUMBER, QUATERNION, Kind
 from scenegraph.expressions.terms import Term, apply
@@ -17,7 +18,9 @@ def compile_rotation(compiler: Compiler, written: Any, path: str = "") -> Term:
     values = without_notes(written.get("keys")) if is_keyframes(written) else {"": written}
     forms = list(values.values()) if isinstance(values, dict) else []
     if not any(isinstance(form, dict) for form in forms):
-        return apply(euler_matrix, compiler.typed(written, EULER, path))
+        angles = compiler.typed(written, EULER, path)
+        warn_if_radians(written, "rotate", compiler.location)
+        return apply(euler_matrix, angles)
     return apply(quaternion_matrix, _quaternion(compiler, written, path))
 
 
@@ -26,6 +29,7 @@ def _quaternion(compiler: Compiler, written: Any, path: str) -> Term:
         return _keyed_quaternion(compiler, written, path)
     if not isinstance(written, dict):
         return apply(matrix_quaternion, apply(euler_matrix, compiler.typed(written, EULER, path)))
+    compiler.refuse_bare_keys(written)
     if "x" in written or "y" in written or "z" in written:
         raise compiler.error(written, f"needs {EULER.wants}.")
     compiler.allow_keys(written, ("axis", "angle", "xyzw", "wxyz"), _OTHER_WORDS)
@@ -61,6 +65,7 @@ def _axis(compiler: Compiler, written: dict[str, Any], path: str) -> Term:
 
 
 def _angle(compiler: Compiler, written: dict[str, Any], path: str) -> Term:
+    warn_if_radians(written["angle"], "angle", compiler.location)
     return compiler.typed(written["angle"], NUMBER, f"{path} angle")
 
 

@@ -77,6 +77,10 @@ class Scope:
     def __contains__(self, name: str) -> bool:
         return name in BUILT_IN or any(name in scope.names for scope in self._outward())
 
+    def holds_text(self, name: str) -> bool:
+        term = next((scope.names[name] for scope in self._outward() if name in scope.names), None)
+        return term is not None and term.value.dtype == object and isinstance(term.value[0], str)
+
     def _outward(self) -> Iterator["Scope"]:
         scope: Scope | None = self
         while scope is not None:

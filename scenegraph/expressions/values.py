@@ -55,7 +55,7 @@ def numbers(value: Array) -> Array:
 def _item_numbers(item: Any) -> Array:
     if isinstance(item, str):
         if (color := parse_color(str(item))) is None:
-            hint = "Text in 'params' and 'over' is no expression; to use it as a name, write ${...}."
+            hint = "Text in 'params' and 'over' is no expression. Put a computed value under 'let'."
             raise Fault(f"the text '{item}' stands where a number or a colour is needed. {hint}")
         return np.array(color)
     if isinstance(item, dict):

@@ -77,6 +77,8 @@ class Lens:
 class Camera:
     """Where a picture is taken from, and through what. Matrices are float64, and act on column vectors."""
 
+    __slots__ = ("_lens", "_pose", "path", "size")
+
     def __init__(self, pose: Array, lens: Lens, size: tuple[int, int], path: str | None = None) -> None:
         self._pose = pose
         self._lens = lens

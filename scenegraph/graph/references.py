@@ -11,6 +11,7 @@ from scenegraph.problems import Fault, closest, listing
 
 _INDEXED = re.compile(r"(.+)\[(\d{1,9})\]", re.DOTALL)
 _REMEMBERED = 64
+_NOTHING, _UP_TO_HOLDER, _ANY_PART = range(3)  # which levels of a model a reference may skip
 
 
 def _named(tree: Tree, rows: Array | slice, name: str) -> Array:
@@ -21,16 +22,19 @@ def _named(tree: Tree, rows: Array | slice, name: str) -> Array:
     return found
 
 
-def _match(tree: Tree, reference: str, through_models: bool) -> tuple[Array, Array]:
+def _match(tree: Tree, reference: str, skipping: int) -> tuple[Array, Array]:
     """The matching rows, and for each the row that the reference's first name stands for."""
     *ancestors, last = reference.strip("/").split("/")
     rows = tops = np.flatnonzero(_named(tree, slice(tree.count), last))
     for name in reversed(ancestors):
         below, tops = tops, tree["parent"][tops]
         found = _named(tree, tops, name)
-        while through_models and (skip := ~found & (tree["maker"][below] == FROM_MODEL)).any():
+        skipped = np.zeros(len(tops), bool)
+        while skipping and (skip := ~found & (tree["maker"][below] == FROM_MODEL)).any():
             below, tops = np.where(skip, tops, below), np.where(skip, tree["parent"][tops], tops)
-            found = _named(tree, tops, name)
+            found, skipped = _named(tree, tops, name), skipped | skip
+        if skipping == _UP_TO_HOLDER:
+            found &= ~skipped | (tree["maker"][tops] != FROM_MODEL)
         rows, tops = rows[found], tops[found]
     if reference.startswith("/"):
         at_top = tree["level"][tops] == 1
@@ -40,8 +44,11 @@ def _match(tree: Tree, reference: str, through_models: bool) -> tuple[Array, Arr
 
 def _search(tree: Tree, reference: str) -> tuple[Array, Array]:
     """Only if nothing matches as written may the levels inside a model be skipped, as in `robot/gripper`."""
-    rows, tops = _match(tree, reference, False)
-    return (rows, tops) if len(rows) or "/" not in reference else _match(tree, reference, True)
+    for skipping in (_NOTHING, _UP_TO_HOLDER, _ANY_PART):
+        rows, tops = _match(tree, reference, skipping)
+        if len(rows) or "/" not in reference:
+            break
+    return rows, tops
 
 
 def find_all(tree: Tree, reference: str) -> Array:

@@ -25,6 +25,8 @@ class Settings:
     view: str | None = None
     duration: float | None = None
     fps: float = 30.0
+    labels: dict[str, int] | None = None
+    labels_location: Location | None = None
     terms: dict[str, tuple[Term, Field]] = field(default_factory=dict)
 
     def copy(self) -> Self:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from scenegraph.problems import Fault
+
 if TYPE_CHECKING:
     from pathlib import Path
 
@@ -24,6 +26,18 @@ _READERS = {
     ".urdf": "urdf",
 }
 MODEL_SUFFIXES = frozenset(_READERS)
+_ENDINGS = ", ".join(sorted(MODEL_SUFFIXES))
+_FOREIGN = (".fbx", ".blend", ".3ds", ".usd", ".usda", ".usdc", ".usdz", ".step", ".stp", ".igs", ".iges", ".vtk")
+EXPAND_XACRO = "Expand it first, as with 'xacro robot.xacro > robot.urdf'."
+
+
+def foreign_format_fault(path: Path) -> Fault | None:
+    """For a file that is a model by its name, but not one that can be read."""
+    if path.suffix.lower() == ".xacro":
+        return Fault(f"'{path.name}' is a xacro template. {EXPAND_XACRO}")
+    if path.suffix.lower() in _FOREIGN:
+        return Fault(f"the format of '{path.name}' cannot be read. Convert it to one of: {_ENDINGS}.")
+    return None
 
 
 def read_model(path: Path, files: Files, packages: Packages = ()) -> Model:
@@ -36,8 +50,8 @@ def read_model(path: Path, files: Files, packages: Packages = ()) -> Model:
     from scenegraph.files import display_name
     from scenegraph.importers.guard import read_guarded
     from scenegraph.importers.model_file import ModelFile
-    from scenegraph.problems import Fault
 
     if (reader := _READERS.get(path.suffix.lower())) is None:
-        raise Fault(f"'{display_name(path)}' is not a model file. Those end in {', '.join(sorted(MODEL_SUFFIXES))}.")
+        unknown = Fault(f"'{display_name(path)}' is not a model file. Those end in {_ENDINGS}.")
+        raise foreign_format_fault(path) or unknown
     return read_guarded(import_module(f"{__name__}.{reader}").read, ModelFile(path, files, packages))

@@ -1,7 +1,7 @@
 """Finds the files that a URDF names, package:// names above all."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from scenegraph.files import MissingFile
@@ -30,18 +30,22 @@ def locate(file: ModelFile, name: str) -> Path:
         folder = file.packages[package]
         return file.probe((spelling, folder) for spelling in spellings) or file.files.find(rest, folder)
     folders = above if isinstance(file.packages, Mapping) or not file.packages else list(file.packages)
-    if found := file.probe(place for spelling in spellings for place in _places(file, package, spelling, folders)):
+    homes = [folder for folder in folders if package in (folder.name, _declared_name(file, folder))]
+    if found := file.probe(
+        place
+        for spelling in spellings
+        for place in [*((spelling, home) for home in homes), *((f"{package}/{spelling}", folder) for folder in folders)]
+    ):
         return found
-    raise MissingFile(f"cannot find '{name}'. Give the folder of '{package}' under the model's 'packages'.")
-
-
-def _places(file: ModelFile, package: str, rest: str, folders: list[Path]) -> Iterator[tuple[str, Path]]:
-    """Folders that are known to be the package come before those that merely hold such a file."""
-    yield from (
-        (rest, folder) for folder in folders if package == folder.name or package == _declared_name(file, folder)
-    )
-    yield from ((f"{package}/{rest}", folder) for folder in folders)
-    yield from ((rest, folder) for folder in folders)
+    advice = f"Give the folder of '{package}' under the model's 'packages'."
+    for folder in folders:  # any that merely holds such a file
+        if found := file.probe((spelling, folder) for spelling in spellings):
+            if (other := _declared_name(file, folder)) and other != package:
+                file.warn(f"the files of the package '{package}' are taken from the package '{other}'. {advice}")
+            return found
+    if homes:
+        return file.files.find(rest, homes[0])
+    raise MissingFile(f"cannot find '{name}'. {advice}")
 
 
 def _declared_name(file: ModelFile, folder: Path) -> str | None:

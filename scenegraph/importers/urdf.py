@@ -9,21 +9,27 @@ import numpy as np
 from scenegraph.arrays import unit
 from scenegraph.assets.model import Joint, Model, ModelNode
 from scenegraph.geometry.transforms import euler_matrix, quaternion_matrix
+from scenegraph.importers import EXPAND_XACRO
 from scenegraph.importers.hierarchy import lay_out
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.urdf_visuals import Visuals
 from scenegraph.importers.xml_tree import attribute_numbers, fault_at, parse_xml, required
-from scenegraph.problems import Fault, suggest
+from scenegraph.problems import Fault, closest, listing, suggest
 
 _MOVING = ("revolute", "continuous", "prismatic")
 _HELD = ("fixed", "floating", "planar", "spherical")  # the last three have no single value, so they rest
+_ELEMENTS = {
+    "link": ("visual", "collision", "inertial"),
+    "link/visual": ("origin", "geometry", "material"),
+    "joint": ("origin", "parent", "child", "axis", "limit", "mimic"),
+}
 _XACRO = ("include", "macro", "if", "unless", "insert_block")
 
 
 def read(file: ModelFile) -> Model:
     robot = parse_xml(file.data, "robot")
     if "xmlns:xacro" in robot.attrib and any(child.tag in ("include", "macro", "property") for child in robot):
-        raise Fault("it is a xacro template. Expand it first, as with 'xacro robot.xacro > robot.urdf'.")
+        raise Fault(f"it is a xacro template. {EXPAND_XACRO}")
     if any(element.tag in _XACRO for element in (*robot, *robot.iterfind("link/*"))):
         file.warn("xacro elements are not expanded, so what they hold is left out.")
     links = _by_name(robot, "link")
@@ -35,7 +41,11 @@ def read(file: ModelFile) -> Model:
         if joint_above.setdefault(child, joint) is not joint:
             raise fault_at(joint, f"the link '{child}' is the child of two joints.")
         children[parent].append(child)
-    order = lay_out([name for name in links if name not in joint_above], children.__getitem__)
+    roots = [name for name in links if name not in joint_above]
+    if len(roots) > 1:
+        file.warn(f"no joint holds the links {listing(roots, 6)}, so they all stand at the origin.")
+    _warn_of_misspellings(file, robot)
+    order = lay_out(roots, children.__getitem__)
     if len(order) < len(links):
         raise Fault("its joints form a cycle: a link is its own ancestor.")
     motions, visuals = _motions(file, joints), Visuals(file, robot)
@@ -51,6 +61,15 @@ def read(file: ModelFile) -> Model:
             parts, scale = visuals.parts(visual)
             nodes.append(_posed(ModelNode("visual", position, scale=scale, parts=parts), visual))
     return Model(nodes, "z")
+
+
+def _warn_of_misspellings(file: ModelFile, robot: Element) -> None:
+    """Other tools add elements of their own, so only one that is nearly ours is doubted."""
+    for owners, known in _ELEMENTS.items():
+        for tag in sorted({element.tag for element in robot.iterfind(f"{owners}/*")}.difference(known)):
+            near = closest(tag, known)
+            if near and abs(len(near) - len(tag)) <= 1 and near[0] == tag[0].lower():
+                file.warn(f"<{tag}> is not part of URDF, and is ignored. Did you mean <{near}>?")
 
 
 def _by_name(robot: Element, tag: str) -> dict[str, Element]:

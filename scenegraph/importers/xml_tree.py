@@ -11,6 +11,7 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.files import decode_text
+from scenegraph.importers import EXPAND_XACRO
 from scenegraph.importers.text import parse_numbers
 from scenegraph.problems import Fault
 
@@ -102,7 +103,12 @@ def attribute_numbers(element: Element | None, attribute: str, *default: float) 
     """As many finite numbers as there are in `default`. A default of NaN makes the attribute a required one."""
     if element is None or (not element.get(attribute, "").strip() and not np.isnan(default).any()):
         return np.array(default, float)
-    values = parse_numbers(required(element, attribute).encode(), lambda _: int(element.attrib[_LINE]))
+    text = required(element, attribute)
+    if "${" in text or "$(" in text:
+        raise fault_at(element, f"'{attribute}' holds the xacro expression '{text}'. {EXPAND_XACRO}")
+    if text.count(",") > len(text.split()) or ", " in text:
+        raise fault_at(element, f"'{attribute}' of <{element.tag}> parts its numbers with commas. Use spaces.")
+    values = parse_numbers(text.encode(), lambda _: int(element.attrib[_LINE]))
     if len(values) != len(default) or not np.isfinite(values).all():
         amount = "a finite number" if len(default) == 1 else f"{len(default)} finite numbers"
         raise fault_at(element, f"'{attribute}' of <{element.tag}> should be {amount}.")

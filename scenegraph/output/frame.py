@@ -2,14 +2,19 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from scenegraph.arrays import Array
+from scenegraph.document.written import plain
 from scenegraph.geometry.projection import Camera
+from scenegraph.output.instances import seen_instances, seen_nodes
 from scenegraph.output.pictures import encode_picture, write_picture
+from scenegraph.posing.legend import Legend
 from scenegraph.problems import SceneError, suggest
 
 OUTPUTS = ("color", "depth", "normal", "id", "label")
@@ -23,20 +28,52 @@ def checked_outputs(outputs: Any) -> tuple[str, ...]:
     return names
 
 
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """What a frame was drawn from. `world` (3, 4, ids) comes with a frame that has ids."""
+
+    time: float
+    seed: int
+    params: Mapping[str, Any]
+    legend: Legend
+    world: Array | None
+
+
 class Frame:
     """The arrays that were asked for, with row 0 at the top. They are the caller's own."""
 
-    def __init__(
-        self, arrays: dict[str, Array], camera: Camera, time: float, paths: Mapping[int, str], labels: dict[int, str]
-    ) -> None:
-        self._arrays = arrays
+    def __init__(self, arrays: dict[str, Array], camera: Camera, subject: Subject, index: int = 0) -> None:
+        self._arrays, self._subject = arrays, subject
         self.camera = camera
         """The camera that was used."""
-        self.time = time
-        self.paths = paths
+        self.time = subject.time
+        self.seed = subject.seed
+        self.index = index
+        """The frame's number in its sequence, from 0."""
+        self.paths = subject.legend.paths
         """The path of the node with each id."""
-        self.labels = labels
+        self.labels = dict(subject.legend.labels)
         """The name of each label number."""
+
+    @cached_property
+    def params(self) -> dict[str, Any]:
+        """The value that each parameter had."""
+        return plain(dict(self._subject.params))
+
+    @cached_property
+    def objects(self) -> list[dict[str, Any]]:
+        """Each node that is seen: its `id`, `path`, `label`, `bbox`, `pixels` and `world` matrix."""
+        return seen_nodes(*self._sightings())
+
+    @cached_property
+    def annotations(self) -> list[dict[str, Any]]:
+        """COCO's instances: one for each node that a label is written on, with all its parts and its `world` matrix."""
+        return seen_instances(*self._sightings())
+
+    def _sightings(self) -> tuple[Array, Legend, Array]:
+        ids, subject = self.id, self._subject
+        assert subject.world is not None
+        return ids, subject.legend, subject.world
 
     def _array(self, name: str) -> Array:
         if name not in self._arrays:

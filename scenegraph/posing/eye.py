@@ -118,10 +118,6 @@ class EyeProjector:
         eye.centre[:, at], eye.in_view[at] = centre, nearly & (inside >= 0)
         eye.nearest[at], eye.farthest[at] = np.where(nearly, nearest, np.inf), np.where(nearly, farthest, -np.inf)
 
-    @property
-    def sees_anything(self) -> bool:
-        return self._eye is not None and bool(self._eye.in_view.any())
-
     def fitted(self, lens: Lens) -> Lens:
         """The lens with any missing clip plane set just outside what is in view."""
         nearest, farthest = self._depths if self._depths[0] < np.inf else (1.0, 2.0)

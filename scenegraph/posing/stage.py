@@ -1,4 +1,4 @@
-"""Poses a tree at a time, picks its camera, and makes the snapshot."""
+"""Poses a tree at a time, and makes the snapshot of it that a camera sees."""
 
 from collections.abc import Callable, Hashable
 from contextlib import suppress
@@ -9,23 +9,22 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.geometry.mesh import Mesh
-from scenegraph.geometry.projection import OPENCV_FROM_EYE, Camera, Lens
-from scenegraph.geometry.transforms import UP_VECTORS, affine, facing, nearest_rotation, turn_up
-from scenegraph.graph.lenses import camera_fault, lens_of
-from scenegraph.graph.references import explain, find_all
+from scenegraph.geometry.projection import Camera, Lens
+from scenegraph.geometry.transforms import affine, turn_up
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
+from scenegraph.posing.cameras import DEFAULT_SIZE, Shot, camera_row, shot_through
 from scenegraph.posing.extent import AXES, box_from, reach
 from scenegraph.posing.eye import EyeProjector
 from scenegraph.posing.framing import NAMED_VIEWS, frame, frame_orbit, orbit_rotation
 from scenegraph.posing.items import Items, items_of
 from scenegraph.posing.lighting import lights_of, sky_of
 from scenegraph.posing.matrices import WorldMatrices
-from scenegraph.posing.snapshot import Snapshot, Surfaces
+from scenegraph.posing.slips import warn_if_buried, warn_if_empty, warn_if_outrun
+from scenegraph.posing.snapshot import EyeSpace, Snapshot, Surfaces
 from scenegraph.posing.surfaces import surfaces_of, tints_of
-from scenegraph.problems import SceneError, error_at, listing, warn
+from scenegraph.problems import SceneError
 
-DEFAULT_SIZE = (800, 600)
 _FRAMING_TIMES = 24
 T = TypeVar("T")
 
@@ -40,14 +39,6 @@ class Viewpoint:
     wireframe: bool = False  # draws every surface as its edges
 
 
-@dataclass(frozen=True)
-class _Shot:
-    pose: Array
-    lens: Lens
-    size: tuple[int, int]
-    row: int = 0
-
-
 class Stage:
     """`duration` gives the file's own, across which an automatic camera frames the scene."""
 
@@ -57,7 +48,8 @@ class Stage:
         self._duration = duration
         self._projector: EyeProjector | None = None
         self._framings: dict[Hashable, Any] = {}
-        self._last_shot: tuple[object, _Shot] | None = None
+        self._last_shot: tuple[object, Shot] | None = None
+        self._looked_around = False
         self._wired: tuple[Surfaces, Surfaces] | None = None
 
     def edited(self) -> None:
@@ -76,14 +68,12 @@ class Stage:
 
     def snapshot(self, settings: Settings, time: float, viewpoint: Viewpoint | None = None) -> Snapshot:
         tree = self.tree
-        camera, shot, projector, meshes, eye = self._look(settings, time, viewpoint)
+        camera, shot, meshes, eye = self._look(settings, time, viewpoint)
         surfaces = surfaces_of(tree)
         if viewpoint is not None and viewpoint.wireframe:
             surfaces = self._as_wireframe(surfaces)
         sky = sky_of(tree, surfaces, shot.pose, settings, time)
-        if not projector.sees_anything and not (sky and sky.background) and not (viewpoint and viewpoint.lens):
-            self._warn_of_empty_view(shot, time, len(projector.items))
-        return Snapshot(
+        snapshot = Snapshot(
             meshes,
             surfaces,
             tints_of(tree),
@@ -98,6 +88,18 @@ class Stage:
             settings.color_space,
             settings.antialias,
         )
+        if viewpoint is None or viewpoint.lens is None:
+            self._warn_of_slips(snapshot, shot, time)
+        return snapshot
+
+    def _warn_of_slips(self, snapshot: Snapshot, shot: Shot, time: float) -> None:
+        camera = self.tree["camera"][shot.row] if shot.row else None
+        warn_if_empty(snapshot, camera)
+        if camera is None and not snapshot.eye.in_view.all() and not 0 <= time <= self._duration():
+            warn_if_outrun(snapshot, self._duration())
+        if camera is not None and not self._looked_around and not shot.pose[:3, 3].any():
+            self._looked_around = True
+            warn_if_buried(snapshot, camera)
 
     def unfitted_camera(self, settings: Settings, time: float) -> tuple[Array, Lens, tuple[int, int]]:
         """The pose, the lens with only the clip planes that the scene gives, and the picture's size."""
@@ -112,61 +114,20 @@ class Stage:
 
     def _look(
         self, settings: Settings, time: float, viewpoint: Viewpoint | None
-    ) -> tuple[Camera, _Shot, EyeProjector, list[Mesh], Any]:
+    ) -> tuple[Camera, Shot, list[Mesh], EyeSpace]:
         shot = self._shot(settings, time, viewpoint)
         _, items, meshes = self.posed(time)
         if self._projector is None or self._projector.items is not items or self._projector.plan != self.matrices.plan:
             self._projector = EyeProjector(items, self.matrices)
         eye = self._projector.project(self.matrices, meshes, shot.pose, shot.lens)
         path = self.tree.paths[shot.row] if shot.row else None
-        return Camera(shot.pose, self._projector.fitted(shot.lens), shot.size, path), shot, self._projector, meshes, eye
+        return Camera(shot.pose, self._projector.fitted(shot.lens), shot.size, path), shot, meshes, eye
 
-    def _warn_of_empty_view(self, shot: _Shot, time: float, items: int) -> None:
-        location = self.tree["camera"][shot.row].location if shot.row else None
-        if items == 0:
-            warn(location, "the camera sees nothing: no visible node has a 'mesh' or a 'model'.")
-            return
-        name = f" '{self.tree.paths[shot.row]}'" if shot.row else ""
-        advice = "It looks down its own -Z: aim it with 'look_at', move it back, or check 'near' and 'far'."
-        warn(location, f"the camera{name} sees nothing. {advice if shot.row else 'Is everything scaled to 0?'}")
-
-    def camera_rows(self, imported: bool = True) -> Array:
-        """In file order."""
-
-        def compute() -> Array:
-            rows = self.tree.in_file_order(self.tree.rows_with("camera"))
-            kinds, which = self.tree.things("camera", rows)
-            return rows[np.array([imported or not kind.imported for kind in kinds], bool)[which]]
-
-        return self.tree.cached(("cameras", imported), ("camera",), compute)
-
-    def camera_row(self, settings: Settings) -> int:
-        """The camera node that the settings pick, or 0 if the scene has none."""
-        if settings.camera is None:
-            return int(next(iter(self.camera_rows(imported=False)), 0))
-        tree = self.tree
-        matches = find_all(tree, settings.camera)
-        cameras = matches[tree.read("camera#", matches) != 0]
-        if len(cameras) == 1:
-            return int(cameras[0])
-        if len(cameras):
-            raise error_at(settings.camera_location, explain(tree, settings.camera, cameras))
-        known = listing(tree.paths[row] for row in self.camera_rows()[:100])
-        fault = (
-            f"the node '{settings.camera}' has no camera."
-            if len(matches)
-            else f"no camera matches '{settings.camera}'."
-        )
-        hint = f"The cameras are: {known}." if known else "The scene has no camera."
-        if settings.camera.lower() in NAMED_VIEWS:
-            hint += f" For the view from that side, use 'view: {settings.camera.lower()}'."
-        raise error_at(settings.camera_location, f"{fault} {hint}")
-
-    def _shot(self, settings: Settings, time: float, viewpoint: Viewpoint | None) -> _Shot:
+    def _shot(self, settings: Settings, time: float, viewpoint: Viewpoint | None) -> Shot:
         size = settings.size or DEFAULT_SIZE
         if viewpoint is not None and viewpoint.pose is not None and viewpoint.lens is not None:
-            return _Shot(viewpoint.pose, viewpoint.lens, size)
-        row = 0 if settings.view else self.camera_row(settings)
+            return Shot(viewpoint.pose, viewpoint.lens, size)
+        row = 0 if settings.view else camera_row(self.tree, settings)
         turn = None if viewpoint is None else viewpoint.turn
         if row and turn is None:
             return self._through(row, settings.size, time)
@@ -181,14 +142,14 @@ class Stage:
             azimuth, elevation = named or (settings.at("azimuth", time), settings.at("elevation", time))
         if turn is None and not any(settings.terms[key][0].moving for key in settings.terms.keys() & {"azimuth"}):
             rotation = orbit_rotation(azimuth, elevation, up)
-            return _Shot(
+            return Shot(
                 *self._framed((azimuth, elevation, orthographic, size), frame, rotation, orthographic, size), size
             )
         centre, distance, lens = self._framed(
             (elevation, orthographic, size), frame_orbit, elevation, up, orthographic, size
         )
         rotation = orbit_rotation(azimuth + (turn or 0), elevation, up)
-        return _Shot(affine(rotation, centre + distance * rotation[:, 2]), lens, size)
+        return Shot(affine(rotation, centre + distance * rotation[:, 2]), lens, size)
 
     def _framed(self, key: Hashable, framer: Callable[..., T], *arguments: Any) -> T:
         if key not in self._framings:
@@ -207,7 +168,7 @@ class Stage:
                 best = np.maximum(best, reach(*self.posed(duration * fraction), directions))
         return best
 
-    def _through(self, row: int, size: tuple[int, int] | None, time: float) -> _Shot:
+    def _through(self, row: int, size: tuple[int, int] | None, time: float) -> Shot:
         tree, matrix = self.tree, self.matrices.pose(time)[..., row]
         state = (
             row,
@@ -216,28 +177,5 @@ class Stage:
             [count for name, count in tree.versions.items() if name.startswith("camera")],
         )
         if self._last_shot is None or self._last_shot[0] != state:
-            self._last_shot = state, self._shoot_through(row, matrix, size, time)
+            self._last_shot = state, shot_through(tree, row, matrix, size, time)
         return self._last_shot[1]
-
-    def _shoot_through(self, row: int, matrix: Array, size: tuple[int, int] | None, time: float) -> _Shot:
-        tree = self.tree
-        kind = tree["camera"][row]
-        if message := camera_fault(tree, kind, np.array([row])):
-            raise error_at(kind.location, f"at time {time:g}, {message}")
-        if size is None and "size" in kind.given:
-            width, height = tree["camera.size"][:, row]
-            size = int(width), int(height)
-        pose = _without_scale(matrix)
-        if "extrinsics" in kind.given:
-            extrinsics = tree["camera.extrinsics"][..., row]
-            turn = nearest_rotation(extrinsics[:3, :3]).T
-            pose = pose @ affine(turn, -turn @ extrinsics[:3, 3]) @ OPENCV_FROM_EYE
-        return _Shot(pose, lens_of(tree, row, size or DEFAULT_SIZE), size or DEFAULT_SIZE, row)
-
-
-def _without_scale(matrix: Array) -> Array:
-    """Keeps where the node's Z points, and its Y as nearly as that allows."""
-    if not np.isfinite(matrix).all():
-        raise SceneError("the camera is too far away: its transforms multiply to an endless number.")
-    back = matrix[:, 2] if matrix[:, 2].any() else nearest_rotation(matrix[:, :3])[:, 2]
-    return affine(facing(back, matrix[:, 1], UP_VECTORS["y"]), matrix[:, 3])

@@ -5,8 +5,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from scenegraph.api.scene import plain
+from scenegraph.api.opening import open_file
 from scenegraph.api.state import SceneState
+from scenegraph.document.written import plain
 from scenegraph.files import Files
 from scenegraph.problems import DeviceError, Problem, Report, SceneError, collecting_problems
 
@@ -65,8 +66,9 @@ class LiveScene:
         settings: Mapping[str, Any],
         strict: bool,
         report: Callable[[list[Problem]], None],
+        up: str | None = None,
     ) -> None:
-        self.path, self.strict = path, strict
+        self.path, self.strict, self._up = path, strict, up
         self.settings = {key: value for key, value in settings.items() if key not in _CAMERA_KEYS}
         self.first_camera = {key: value for key, value in settings.items() if key in _CAMERA_KEYS}
         self.state: SceneState | None = None
@@ -114,10 +116,13 @@ class LiveScene:
         if not has_errors(self._file_problems):
             self.state, self._params = state, params
 
+    def _open(self, params: Mapping[str, Any]) -> SceneState:
+        return open_file(self.path, self.files, params, self._seed, self._up)
+
     def _read(self) -> tuple[SceneState, dict[str, Any]]:
         """A chosen value is kept, unless its parameter is gone, refuses it, or has been given a new default."""
         if self.state is None or not self._params:
-            return SceneState.from_file(self.path, self.files, self._params, self._seed), self._params
+            return self._open(self._params), self._params
         before = _defaults(self.state)
 
         def survivors(state: SceneState) -> dict[str, Any]:
@@ -125,10 +130,10 @@ class LiveScene:
             return {name: value for name, value in self._params.items() if now.get(name) == before[name]}
 
         with suppress(SceneError):
-            state = SceneState.from_file(self.path, self.files, self._params, self._seed)
+            state = self._open(self._params)
             if survivors(state) == self._params:
                 return state, self._params
-        state, kept = SceneState.from_file(self.path, self.files, {}, self._seed), {}
+        state, kept = self._open({}), {}
         for name, value in survivors(state).items():
             with suppress(SceneError):
                 state.set_params({name: value})

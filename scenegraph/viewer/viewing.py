@@ -11,6 +11,7 @@ from scenegraph.arrays import Array
 from scenegraph.geometry.projection import Camera
 from scenegraph.output.frame import Frame
 from scenegraph.output.previews import preview
+from scenegraph.posing.cameras import camera_row
 from scenegraph.posing.stage import Viewpoint
 from scenegraph.problems import Problem, SceneError
 from scenegraph.viewer.live_scene import LiveScene, surviving_problems
@@ -79,7 +80,7 @@ class Viewing:
         if self.scene.state is not None:
             self.clock.play(self.clock.playing and self.animated)
             try:
-                self.state.stage.camera_row(self.state.settings(self.camera))
+                camera_row(self.state.tree, self.state.settings(self.camera))
             except SceneError:  # the chosen camera was edited away
                 self.camera = {}
         return True
@@ -110,7 +111,7 @@ class Viewing:
         self.seek(time % graph.duration if graph.duration else max(time, 0))
 
     def look_through(self, camera: dict[str, Any]) -> None:
-        self.state.stage.camera_row(self.state.settings(camera))
+        camera_row(self.state.tree, self.state.settings(camera))
         self.camera, self.free = camera, None
         self.pacer.changed(moving=False)
 

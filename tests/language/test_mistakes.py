@@ -29,6 +29,22 @@ HEAD = "params: {radius: 1}\nmaterials: {brass: {}}\nprefabs: {leg: {params: {le
         ("material: {opacity: 50}", "0 to 1"),
         ("material: rgb(1, 2, 3)", "/ 255"),
         ("mesh: part.stl", "model"),
+        ("mesh: leg", "use: leg"),
+        ("mesh: choice(['box'])", "${choice"),
+        ("model: choice(['a.glb', 'b.glb'])", "${choice"),
+        ("model: arm.urdf.xacro", "arm.urdf.xacro"),
+        ("model: package://arm/arm.urdf", "only inside a URDF"),
+        ("mesh: {type:sphere}", "colon needs a space"),
+        ("material: {color: #ff0000}", '"#ff0000"'),
+        ("children: [{material: #ff0000}]", '"#ff0000"'),
+        ("children: [{translate: (1, 0, 0)}]", "square brackets"),
+        ("children: [{use: leg, length: 2}]", "under 'with'"),
+        ("material: x-ray", "start with x-"),
+        ("scale: {0: 1, 2: 3}", "{keys: {0:"),
+        ("rotate: {0: [0, 0, 0], 2: [0, 90, 0]}", "{keys: {0:"),
+        ("scale: {keys: {0: 1, ease: smooth}}", "beside 'keys'"),
+        ("scale: {keys: {0: 1}, loop: true}", "unknown loop"),
+        ("scale: randint(1, 3)", "floor(random"),
         ("mesh: {type: cube}", "box"),
         ("mesh: {type: box, radius: 1}", "size"),
         ("mesh: {radius: 1}", "type"),
@@ -89,6 +105,34 @@ def test_faults_of_every_stage_come_at_once_in_file_order():
         "prefabs: {unused: {nodes: [{mesh: spere}]}}\n"
     )
     assert [problem.line for problem in found] == [2, 3, 4, 5, 6]
+
+
+def test_an_unused_definition_may_have_placeholders_for_defaults():
+    node = {"mesh": "${kind}", "material": "${kind}", "use": "${kind}", "camera": {"fov": "fov"}}
+    assert sg.Scene({"prefabs": {"spare": {"params": {"kind": "none", "fov": 0}, "nodes": [node]}}}).paths() == []
+
+
+def test_notes_may_stand_in_any_mapping():
+    note = "x-note: Some words"
+    sections = "".join(f"{name}: {{{note}}}\n" for name in ("params", "let", "materials", "meshes", "overrides"))
+    node = f"{{use: a, with: {{{note}}}, rotate: {{keys: {{0: {{xyzw: [0, 0, 0, 1]}}, 2: [0, 0, 0], {note}}}}}}}"
+    scene = sg.loads(f"{sections}prefabs: {{a: {{}}, {note}}}\nnodes: [{node}]")
+    assert (scene.paths(), scene.params, scene.duration) == (["/a"], {}, 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "words"),
+    [
+        ("nodes:\n  - {mesh: box, material: #ff0000}\n\n  - mesh: cone", 2, '"#ff0000"'),
+        ("// a box\nnodes:\n  - mesh: box", 1, "starts with #"),
+        ("nodes:\n  - mesh:box", 2, "colon needs a space"),
+        ("nodes:\n  - mesh:\n    type: cone", 3, "indent it further"),
+        ("params: {r: 1, d: 2 * r}\nnodes: [{scale: d}]", 2, "under 'let'"),
+        ("nodes: [{model: a.stl, up: z}]", 1, "inside 'model'"),
+    ],
+)
+def test_a_slip_of_layout_is_named_on_its_own_line(text, line, words):
+    assert any(problem.line == line and words in problem.message for problem in problems_of(text))
 
 
 def test_a_problem_reads_like_a_compilers(tmp_path, monkeypatch):

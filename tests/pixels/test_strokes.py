@@ -68,3 +68,11 @@ def test_a_floor_hides_none_of_a_grid_nor_a_grid_any_of_the_axes(view, up):
     assert counts(floor, grid)[1] == pytest.approx(counts(grid)[1], rel=0.01)
     for nodes in permutations([axes, grid, floor]):
         assert counts(*nodes)[0] == pytest.approx(red, abs=1)
+
+
+def test_a_grid_that_passes_under_the_eye_is_whole_on_its_floor():
+    eye = {"camera": {}, "translate": [0.4, 0.3, 2], "look_at": [0, 0, 0]}
+    grid = {"mesh": {"type": "grid", "size": 100, "divisions": 100}, "material": plain(1)}
+    floor = {"mesh": {"type": "plane", "size": 100}, "material": plain(0)}
+    alone, on_floor = (shoot(flat(*nodes, eye=eye), size=(200, 150)) for nodes in ([grid], [grid, floor]))
+    assert on_floor.sum() == pytest.approx(alone.sum(), rel=0.01)

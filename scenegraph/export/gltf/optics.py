@@ -12,8 +12,8 @@ from scenegraph.export.job import Job
 from scenegraph.geometry.transforms import UP_VECTORS, affine, facing, rigid_inverse
 from scenegraph.graph.contents import LIGHT_NUMBERS
 from scenegraph.graph.lenses import lens_of
+from scenegraph.posing.cameras import DEFAULT_SIZE
 from scenegraph.posing.matrices import square
-from scenegraph.posing.stage import DEFAULT_SIZE
 
 _LIGHT_TYPES = {number: name for name, number in LIGHT_NUMBERS.items()}
 

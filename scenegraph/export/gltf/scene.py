@@ -14,6 +14,7 @@ from scenegraph.export.gltf.optics import camera_of, light_of
 from scenegraph.export.gltf.recording import record
 from scenegraph.export.job import Job
 from scenegraph.geometry.transforms import affine, decompose, matrix_quaternion, turn_up
+from scenegraph.posing.cameras import camera_rows
 from scenegraph.posing.items import shown_rows
 
 _FAR = 100  # times its travel, past which a moving position is keyed as an offset, since keys are float32
@@ -119,7 +120,7 @@ class _Writer:
 
     def _add_cameras_and_lights(self) -> None:
         job, tree, container = self._job, self._tree, self._container
-        for row in job.stage.camera_rows().tolist():
+        for row in camera_rows(job.stage.tree).tolist():
             job.lose("a camera below a node that is hidden at times", self._blinkers(int(tree["parent"][row])))
             camera, pose = camera_of(job, row, self._box)
             self._mount(row, "camera", pose)["camera"] = container.add("cameras", camera)

@@ -1,0 +1,70 @@
+"""The options that say how a file is opened, which reach a command as one `Loading`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from scenegraph.cli.options import choice, parse_value, split_assignment, stacked
+
+if TYPE_CHECKING:
+    from scenegraph.api.state import SceneState
+
+
+@dataclass(frozen=True)
+class Loading:
+    """`typed` holds each parameter as it was typed, with its value."""
+
+    typed: dict[str, tuple[str, Any]]
+    seed: int | None
+    up: str | None
+    root: Path | None
+    strict: bool
+    quiet: bool
+
+    @property
+    def params(self) -> dict[str, Any]:
+        return {name: value for name, (_, value) in self.typed.items()}
+
+    def open(self, file: Path) -> "SceneState":
+        from scenegraph.api.opening import open_file
+        from scenegraph.files import Files
+
+        return open_file(file, Files(self.root), self.params, self.seed, self.up)
+
+
+def _assignments(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, tuple[str, Any]]:
+    return {name: (text, parse_value(text)) for name, text in map(split_assignment, texts)}
+
+
+_options = stacked(
+    click.option(
+        "--set",
+        "typed",
+        multiple=True,
+        metavar="NAME=VALUE",
+        callback=_assignments,
+        help="Give a parameter a value. Repeatable.",
+    ),
+    click.option("--seed", type=int, help="The seed of the random functions."),
+    click.option("--up", type=choice("y", "z"), help="For a model file: the axis that points up. [default: y]"),
+    click.option(
+        "--root",
+        type=click.Path(exists=True, file_okay=False, path_type=Path),
+        help="Refuse to read any file outside this folder.",
+    ),
+    click.option("--strict", is_flag=True, help="Treat warnings as errors."),
+    click.option("--quiet", "-q", is_flag=True, help="Print errors only."),
+)
+
+
+def loading_options(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def gather(*arguments: Any, **given: Any) -> None:
+        loading = Loading(**{field.name: given.pop(field.name) for field in fields(Loading)})
+        command(*arguments, loading=loading, **given)
+
+    return _options(gather)

@@ -1,0 +1,58 @@
+"""Notices radians where degrees belong, and degrees where radians do. Either draws a wrong picture with no error."""
+
+import math
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from scenegraph.problems import Location, warn, where
+
+_MOST_JUDGED = 24  # more values than this are data, and were not typed
+_FAMILIAR = [k * math.pi / 12 for k in range(1, 25) if k % 2 == 0 or k % 3 == 0]
+_CALL = re.compile(r"\w\s*\([^()]*\)")
+_BARE_PI = re.compile(r"(?<![\w.])(pi|tau)\b")
+_WHOLE_TURN = re.compile(r"\b(sin|cos|tan)\([^()]*(\b360 *\*|\* *360\b)[^()]*\)")
+
+
+def warn_if_radians(written: Any, name: str, location: Location | None) -> None:
+    """`written` holds angles: one, a list or mapping of them, or keyframes."""
+    values = list(islice(_leaves(written), _MOST_JUDGED + 1))
+    angles = [value for value in values if value]
+    if not angles or len(values) > _MOST_JUDGED or any(not isinstance(a, str) and abs(a) > 6.3 for a in angles):
+        return
+    suspects = [angle for angle in angles if _looks_like_radians(angle, typed=location is not None)]
+    if 2 * len(suspects) >= len(angles):
+        shown = suspects[0] if isinstance(suspects[0], str) else f"{suspects[0]:g}"
+        warn(location, f"'{name}' is in degrees, but {shown} looks like radians. If it is, write degrees({shown}).")
+
+
+def _leaves(written: Any) -> Iterator[float | str]:
+    if isinstance(written, int | float | str):
+        yield written
+    elif isinstance(written, dict):
+        for value in [written["keys"]] if "keys" in written else written.values():
+            yield from _leaves(value)
+    elif isinstance(written, list | np.ndarray):
+        for value in written:
+            yield from _leaves(value)
+
+
+def _looks_like_radians(angle: float | str, typed: bool) -> bool:
+    if isinstance(angle, str):
+        outside = angle
+        for _ in range(8):
+            outside = _CALL.sub("", outside)
+        return bool(_BARE_PI.search(outside)) and not re.search("180|360", outside)
+    size = abs(float(angle))
+    decimals = len(repr(size).partition(".")[2])
+    if decimals < 3:  # a program's loop passes through these, but a person means pi
+        return typed and size in (1.57, 3.14, 6.28)
+    return any(abs(size - familiar) < max(10.0**-decimals, 1e-6) for familiar in _FAMILIAR)
+
+
+def warn_if_degrees(expression: str) -> None:
+    if "360" in expression and (found := _WHOLE_TURN.search(expression)) and not _BARE_PI.search(found[0]):
+        warn(where(expression), f"{found[1]} takes radians, but this looks like degrees. If so, write {found[1]}d.")

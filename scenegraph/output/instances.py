@@ -1,0 +1,46 @@
+"""The objects that an id picture shows, as plain data."""
+
+from typing import Any
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.output.coco import run_length_mask
+from scenegraph.output.regions import regions_of
+from scenegraph.posing.legend import Legend
+
+
+def _matrix(world: Array, node: int) -> list[list[float]]:
+    return [*world[..., node].tolist(), [0.0, 0.0, 0.0, 1.0]]
+
+
+def seen_nodes(ids: Array, legend: Legend, world: Array) -> list[dict[str, Any]]:
+    """`world` is (3, 4, ids)."""
+    return [
+        {
+            "id": node,
+            "path": legend.paths[node],
+            "label": legend.labels.get(int(legend.label_of(node))),
+            "bbox": box,
+            "pixels": pixels,
+            "world": _matrix(world, node),
+        }
+        for node, box, pixels, _, _ in regions_of(ids)
+    ]
+
+
+def seen_instances(ids: Array, legend: Legend, world: Array) -> list[dict[str, Any]]:
+    """In COCO's form: one for each node that a label is written on, with all its parts."""
+    height, width = ids.shape
+    return [
+        {
+            "category_id": int(legend.label_of(region.value)),
+            "path": legend.paths[region.value],
+            "bbox": region.box,
+            "area": region.pixels,
+            "iscrowd": 0,
+            "world": _matrix(world, region.value),
+            "segmentation": run_length_mask(region, (width, height)),
+        }
+        for region in regions_of(legend.label_owner.astype(np.uint32)[ids])
+    ]
