@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from scenegraph.problems import Fault, Location, Source, closest, error_at
+from scenegraph.hints import closest
+from scenegraph.problems import Fault, Location, Source, error_at
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

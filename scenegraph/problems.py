@@ -1,6 +1,5 @@
 """What can go wrong, where it stands in a file, and how it reads."""
 
-import difflib
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -188,31 +187,6 @@ class Report:
         self._found = {}
         files = list(dict.fromkeys(problem.file for problem in problems))
         raise SceneError(sorted(problems, key=lambda p: (files.index(p.file), p.line or 0, p.column or 0)))
-
-
-def closest(word: str, choices: Iterable[str]) -> str | None:
-    by_lower = {choice.lower(): choice for choice in choices}
-    matches = difflib.get_close_matches(word.lower()[:100], by_lower, 1, 0.65)
-    return by_lower[matches[0]] if matches else None
-
-
-def listing(words: Iterable[str], most: int = 12) -> str:
-    words = list(words)
-    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
-
-
-def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence to end a message with: the nearest spelling, or else what there is to choose from."""
-    choices = list(choices)
-    if near := closest(word, choices):
-        return f" Did you mean '{near}'?"
-    return f" Choose from: {listing(choices, 24)}." if choices else ""
-
-
-def missing_extra(purpose: str, extra: str) -> str:
-    return (
-        f"{purpose} needs the '{extra}' extra. In your clone of scenegraph, run: python -m pip install \".[{extra}]\""
-    )
 
 
 def where(written: object) -> Location | None:

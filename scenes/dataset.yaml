@@ -4,7 +4,11 @@ params:
   fewest: {default: 5, min: 1, max: 12}
   most: {default: 10, min: 1, max: 12}
 
-render: {size: [640, 480], background: white, tone_mapping: neutral, environment: {file: studio, intensity: 0.45}}
+render:
+  size: [640, 480]
+  tone_mapping: neutral
+  environment: {file: studio, intensity: 0.45}
+  labels: [ball, can, cone, cube, ring]   # numbered from 1, alike in every run
 
 let:                          # one draw for each seed
   count: floor(random(fewest, most + 1))

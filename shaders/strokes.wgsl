@@ -1,4 +1,4 @@
-// Widens lines and points on the screen. scenegraph/gpu/geometry.py gives a line six vertices, and a point four.
+// Widens lines and points on the screen. scenegraph/gpu/meshes.py gives a line six vertices, and a point four.
 
 // Strokes come forward by this share of their distance, to show on a surface that they lie in.
 const STROKE_LIFT = 1e-4;

@@ -8,7 +8,7 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.document.nodes import OverrideSpec
-from scenegraph.expansion.graph import Graph
+from scenegraph.expansion.expanded import Graph
 from scenegraph.expansion.placement import resolve_aims
 
 

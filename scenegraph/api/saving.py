@@ -8,7 +8,7 @@ from scenegraph.api.state import SceneState
 from scenegraph.document.scene_file import VERSION
 from scenegraph.document.writer import write_document
 from scenegraph.document.written import Entries, Items, Text
-from scenegraph.expansion.graph import Graph
+from scenegraph.expansion.expanded import Graph
 from scenegraph.expansion.placement import aims_still_resolve
 from scenegraph.export import EXPORT_SUFFIXES, encode, write_all
 from scenegraph.expressions.compiler import PerNode

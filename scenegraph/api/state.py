@@ -10,15 +10,15 @@ import numpy as np
 
 from scenegraph.api.edits import Edit, EditLog, replay
 from scenegraph.arrays import Array
-from scenegraph.collector import collector_paused
 from scenegraph.document.loading import Document, load_document
 from scenegraph.document.nodes import OverrideSpec
 from scenegraph.document.python_input import adopt
 from scenegraph.document.settings import RenderSpec
 from scenegraph.document.spec import Reading
 from scenegraph.document.written import Entries, Items, Text
-from scenegraph.expansion.graph import Graph
+from scenegraph.expansion.expanded import Graph
 from scenegraph.expansion.library import Library
+from scenegraph.garbage import collector_paused
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.cameras import camera_row

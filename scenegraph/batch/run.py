@@ -13,9 +13,10 @@ from scenegraph.batch.plan import Plan
 from scenegraph.batch.reporter import Reporter
 from scenegraph.batch.resume import Leftovers, description_of, is_finished, stale_companions
 from scenegraph.batch.writer import Writer
+from scenegraph.hints import listing
 from scenegraph.output.coco import CocoImage, write_coco
 from scenegraph.output.pictures import place_of
-from scenegraph.problems import Problem, listing, problem_at
+from scenegraph.problems import Problem, problem_at
 
 
 def run(order: Order, executor: Executor, reporter: Reporter) -> None:

@@ -18,7 +18,8 @@ from scenegraph.batch.order import DrawOptions, Variant
 from scenegraph.batch.reporter import has_error
 from scenegraph.document.written import plain
 from scenegraph.files import Files
-from scenegraph.problems import Problem, SceneError, collecting_problems, suggest
+from scenegraph.hints import suggest
+from scenegraph.problems import Problem, SceneError, collecting_problems
 
 
 class Worker:

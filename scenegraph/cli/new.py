@@ -6,7 +6,8 @@ import click
 
 from scenegraph.cli.options import FILE
 from scenegraph.files import replacing
-from scenegraph.problems import Location, Source, error_at, suggest
+from scenegraph.hints import suggest
+from scenegraph.problems import Location, Source, error_at
 from scenegraph.resources import resource_folder
 
 SCHEMA_FILE = "scenegraph.schema.json"

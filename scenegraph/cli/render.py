@@ -11,7 +11,8 @@ from scenegraph.cli.loading import Loading, loading_options
 from scenegraph.cli.messages import FAULT, tell
 from scenegraph.cli.options import FILE, camera_options, picture_options, time_option
 from scenegraph.cli.progress import Progress
-from scenegraph.problems import SceneError, missing_extra
+from scenegraph.hints import missing_extra
+from scenegraph.problems import SceneError
 
 if TYPE_CHECKING:
     from scenegraph.batch.executor import Executor

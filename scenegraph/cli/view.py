@@ -13,7 +13,8 @@ import click
 from scenegraph.cli.loading import Loading, loading_options
 from scenegraph.cli.messages import tell, tell_error
 from scenegraph.cli.options import FILE, camera_options, given_settings, picture_options, time_option
-from scenegraph.problems import Problem, SceneError, missing_extra
+from scenegraph.hints import missing_extra
+from scenegraph.problems import Problem, SceneError
 
 _EXTRA_MODULES = ("glfw", "rendercanvas", "starlette", "uvicorn", "watchfiles", "websockets")
 

@@ -14,7 +14,8 @@ from scenegraph.expressions import kinds
 from scenegraph.expressions.compiler import is_literal, literal
 from scenegraph.expressions.kinds import Kind
 from scenegraph.expressions.terms import Term
-from scenegraph.problems import Fault, closest, suggest, where
+from scenegraph.hints import closest, suggest
+from scenegraph.problems import Fault, where
 
 Schema = dict[str, Any]
 KEYFRAMES_SCHEMA: Schema = {"refers_to": "Keyframes"}
@@ -40,7 +41,7 @@ class Rule:
         return {}
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
-        def validate(written: Any, info: ValidationInfo[Reading]) -> Any:
+        def validate(written: Any, info: "ValidationInfo[Reading]") -> Any:
             try:
                 return self.read(written, info.context)
             except Fault as fault:

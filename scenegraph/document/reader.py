@@ -12,10 +12,10 @@ import yaml
 
 from scenegraph import limits
 from scenegraph.assets.colors import HEX_COLOR
-from scenegraph.collector import collector_paused
 from scenegraph.document.syntax_hints import QUOTE_COLOR, QUOTE_EXPRESSION, explain_syntax_error
 from scenegraph.document.written import MAX_NESTING, TOO_DEEP, Entries, Items, Text, text_at
 from scenegraph.files import decode_text
+from scenegraph.garbage import collector_paused
 from scenegraph.problems import Location, Report, Source, error_at, warn, where
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)

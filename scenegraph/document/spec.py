@@ -13,7 +13,8 @@ from pydantic.json_schema import SkipJsonSchema
 
 from scenegraph.document.written import Entries
 from scenegraph.expressions.compiler import is_note, sentence, without_notes
-from scenegraph.problems import Location, Report, closest, listing, where
+from scenegraph.hints import closest, listing
+from scenegraph.problems import Location, Report, where
 
 _PYDANTIC_WORDS = {"list_type": "needs a list: start each item with '- '.", "dict_type": "needs a mapping of names."}
 
@@ -113,7 +114,7 @@ class Spec(BaseModel):
 
     @model_validator(mode="wrap")  # type: ignore[arg-type]
     @classmethod
-    def _validate(cls, written: Any, handler: Callable[[Any], Self], info: ValidationInfo[Reading]) -> Self:
+    def _validate(cls, written: Any, handler: Callable[[Any], Self], info: "ValidationInfo[Reading]") -> Self:
         reading = info.context
         if (cls, id(written)) in reading.done:
             spec = reading.done[cls, id(written)][0]

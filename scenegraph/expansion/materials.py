@@ -17,7 +17,8 @@ from scenegraph.expressions.terms import Term
 from scenegraph.graph.contents import TINT_FIELDS, Paint
 from scenegraph.graph.table import Field
 from scenegraph.graph.tree import ROOT
-from scenegraph.problems import Location, SceneError, SureFault, closest, error_at, listing, suggest, where
+from scenegraph.hints import closest, listing, suggest
+from scenegraph.problems import Location, SceneError, SureFault, error_at, where
 
 _TYPED_KEYS = {key for keys in KEYS_OF_TYPE.values() for key in keys}
 _FACTORS_OF_MAP: dict[str, dict[str, Any]] = {

@@ -15,7 +15,8 @@ from scenegraph.expressions.kinds import NUMBER, ROTATION, VECTOR
 from scenegraph.expressions.terms import TIME, Term, apply, constant, key_times, take
 from scenegraph.geometry.transforms import axis_angle_quaternion, quaternion_matrix
 from scenegraph.graph.table import Field
-from scenegraph.problems import Fault, Location, listing, warn
+from scenegraph.hints import listing, suggest
+from scenegraph.problems import Fault, Location, warn
 
 _COLUMNS = {"translation": "translate", "rotation": "rotation", "scale": "scale"}
 
@@ -70,8 +71,8 @@ def move_joints(context: Context, copies: Copies, spec: ModelSpec, model: Model,
             if name not in joints and is_note(name):
                 continue
             if name not in joints:
-                hint = f" Those that move are: {listing(joints, 24)}." if joints else " It has none."
-                raise Fault(f"the model has no movable joint '{name}'.{hint}")
+                hint = suggest(name, joints) or " It has none."
+                raise Fault(f"the model has no movable joint '{name}'.{hint} A fixed joint takes no value.")
             if joints[name].follows in joints:
                 raise Fault(f"the joint '{name}' mimics '{joints[name].follows}'. Set that one.")
             term = value.term or Compiler(copies.scope, f"model.joints.{name}", location).typed(value.written, NUMBER)

@@ -29,7 +29,8 @@ from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.terms import Term, apply, constant, take
 from scenegraph.expressions.values import objects, pack
 from scenegraph.graph.tree import FROM_PREFAB, WRITTEN, child_keys, name_hashes
-from scenegraph.problems import Fault, SceneError, SureFault, error_at, suggest, where
+from scenegraph.hints import suggest
+from scenegraph.problems import Fault, SceneError, SureFault, error_at, where
 
 _DRAWS = re.compile(r"\b(random|normal|choice)\s*\(")
 _NAME_SOURCES = ("use", "mesh", "model")

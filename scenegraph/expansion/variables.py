@@ -17,7 +17,8 @@ from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.terms import Term, apply
 from scenegraph.expressions.values import pack
 from scenegraph.graph.tree import ROOT_KEY
-from scenegraph.problems import Fault, Report, SceneError, suggest
+from scenegraph.hints import suggest
+from scenegraph.problems import Fault, Report, SceneError
 
 
 def _is_text(default: Any) -> bool:

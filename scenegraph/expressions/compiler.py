@@ -16,7 +16,8 @@ from scenegraph.expressions.operations import make_list
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.terms import TIME, Term, apply, key_times
 from scenegraph.expressions.values import align_colors, as_text, copies, objects, pack, unpack
-from scenegraph.problems import Fault, Location, SceneError, SureFault, error_at, suggest, where
+from scenegraph.hints import suggest
+from scenegraph.problems import Fault, Location, SceneError, SureFault, error_at, where
 
 NOT_IN_TIME = "cannot depend on time, as it is part of the scene's structure. Animate a transform or 'visible'."
 _INSERTION = re.compile(r"""\$\{((?:'[^']*'|"[^"]*"|[^}'"])*)\}""")

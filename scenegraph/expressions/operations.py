@@ -21,7 +21,8 @@ from scenegraph.expressions.values import (
     unpack,
 )
 from scenegraph.geometry.transforms import cross
-from scenegraph.problems import Fault, suggest
+from scenegraph.hints import suggest
+from scenegraph.problems import Fault
 
 
 def _elementwise(function: Callable[..., Any]) -> Operation:

@@ -13,7 +13,8 @@ from scenegraph.expressions.operations import FUNCTIONS, OPERATORS, choose, item
 from scenegraph.expressions.randomness import RANDOM_FUNCTIONS
 from scenegraph.expressions.terms import Term
 from scenegraph.expressions.values import pack
-from scenegraph.problems import Fault, SureFault, suggest
+from scenegraph.hints import suggest
+from scenegraph.problems import Fault, SureFault
 
 ALL_FUNCTIONS = FUNCTIONS | RANDOM_FUNCTIONS
 _OTHER_NAMES = {

@@ -10,7 +10,8 @@ from scenegraph.assets.colors import color_names, parse_color
 from scenegraph.expressions.parser import ALL_FUNCTIONS, parse
 from scenegraph.expressions.randomness import hash_text, stir
 from scenegraph.expressions.terms import TIME, Term, apply, constant, take
-from scenegraph.problems import SceneError, SureFault, closest, listing
+from scenegraph.hints import closest, listing
+from scenegraph.problems import SceneError, SureFault
 
 _TRUE, _FALSE = Term(np.array([True])), Term(np.array([False]))
 BUILT_IN = {"t": TIME, "pi": constant(np.pi), "tau": constant(2 * np.pi), "true": _TRUE, "false": _FALSE}

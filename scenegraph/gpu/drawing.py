@@ -9,8 +9,8 @@ from scenegraph.gpu.batches import Batch, Batches, has_surface_alpha
 from scenegraph.gpu.bindings import Binding, Group, make_group
 from scenegraph.gpu.culling import Draw, cluster_draws, visible_draws
 from scenegraph.gpu.device import Attached, Device
-from scenegraph.gpu.geometry import Piece, is_worth_clustering, upload_mesh
 from scenegraph.gpu.layouts import MATERIAL
+from scenegraph.gpu.meshes import Piece, is_worth_clustering, upload_mesh
 from scenegraph.gpu.pipelines import DEPTH_FORMAT, Output, Recipe, pipeline
 from scenegraph.gpu.textures import texture_sampler, upload_image
 from scenegraph.posing.snapshot import Snapshot

@@ -7,7 +7,8 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.expressions.randomness import hash_text
 from scenegraph.graph.tree import FROM_MODEL, Tree
-from scenegraph.problems import Fault, closest, listing
+from scenegraph.hints import closest, listing
+from scenegraph.problems import Fault
 
 _INDEXED = re.compile(r"(.+)\[(\d{1,9})\]", re.DOTALL)
 _REMEMBERED = 64

@@ -9,12 +9,13 @@ import numpy as np
 from scenegraph.arrays import unit
 from scenegraph.assets.model import Joint, Model, ModelNode
 from scenegraph.geometry.transforms import euler_matrix, quaternion_matrix
+from scenegraph.hints import closest, listing, suggest
 from scenegraph.importers import EXPAND_XACRO
 from scenegraph.importers.hierarchy import lay_out
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.urdf_visuals import Visuals
 from scenegraph.importers.xml_tree import attribute_numbers, fault_at, parse_xml, required
-from scenegraph.problems import Fault, closest, listing, suggest
+from scenegraph.problems import Fault
 
 _MOVING = ("revolute", "continuous", "prismatic")
 _HELD = ("fixed", "floating", "planar", "spherical")  # the last three have no single value, so they rest

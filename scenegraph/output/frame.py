@@ -12,10 +12,11 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.document.written import plain
 from scenegraph.geometry.projection import Camera
+from scenegraph.hints import suggest
 from scenegraph.output.instances import seen_instances, seen_nodes
 from scenegraph.output.pictures import encode_picture, write_picture
 from scenegraph.posing.legend import Legend
-from scenegraph.problems import SceneError, suggest
+from scenegraph.problems import SceneError
 
 OUTPUTS = ("color", "depth", "normal", "id", "label")
 

@@ -8,8 +8,9 @@ from typing import Protocol
 
 from scenegraph.arrays import Array
 from scenegraph.files import replacing
+from scenegraph.hints import missing_extra
 from scenegraph.output.pictures import place_of
-from scenegraph.problems import Fault, SceneError, error_at, missing_extra
+from scenegraph.problems import Fault, SceneError, error_at
 
 _VIDEO_ENDINGS = (".mp4", ".webm")
 # Players stretch a GIF or WebP delay of 10 ms or less to 100 ms, and WebM counts in whole milliseconds.

@@ -11,8 +11,9 @@ from scenegraph.graph.lenses import camera_fault, lens_of
 from scenegraph.graph.references import explain, find_all
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
+from scenegraph.hints import listing
 from scenegraph.posing.framing import NAMED_VIEWS
-from scenegraph.problems import SceneError, error_at, listing
+from scenegraph.problems import SceneError, error_at
 
 DEFAULT_SIZE = (800, 600)
 

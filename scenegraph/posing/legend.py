@@ -8,7 +8,8 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
-from scenegraph.problems import error_at, listing
+from scenegraph.hints import listing
+from scenegraph.problems import error_at
 
 
 @dataclass(frozen=True, eq=False)

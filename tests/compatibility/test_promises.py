@@ -6,14 +6,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import assert_near, shoot
+from helpers import assert_near, command, shoot
 
 import scenegraph as sg
 from scenegraph.cli.main import commands
 from scenegraph.document.schema import scene_schema
+from scenegraph.expressions.parser import ALL_FUNCTIONS
+from scenegraph.expressions.scope import BUILT_IN
 
 HERE = Path(__file__).parent
 TIME = 1.3
+SAMPLE = "{render: {size: [8, 8]}, nodes: [{mesh: box, label: thing}]}"
 
 
 def recorded(name):
@@ -24,11 +27,13 @@ def parameters(name, function):
     """Each with its default, and its position if it can be given by one."""
     for k, parameter in enumerate(inspect.signature(function).parameters.values()):
         if parameter.name != "self":
-            position = "" if parameter.kind is parameter.KEYWORD_ONLY else f"{k}: "
+            position = f"{k}: " if parameter.kind is parameter.POSITIONAL_OR_KEYWORD else ""
             yield f"{name}({position}{parameter.replace(annotation=parameter.empty)})"
 
 
-def public_surface():
+def python_names():
+    scene = sg.loads(SAMPLE)
+    frame, error = sg.render(scene), sg.SceneError("a fault")
     for name in sg.__all__:
         thing = getattr(sg, name)
         yield name
@@ -38,11 +43,62 @@ def public_surface():
             if not member.startswith("_"):
                 yield f"{name}.{member}"
                 yield from parameters(f"{name}.{member}", value) if inspect.isfunction(value) else ()
-    for name, command in commands.commands.items():
-        yield from (f"scenegraph {name} {flag}" for option in command.params for flag in option.opts)
+    for instance in (scene, scene["box"], frame, error, error.problems[0], sg.SceneWarning("a doubt"), sg.Renderer()):
+        yield from (f"{type(instance).__name__}.{member}" for member in vars(instance) if not member.startswith("_"))
+
+
+def flags():
+    for name, entry in commands.commands.items():
+        for option in entry.params:
+            yield from (f"scenegraph {name} {flag}" for flag in option.opts)
+            yield from (f"scenegraph {name} {option.opts[0]} {word}" for word in getattr(option.type, "choices", ()))
+
+
+def words_in(schema):
+    if isinstance(schema, dict):
+        yield from schema.get("enum", ())
+    for inner in schema.values() if isinstance(schema, dict) else schema if isinstance(schema, list) else ():
+        yield from words_in(inner)
+
+
+def language():
     schema = scene_schema()
     for part in (schema, *schema["$defs"].values()):
-        yield from (f"key of {part.get('title', 'keyframes')}: {key}" for key in part["properties"])
+        for key, entry in part["properties"].items():
+            yield (name := f"key of {part.get('title', 'keyframes')}: {key}")
+            yield from (f"{name}: {word}" for word in words_in(entry))
+    yield from (f"name in expressions: {name}" for name in BUILT_IN)
+    for name, function in ALL_FUNCTIONS.items():
+        yield f"function in expressions: {name}({', '.join(function.parameters or ['...'])})"
+
+
+def keys_in(data, path):
+    if isinstance(data, dict):
+        for key, value in data.items():
+            yield f"{path}.{key}"
+            yield from keys_in(value, f"{path}.{key}")
+    elif isinstance(data, list) and data:
+        yield from keys_in(data[0], path)
+
+
+def json_keys(folder):
+    (folder / "s.yaml").write_text(SAMPLE)
+    (folder / "bad.yaml").write_text("nodes: 3")
+    command("render", "s.yaml", "--outputs", "color,id", "--coco", "coco.json", cwd=folder)
+    for name in ("s.json", "coco.json"):
+        yield from keys_in(json.loads((folder / name).read_text()), f"key of {name}")
+    for line in ("check bad.yaml", "inspect s.yaml", "inspect s.yaml --node box --point 0,0,0", "inspect slider.urdf"):
+        printed = command(*line.split(), "--json", cwd=HERE / "v1" if "urdf" in line else folder).stdout
+        yield from keys_in(json.loads(printed), f"key of {line}")
+
+
+def public_surface(folder):
+    return {*python_names(), *flags(), *language(), *json_keys(folder)}
+
+
+@pytest.fixture(scope="module")
+def surface(tmp_path_factory):
+    return public_surface(tmp_path_factory.mktemp("surface"))
 
 
 def measure(path):
@@ -61,12 +117,12 @@ def measure(path):
     }
 
 
-def test_every_public_name_flag_and_key_is_still_there():
-    assert set(recorded("surface.json")) - set(public_surface()) == set()
+def test_every_public_name_flag_and_key_is_still_there(surface):
+    assert set(recorded("surface.json")) - surface == set()
 
 
-def test_every_public_name_flag_and_key_is_recorded():
-    assert set(public_surface()) - set(recorded("surface.json")) == set(), "add these to surface.json"
+def test_every_public_name_flag_and_key_is_recorded(surface):
+    assert surface - set(recorded("surface.json")) == set(), "add these to surface.json"
 
 
 @pytest.mark.filterwarnings("error::scenegraph.SceneWarning")

@@ -156,7 +156,7 @@ def test_what_is_no_model(tmp_path, suffix, content):
 def test_a_missing_file_and_an_unknown_suffix(tmp_path):
     with pytest.raises(MissingFile):
         read_model(tmp_path / "gone.obj", Files())
-    with pytest.raises(Fault, match=r"m\.fbx' is not a model file"):
+    with pytest.raises(Fault, match=r"m\.fbx' cannot be read. Convert it"):
         b.load(tmp_path / "m.fbx", "x")
 
 

@@ -130,6 +130,8 @@ def test_collision_shapes_serve_a_robot_with_no_visuals(read):
         ([joint("j", "fixed", "a", "b", '<origin xyz="1 2"/>')], "3 finite numbers"),
         ([link("c", '<mesh filename="package://p/gone.stl"/>')], "line 4: cannot find 'package://p/gone.stl'"),
         ([link("c", '<mesh filename="m.urdf"/>')], "is a robot"),
+        ([joint("j", "fixed", "a", "b", '<origin xyz="0,0,0.125"/>')], "Use spaces"),
+        ([link("c", '<sphere radius="${r}"/>')], "Expand it first"),
     ],
 )
 def test_faults(read, tmp_path, elements, message):
@@ -154,3 +156,17 @@ def test_a_package_name_may_hold_escapes(read, tmp_path):
 )
 def test_xacro_that_was_left_in_warns(read, left):
     assert "xacro" in read(link("a"), left).warnings[0]
+
+
+def test_what_would_misplace_a_link_in_silence_warns(read):
+    assert "a, b" in read(link("a"), link("b")).warnings[0]
+    assert "<origin>" in read(link("a"), link("b"), joint("j", "fixed", "a", "b", '<orgin xyz="1 0 0"/>')).warnings[0]
+    assert not read(link("a"), link("b"), joint("j", "fixed", "a", "b", "<dynamics/><calibration/><safety/>")).warnings
+
+
+def test_a_package_is_not_taken_for_another_in_silence(read, tmp_path):
+    write(tmp_path / "ws/bot/meshes/cube.stl", STL)
+    write(tmp_path / "ws/bot/package.xml", "<package><name>bot</name></package>")
+    assert "from the package 'bot'" in read(link("a", '<mesh filename="package://hand/meshes/cube.stl"/>')).warnings[0]
+    with pytest.raises(Fault, match=r"Did you mean 'cube\.stl'"):
+        read(link("a", '<mesh filename="package://bot/meshes/cub.stl"/>'))

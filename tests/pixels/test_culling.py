@@ -3,7 +3,7 @@ import pytest
 from helpers import assert_near, shoot
 
 import scenegraph as sg
-from scenegraph.gpu import footprint, geometry
+from scenegraph.gpu import footprint, meshes
 
 
 @pytest.mark.parametrize("lens", [{"fov": 70}, {"type": "orthographic", "height": 1.5}])
@@ -12,7 +12,7 @@ def test_skipping_clusters_changes_no_pixel(lens, scale, monkeypatch):
     ring = {"mesh": {"type": "torus", "segments": 230}, "scale": scale, "rotate": ["50 + 90 * i", 20, 0], "repeat": 2}
     document = {"render": {"size": [120, 90]}, "nodes": [{"camera": lens, "translate": [0.5, 0, 1.4]}, ring]}
     clustered = shoot(sg.Scene(document))
-    monkeypatch.setattr(geometry, "_CLUSTERED_FROM", np.inf)
+    monkeypatch.setattr(meshes, "_CLUSTERED_FROM", np.inf)
     assert clustered.std() > 10
     assert_near(clustered, shoot(sg.Scene(document)))
 

@@ -11,9 +11,10 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.files import decode_text
+from scenegraph.hints import listing
 from scenegraph.importers.gltf.compression import decode_meshopt
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.problems import Fault, listing
+from scenegraph.problems import Fault
 
 Json: TypeAlias = dict[str, Any]
 
