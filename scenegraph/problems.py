@@ -138,14 +138,18 @@ def noting_warnings(note: Callable[[Problem], None]) -> Iterator[None]:
 
 
 @contextmanager
-def collecting_problems(strict: bool) -> Iterator[list[Problem]]:
-    """Turns a block's warnings, and then its `SceneError`, into a list. If `strict`, the warnings count as errors."""
+def collecting_problems(strict: bool, file: str | None = None) -> Iterator[list[Problem]]:
+    """Turns a block's warnings, and then its `SceneError`, into a list. If `strict`, the warnings count as errors.
+
+    Those that have no place are put down to `file`.
+    """
     problems: list[Problem] = []
     with noting_warnings(lambda problem: problems.append(replace(problem, severity="error") if strict else problem)):
         try:
             yield problems
         except SceneError as error:
             problems += error.problems
+    problems[:] = [replace(problem, file=problem.file or file) for problem in problems]
 
 
 class Report:

@@ -47,7 +47,7 @@ class Plan:
         self._facts: dict[SceneFile, list[Facts | None]] = {scene: [] for scene in scenes}
         labels: set[Label] = set()
         distinct: dict[Facts | None, Facts | None] = {}
-        self.frame_count = self.file_count = 0
+        self.frame_count = 0
         reporter.begin("checking", "scene", len(scenes) * order.variant_count)
         for job, found in executor.check(chain.from_iterable(map(self._check_jobs, scenes))):
             labels |= found.labels
@@ -68,9 +68,7 @@ class Plan:
             yield CheckJob(scene, self.order.options, some, named, False)
 
     def _count(self, scene: SceneFile, facts: Facts, reporter: Reporter) -> None:
-        frames = len(facts.cameras) * facts.timeline.frames
-        self.frame_count += frames
-        self.file_count += len(facts.cameras) if self.order.product.movie else frames
+        self.frame_count += len(facts.cameras) * facts.timeline.frames
         if self.frame_count > MOST_PICTURES:
             raise SceneError(f"the batch has more than the limit of {MOST_PICTURES:,} frames. Split it up.")
         if self.order.options.sequence and facts.timeline.duration == 0:

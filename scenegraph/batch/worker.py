@@ -17,7 +17,7 @@ from scenegraph.batch.names import OWN_FIELDS, Typed
 from scenegraph.batch.order import DrawOptions, Variant
 from scenegraph.batch.reporter import has_error
 from scenegraph.document.written import plain
-from scenegraph.files import Files
+from scenegraph.files import Files, display_name
 from scenegraph.hints import suggest
 from scenegraph.problems import Problem, SceneError, collecting_problems
 
@@ -54,11 +54,11 @@ class Worker:
         return self._latest[1]
 
     @contextmanager
-    def _collecting(self, strict: bool) -> Iterator[list[Problem]]:
+    def _collecting(self, scene: SceneFile) -> Iterator[list[Problem]]:
         """Turns a block's warnings and its error into a list."""
-        with collecting_problems(strict) as problems:
+        with collecting_problems(scene.strict, display_name(scene.path)) as problems:
             yield problems
-        if strict and problems:  # an asset warns only as it is read, and the next variant must fail on it too
+        if scene.strict and problems:  # an asset warns only as it is read, and the next variant must fail on it too
             self._latest = None
 
     def check(self, job: CheckJob) -> CheckResult | None:
@@ -67,7 +67,7 @@ class Worker:
         with self._lock:
             self._open(job.scene)
             for variant in job.variants:
-                with self._collecting(job.scene.strict) as problems:
+                with self._collecting(job.scene) as problems:
                     state = self._expand(job.scene, variant, job.options)
                     facts = _facts(state, variant, job)
                     found.labels.update(labels_of(state, job.options))
@@ -82,7 +82,7 @@ class Worker:
     def draw(self, job: DrawJob) -> Callable[[], DrawResult]:
         """Gives the rest of the work, which needs no GPU and may be done on another thread."""
         outputs = {*job.product.outputs, *["id"] * job.product.described}
-        with self._lock, self._collecting(job.scene.strict) as problems:
+        with self._lock, self._collecting(job.scene) as problems:
             self._open(job.scene)
             state = self._expand(job.scene, job.variant, job.options)
             renderer = shared_renderer(job.backend)

@@ -30,7 +30,7 @@ def check(files: tuple[Path, ...], as_json: bool, time: float | None, loading: L
     settings = given_settings(**settings)
     everything: list[Problem] = []
     for file in files:
-        with collecting_problems(loading.strict) as found:
+        with collecting_problems(loading.strict, str(file)) as found:
             state = loading.open(file)
             state.stage.snapshot(state.settings(settings), time or 0)
         everything += found

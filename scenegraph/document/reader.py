@@ -12,7 +12,13 @@ import yaml
 
 from scenegraph import limits
 from scenegraph.assets.colors import HEX_COLOR
-from scenegraph.document.syntax_hints import QUOTE_COLOR, QUOTE_EXPRESSION, explain_syntax_error
+from scenegraph.document.syntax_hints import (
+    CURLY_QUOTES,
+    NO_BREAK_SPACE,
+    QUOTE_COLOR,
+    QUOTE_EXPRESSION,
+    explain_syntax_error,
+)
 from scenegraph.document.written import MAX_NESTING, TOO_DEEP, Entries, Items, Text, text_at
 from scenegraph.files import decode_text
 from scenegraph.garbage import collector_paused
@@ -163,10 +169,10 @@ class _Reader:
     def _mended(self, text: str, place: Location, quoted: bool) -> str:
         """Reports characters that are not what they seem, and gives the text that was meant."""
         if not quoted and text[0] in "‘’“”„":
-            self.report.add(place, "YAML does not know curly quotes. Type straight ones: \" or '.")
+            self.report.add(place, CURLY_QUOTES)
             return text.strip("‘’“”„")
         if not quoted and text[0] == "\xa0":
-            self.report.add(place, "this is a no-break space, as left by copying from a web page. Type a plain one.")
+            self.report.add(place, NO_BREAK_SPACE)
             return text.lstrip("\xa0")
         if self.guessed:
             self.guessed = False

@@ -6,18 +6,22 @@ from scenegraph.assets.colors import HEX_COLOR
 from scenegraph.problems import Location, SceneError, Source, error_at
 
 QUOTE_COLOR = 'YAML takes an unquoted # for a comment. Put the colour in quotes: "{}"'
+CURLY_QUOTES = "YAML does not know curly quotes. Type straight ones: \" or '."
+NO_BREAK_SPACE = "this is a no-break space, as left by copying from a web page. Type a plain one."
 QUOTE_EXPRESSION = (
     "Put an expression in quotes if it starts with [, or holds a comma, bracket or brace while inside [ ] or { }."
 )
 _QUOTED = re.compile(r""""[^"]*"|'[^']*'""")
 _LATE_CAUSES = (
     (rf"(?i)(?<=[:,\[] ){HEX_COLOR.pattern}|(?<=\[){HEX_COLOR.pattern}", QUOTE_COLOR),
-    (r"^ *//", "a comment starts with #."),
+    (r"^ *(//|/\*)", "a comment starts with #."),
+    (r":\xa0", NO_BREAK_SPACE),
 )
 _CAUSES = (
     (r"^ *(- +)*\t", "YAML does not allow a tab for indenting. Use spaces."),
-    (r"[‘’“”„]", "YAML does not know curly quotes. Type straight ones: \" or '."),
-    (r"\xa0", "this is a no-break space, as left by copying from a web page. Type a plain one."),
+    (r"[‘’“”„]", CURLY_QUOTES),
+    (r"\xa0", NO_BREAK_SPACE),
+    (r"^```", "this is a Markdown fence, as left by copying from a page. Remove it, and the one at the end."),
     *_LATE_CAUSES,
     (
         r"[\[{].*?(?:[\w)(]\[|\$\{)|\] *(?:[-+*/%<>=\[]|if\b)|[\[{].*?[\w(] *[-+*/] *\[",
@@ -47,8 +51,8 @@ def explain_syntax_error(error: Exception, source: Source) -> SceneError:
     opened = context is not None and "block" not in str(getattr(error, "context", ""))
     first = min(context.line, last) if context is not None and opened else last
     # What YAML took for a comment, or for the start of a long text, shows as a fault only on a later line.
-    before = next((k for k in range(last - 1, -1, -1) if source.lines[k].strip()), last)
-    for number in [last, *range(first, min(last, first + 50)), before]:
+    before = [k for k in range(last - 1, max(last - 50, -1), -1) if source.lines[k].strip()][:2]
+    for number in [last, *range(first, min(last, first + 50)), *before]:
         bare = _QUOTED.sub(lambda match: "_" * len(match[0]), source.lines[number][:1000])
         code = re.split(r"(?:^| )# ", bare)[0]
         for pattern, message in _CAUSES if number >= first else _LATE_CAUSES:

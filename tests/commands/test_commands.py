@@ -142,3 +142,9 @@ def test_with_no_driver_and_an_ascii_locale(tmp_path):
     assert command("inspect", "a.yaml", cwd=tmp_path, env=hidden).returncode == 0
     done = command("render", "a.yaml", cwd=tmp_path, env=hidden)
     assert (done.returncode, "Mesa" in done.stderr, "Traceback" in done.stderr) == (3, True, False)
+
+
+def test_a_warning_with_no_line_still_names_its_file(tmp_path):
+    (tmp_path / "bare.yaml").write_text("nodes: []")
+    for name in ("check", "render"):
+        assert command(name, "bare.yaml", "--size", "4x4", cwd=tmp_path).stderr.startswith("bare.yaml: warning:")

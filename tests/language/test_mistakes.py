@@ -125,6 +125,9 @@ def test_notes_may_stand_in_any_mapping():
     [
         ("nodes:\n  - {mesh: box, material: #ff0000}\n\n  - mesh: cone", 2, '"#ff0000"'),
         ("// a box\nnodes:\n  - mesh: box", 1, "starts with #"),
+        ("```yaml\nnodes: []\n```", 1, "Markdown fence"),
+        ("let:\n  a:\xa01\n  b: 2", 2, "no-break space"),
+        ("params: {c: tomatoe}\nnodes: [{material: {color: c}}]", 2, "'tomato'"),
         ("nodes:\n  - mesh:box", 2, "colon needs a space"),
         ("nodes:\n  - mesh:\n    type: cone", 3, "indent it further"),
         ("params: {r: 1, d: 2 * r}\nnodes: [{scale: d}]", 2, "under 'let'"),

@@ -2,6 +2,7 @@
 import { byId, make } from "./dom.js";
 import { on, send } from "./link.js";
 
+const LONGEST_BESIDE = 8; // characters; longer names stand above their controls
 const rows = new Map();
 let layout = "";
 let busy = null; // the input being dragged or typed in, which the server's echo must not disturb
@@ -55,6 +56,7 @@ on("scene", ({ params }) => {
     layout = wanted;
     rows.clear();
     byId("controls").replaceChildren(...params.map(build));
+    byId("controls").classList.toggle("long-names", params.some(({ name }) => name.length > LONGEST_BESIDE));
     byId("parameters").hidden = !params.length;
   }
   params.forEach(fill);
