@@ -1,5 +1,6 @@
 """What can go wrong, where it stands in a file, and how it reads."""
 
+import inspect
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -115,7 +116,11 @@ def error_at(location: Location | None, fault: str | Fault) -> SceneError:
 
 
 def warn(location: Location | None, message: str) -> None:
-    warnings.warn(SceneWarning(problem_at(location, message, "warning")), stacklevel=2)
+    """Python shows it with the caller's line that led here, rather than with one of ours."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in ("scenegraph", "contextlib"):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(SceneWarning(problem_at(location, message, "warning")), stacklevel=level)
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from scenegraph.problems import Location, warn, where
 
 _MOST_JUDGED = 24  # more values than this are data, and were not typed
 _FAMILIAR = [k * math.pi / 12 for k in range(1, 25) if k % 2 == 0 or k % 3 == 0]
+_FAMILIAR_BY_HUNDREDTHS = {int(100 * angle) + step: angle for angle in _FAMILIAR for step in (-1, 0, 1)}
 _CALL = re.compile(r"\w\s*\([^()]*\)")
 _BARE_PI = re.compile(r"(?<![\w.])(pi|tau)\b")
 _WHOLE_TURN = re.compile(r"\b(sin|cos|tan)\([^()]*(\b360 *\*|\* *360\b)[^()]*\)")
@@ -20,11 +21,10 @@ _WHOLE_TURN = re.compile(r"\b(sin|cos|tan)\([^()]*(\b360 *\*|\* *360\b)[^()]*\)"
 def warn_if_radians(written: Any, name: str, location: Location | None) -> None:
     """`written` holds angles: one, a list or mapping of them, or keyframes."""
     values = list(islice(_leaves(written), _MOST_JUDGED + 1))
-    angles = [value for value in values if value]
-    if not angles or len(values) > _MOST_JUDGED or any(not isinstance(a, str) and abs(a) > 6.3 for a in angles):
+    suspects = [value for value in values if _looks_like_radians(value, location is not None)]
+    if not suspects or len(values) > _MOST_JUDGED or any(not isinstance(a, str) and abs(a) > 6.3 for a in values):
         return
-    suspects = [angle for angle in angles if _looks_like_radians(angle, typed=location is not None)]
-    if 2 * len(suspects) >= len(angles):
+    if 2 * len(suspects) > sum(map(bool, values)):
         shown = suspects[0] if isinstance(suspects[0], str) else f"{suspects[0]:g}"
         warn(location, f"'{name}' is in degrees, but {shown} looks like radians. If it is, write degrees({shown}).")
 
@@ -47,10 +47,12 @@ def _looks_like_radians(angle: float | str, typed: bool) -> bool:
             outside = _CALL.sub("", outside)
         return bool(_BARE_PI.search(outside)) and not re.search("180|360", outside)
     size = abs(float(angle))
+    if not size < 7 or (familiar := _FAMILIAR_BY_HUNDREDTHS.get(int(100 * size))) is None:
+        return False
     decimals = len(repr(size).partition(".")[2])
     if decimals < 3:  # a program's loop passes through these, but a person means pi
         return typed and size in (1.57, 3.14, 6.28)
-    return any(abs(size - familiar) < max(10.0**-decimals, 1e-6) for familiar in _FAMILIAR)
+    return abs(size - familiar) < max(10.0**-decimals, 1e-6)
 
 
 def warn_if_degrees(expression: str) -> None:

@@ -66,8 +66,9 @@ def test_a_camera_may_stand_in_a_room():
 
 def test_radians_from_python_warn_but_a_loop_of_degrees_does_not():
     node = sg.Scene().add()
-    with pytest.warns(sg.SceneWarning, match="radians"):
+    with pytest.warns(sg.SceneWarning, match="radians") as caught:
         node.set(rotate=np.array([0, np.pi / 2, 0]))
+    assert caught[0].filename == __file__
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         for step in range(700):
