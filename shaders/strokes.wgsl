@@ -47,29 +47,33 @@ fn line_corner(end: vec3f, other: vec3f, index: u32) -> vec4f {
 
 #if ON_FLOOR
 const COAT_PIXELS = 0.04;
+// The longest slide, in line widths. What lies on a grid is short, and must not slide out of a solid that holds it.
+const FLOOR_REACH = select(8.0, 200.0, FLOOR_COAT == 1);
 const FLATTEST_VIEW = 0.003;  // the sine of the angle to the floor
 
 // A widened line faces the eye, so a floor under it would hide half of it. This slides a corner along its ray, from
 // beside `end` to where it meets that floor.
 fn onto_floor(end: vec3f, corner: vec4f, normal: vec3f) -> vec3f {
     let window = mix(view.window.xz, view.window.yw, corner.xy / corner.w * 0.5 + 0.5);
+    let distance = -end.z;
     var pixel = 0.5 * view.pixel.y * abs(view.window.w - view.window.z);
 #if ORTHOGRAPHIC
     let start = vec3(window, 0.0);
     let ray = vec3(0.0, 0.0, -1.0);
+    let own_slant = -normal.z;
+    let reach = FLOOR_REACH * material.line_width * pixel;
 #else
     let start = vec3(0.0);
     let ray = vec3(window, -1.0);
-    pixel *= -end.z;
+    let own_slant = dot(end, normal) / distance;
+    pixel *= distance;
+    let reach = min(FLOOR_REACH * material.line_width * pixel, 0.5 * distance);
 #endif
-    let slant = dot(ray, normal);
-    let meeting = dot(end - start, normal) / slant - f32(FLOOR_COAT) * COAT_PIXELS * pixel / abs(slant);
-#if ORTHOGRAPHIC
-    let meets = true;
-#else
-    let meets = meeting > 0.0;  // or else the ray passes over the horizon
-#endif
-    let kept = min(meeting, max(0.9999 * view.far, -end.z));  // the far plane was fitted to the line's middle
-    return start + ray * select(-end.z, kept, abs(slant) > FLATTEST_VIEW && meets);
+    let side = sign(own_slant);
+    let slant = max(side * dot(ray, normal), 1e-6);  // a ray that passes over the horizon slides as far as it may
+    let height = side * dot(end - start - ray * distance, normal) - f32(FLOOR_COAT) * COAT_PIXELS * pixel;
+    let slide = select(0.0, clamp(height / slant, -reach, reach), abs(own_slant) > FLATTEST_VIEW);
+    // The far plane was fitted to the line's middle.
+    return start + ray * min(distance + slide, max(0.9999 * view.far, distance));
 }
 #endif

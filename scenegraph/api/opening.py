@@ -17,6 +17,8 @@ from scenegraph.files import Files, display_name
 from scenegraph.importers import MODEL_SUFFIXES, foreign_format_fault
 from scenegraph.problems import Fault, Location, Report, Source, error_at
 
+_ENDLESS = 1e9  # exporters write the largest float for a joint with no limits
+
 
 def open_file(
     path: Path, files: Files, params: Mapping[str, Any] | None, seed: int | None, up: str | None = None
@@ -58,7 +60,7 @@ def _scene_for_model(path: Path, library: Library, up: str | None, whole: Locati
 
 def _range(joint: Joint) -> dict[str, float]:
     """Rounded outward, and with room for the pose at rest."""
-    if joint.limits is None:
+    if joint.limits is None or max(map(abs, joint.limits)) > _ENDLESS:
         return {} if joint.sliding else {"min": -360.0, "max": 360.0}
     (low, high), steps = joint.limits, 10_000 if joint.sliding else 10
     return {"min": math.floor(min(low, 0) * steps) / steps, "max": math.ceil(max(high, 0) * steps) / steps}

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -27,6 +26,16 @@ if TYPE_CHECKING:
     import trimesh
 
 PathLike = str | os.PathLike[str]
+
+
+class _Params(dict[str, Any]):
+    """A copy, so a value that was assigned to it would never reach the scene."""
+
+    def __setitem__(self, name: str, value: object) -> None:
+        raise TypeError(f"a parameter cannot be assigned. Write scene.set_params({name}=...).")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
 
 
 class Scene(Handle):
@@ -86,9 +95,9 @@ class Scene(Handle):
         self._state.set_params(values)
 
     @property
-    def params(self) -> Mapping[str, Any]:
+    def params(self) -> dict[str, Any]:
         """The present value of each parameter. Change them with `set_params`."""
-        return MappingProxyType(plain(self._state.graph.params))
+        return _Params(plain(self._state.graph.params))
 
     @property
     def duration(self) -> float:

@@ -41,7 +41,7 @@ class SceneState:
         if seed is not None and not isinstance(seed, int | np.integer):
             raise SceneError(f"the seed must be a whole number, not {seed!r}.")
         self.document, self.library = document, library
-        self.given_params: dict[str, Any] = dict(adopt(dict(params or {})))
+        self.given_params: dict[str, Any] = dict(adopt(dict(params or {}), own_names=True))
         self.given_seed = None if seed is None else int(seed)
         self.edits = edits or EditLog()
         self.lock = threading.RLock()
@@ -100,7 +100,7 @@ class SceneState:
 
     def set_params(self, values: Mapping[str, Any]) -> None:
         with self.lock:
-            params = self.given_params | adopt(dict(values))
+            params = self.given_params | adopt(dict(values), own_names=True)
             self._build(params, Report())
             self.given_params = params
 

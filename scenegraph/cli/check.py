@@ -27,12 +27,16 @@ def check(files: tuple[Path, ...], as_json: bool, time: float | None, loading: L
       scenegraph check upload.yaml --root . --strict --json
     """
 
+    from scenegraph.posing.legend import label_numbers
+
     settings = given_settings(**settings)
     everything: list[Problem] = []
     for file in files:
         with collecting_problems(loading.strict, str(file)) as found:
             state = loading.open(file)
-            state.stage.snapshot(state.settings(settings), time or 0)
+            chosen = state.settings(settings)
+            label_numbers(state.tree, chosen)
+            state.stage.snapshot(chosen, time or 0)
         everything += found
         if not as_json:
             tell_error(SceneError(p for p in found if not loading.quiet or p.severity == "error"))

@@ -147,6 +147,7 @@ class ModelSpec(Spec):
         "path": "file", "src": "file", "url": "file", "size": "fit", "clip": "animation", "pose": "joints",
         "scale": "Put 'scale' beside 'model', or use 'fit'.", "material": "Put 'material' beside 'model'.",
     }  # fmt: skip
+    sections = frozenset({"packages"})
     file: FileName = key("The file.", ...)
     fit: Length | None = key("Centres the model, and scales its longest side to this length.")
     up: Annotated[str, Words(("x", "y", "z"))] | None = key("The file's up axis, which is turned to the scene's.")

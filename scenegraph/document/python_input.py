@@ -16,13 +16,16 @@ from scenegraph.expressions.compiler import PerNode
 from scenegraph.geometry.projection import Camera
 from scenegraph.problems import SceneError
 
+# Under these, the keys are the author's own names, and mean nothing to the language.
+_SECTIONS = ("params", "let", "materials", "meshes", "prefabs", "with", "with_", "joints", "packages", "labels")
 
-def adopt(value: Any) -> Any:
+
+def adopt(value: Any, own_names: bool = False) -> Any:
     """A private copy, so that later changes to `value` do not reach the scene."""
-    return _adopt(value, {}, 0)[0]
+    return _adopt(value, {}, 0, own_names)[0]
 
 
-def _adopt(value: Any, seen: dict[int, tuple[Any, int, Any]], depth: int) -> tuple[Any, int]:
+def _adopt(value: Any, seen: dict[int, tuple[Any, int, Any]], depth: int, own_names: bool) -> tuple[Any, int]:
     """Also counts the values, with shared ones as often as they are used."""
     if value is None or type(value) in (int, float, bool) or isinstance(value, PerNode | Image):
         return value, 1
@@ -36,18 +39,18 @@ def _adopt(value: Any, seen: dict[int, tuple[Any, int, Any]], depth: int) -> tup
         copy: Any = Entries() if isinstance(value, Mapping) else Items()
         total = 1
         for key, item in value.items() if isinstance(value, Mapping) else enumerate(value):
-            if key == "model" and _is_a(item, "trimesh", "Geometry"):
+            if key == "model" and not own_names and _is_a(item, "trimesh", "Geometry"):
                 raise SceneError("'model' takes a file's name. Give a Trimesh as 'mesh'.")
-            item, count = _adopt(item, seen, depth + 1)
+            item, count = _adopt(item, seen, depth + 1, not own_names and key in _SECTIONS)
             total += count
             if total > limits.ALIASED_VALUES:
                 raise SceneError(f"the scene holds more than the limit of {limits.ALIASED_VALUES:,} values.")
             if isinstance(copy, Items):
                 copy.append(item)
             else:
-                copy["with" if key == "with_" else Text(key)] = item
+                copy["with" if key == "with_" and not own_names else Text(key)] = item
         mesh = value.get("mesh") if isinstance(value, Mapping) and "material" not in value else None
-        if _is_a(mesh, "trimesh", "Trimesh") and (material := trimesh_material(mesh)):
+        if not own_names and _is_a(mesh, "trimesh", "Trimesh") and (material := trimesh_material(mesh)):
             copy["material"] = adopt(material)
         seen[id(value)] = copy, total, value
     return seen[id(value)][:2]

@@ -73,7 +73,8 @@ def scene_schema() -> dict[str, Any]:
             if (entry := definition["properties"].get(name)) is not None
         }
         for name in spec.sections & definition["properties"].keys():
-            definition["properties"][name]["anyOf"][0]["patternProperties"] = {"^x-": {}}
+            entry = definition["properties"][name]
+            entry.get("anyOf", [entry])[0]["patternProperties"] = {"^x-": {}}
     for family in FAMILIES:
         for word, spec in family.specs.items():
             definition = definitions[spec.__name__]

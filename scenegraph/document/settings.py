@@ -24,6 +24,7 @@ from scenegraph.document.fields import (
     words_schema,
 )
 from scenegraph.document.spec import Reading, Spec, key
+from scenegraph.expressions.compiler import is_note
 from scenegraph.expressions.kinds import Kind
 from scenegraph.problems import Fault
 
@@ -71,6 +72,8 @@ class LabelsRule(Rule):
     def read(self, written: Any, reading: Reading) -> dict[str, int]:
         if not isinstance(written, list | dict):
             raise Fault("needs a list of class names, or a mapping from each name to its number.")
+        if isinstance(written, dict):  # a class may be called x-ray
+            written = {name: number for name, number in written.items() if type(number) is int or not is_note(name)}
         names = [str(AnyText().read(name, reading)) for name in written]
         numbers = list(written.values() if isinstance(written, dict) else range(1, len(names) + 1))
         if not all(type(number) is int and 0 < number < 2**32 for number in numbers):

@@ -32,6 +32,9 @@ def trimesh_mesh(mesh: Any) -> dict[str, Any]:
         keys["colors"] = visual.vertex_colors / 255
     elif visual.kind == "texture" and visual.uv is not None:
         keys["uvs"] = visual.uv[:, :2] * (1, -1) + (0, 1)
+    if (colors := getattr(visual, "vertex_attributes", {}).get("color")) is not None:  # glTF's, so linear
+        colors = colors / (np.iinfo(colors.dtype).max if colors.dtype.kind == "u" else 1)
+        keys["colors"] = np.column_stack([linear_to_srgb(colors[:, :3].clip(0, 1)), colors[:, 3:]])
     return keys
 
 

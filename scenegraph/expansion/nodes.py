@@ -129,7 +129,7 @@ class Expander:
         tree.put("origin", copies.rows, origin)
         tree.column("slot", (), np.intp)[copies.rows] = np.arange(len(copies.rows))
         configure(context, copies, spec)
-        warn_of_slips(spec, scope)
+        warn_of_slips(spec, scope, as_written=parents[0] == 0 and not context.document.main.overrides)
         if spec.children or spec.use is not None or spec.model is not None:
             self._waiting.append((copies, origin))
         return copies.rows

@@ -2,20 +2,21 @@
 
 import re
 
-from scenegraph.document.lights import DirectionalLight, PointLight, SpotLight
+from scenegraph.document.lights import DirectionalLight, SpotLight
 from scenegraph.document.nodes import NodeSpec
 from scenegraph.expressions.scope import Scope
 from scenegraph.problems import warn
 
 _USELESS_ALONE = frozenset({"material", "translate", "rotate", "scale"})
-_ONLY_PLACED = frozenset({"name", "light", "translate"})
+_ONLY_PLACED = frozenset({"light", "translate"})
 
 
-def warn_of_slips(spec: NodeSpec, scope: Scope) -> None:
+def warn_of_slips(spec: NodeSpec, scope: Scope, as_written: bool) -> None:
+    """`as_written` tells that no parent or override can turn the node."""
     if len(spec.written) == 1:
         _stray_dash(spec)
     if spec.light is not None:
-        _light(spec)
+        _light(spec, as_written)
     if spec.label is not None and (hint := insertion_hint(spec.label, scope)):
         warn(spec.place("label"), f"the label is the very text '{spec.label}'.{hint}")
 
@@ -34,15 +35,12 @@ def _stray_dash(spec: NodeSpec) -> None:
             warn(place, f"this node has only '{key}'. If that is for the node above, take the '-' away.")
 
 
-def _light(spec: NodeSpec) -> None:
+def _light(spec: NodeSpec, as_written: bool) -> None:
     light, place = spec.light, spec.place("light")
     if isinstance(light, DirectionalLight | SpotLight) and "direction" in light.written:
         term = light.direction.term
         if spec.look_at is not None and term is not None and term.value[0, :2].any():
             advice = "Take 'direction' away to shine at the target."
             warn(light.place("direction"), f"'direction' is in the node's frame, which 'look_at' turns. {advice}")
-    elif isinstance(light, DirectionalLight) and "translate" in spec.written and spec.written.keys() <= _ONLY_PLACED:
+    elif isinstance(light, DirectionalLight) and as_written and spec.written.keys() - {"name"} == _ONLY_PLACED:
         warn(place, "a directional light has no position, so this one shines along -Z. Add 'look_at' or 'direction'.")
-    shades = isinstance(light, PointLight) and light.shadows.term is not None and light.shadows.term.value.all()
-    if shades and spec.mesh is not None and spec.cast_shadow is None:
-        warn(place, "the node's own mesh may block this light. Give the node 'cast_shadow: false'.")

@@ -13,9 +13,9 @@ from scenegraph.problems import Location, warn, where
 _MOST_JUDGED = 24  # more values than this are data, and were not typed
 _FAMILIAR = [k * math.pi / 12 for k in range(1, 25) if k % 2 == 0 or k % 3 == 0]
 _FAMILIAR_BY_HUNDREDTHS = {int(100 * angle) + step: angle for angle in _FAMILIAR for step in (-1, 0, 1)}
-_CALL = re.compile(r"\w\s*\([^()]*\)")
+_INNERMOST = re.compile(r"(\w\s*)?\(([^()]*)\)")
 _BARE_PI = re.compile(r"(?<![\w.])(pi|tau)\b")
-_WHOLE_TURN = re.compile(r"\b(sin|cos|tan)\([^()]*(\b360 *\*|\* *360\b)[^()]*\)")
+_WHOLE_TURN = re.compile(r"\b(sin|cos|tan)\([-+*/ .\dint]*?(\b360 *\*|\* *360\b)[-+*/ .\dint]*\)")
 
 
 def warn_if_radians(written: Any, name: str, location: Location | None) -> None:
@@ -42,9 +42,9 @@ def _leaves(written: Any) -> Iterator[float | str]:
 
 def _looks_like_radians(angle: float | str, typed: bool) -> bool:
     if isinstance(angle, str):
-        outside = angle
-        for _ in range(8):
-            outside = _CALL.sub("", outside)
+        outside, brackets = angle, 1
+        while brackets:  # drops each call's arguments, and opens plain brackets
+            outside, brackets = _INNERMOST.subn(lambda found: "" if found[1] else f" {found[2]} ", outside)
         return bool(_BARE_PI.search(outside)) and not re.search("180|360", outside)
     size = abs(float(angle))
     if not size < 7 or (familiar := _FAMILIAR_BY_HUNDREDTHS.get(int(100 * size))) is None:
@@ -56,5 +56,5 @@ def _looks_like_radians(angle: float | str, typed: bool) -> bool:
 
 
 def warn_if_degrees(expression: str) -> None:
-    if "360" in expression and (found := _WHOLE_TURN.search(expression)) and not _BARE_PI.search(found[0]):
+    if "360" in expression and (found := _WHOLE_TURN.search(expression)) and "180" not in found[0]:
         warn(where(expression), f"{found[1]} takes radians, but this looks like degrees. If so, write {found[1]}d.")

@@ -79,8 +79,10 @@ class Scope:
         return name in BUILT_IN or any(name in scope.names for scope in self._outward())
 
     def holds_text(self, name: str) -> bool:
+        """Other than a colour."""
         term = next((scope.names[name] for scope in self._outward() if name in scope.names), None)
-        return term is not None and term.value.dtype == object and isinstance(term.value[0], str)
+        first = None if term is None else term.value[0]
+        return isinstance(first, str) and parse_color(str(first)) is None
 
     def _outward(self) -> Iterator["Scope"]:
         scope: Scope | None = self

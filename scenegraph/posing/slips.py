@@ -3,11 +3,12 @@
 import numpy as np
 
 from scenegraph.arrays import Array
-from scenegraph.graph.contents import AMBIENT, CameraKind
+from scenegraph.graph.contents import AMBIENT, POINT, CameraKind
+from scenegraph.graph.tree import Tree
 from scenegraph.posing.snapshot import Snapshot
 from scenegraph.problems import warn
 
-_SAMPLES = 48  # across a picture, when it is searched for light
+_SAMPLES = 48  # across a picture, when it is first searched for light
 
 
 def warn_if_empty(snapshot: Snapshot, camera: CameraKind | None) -> None:
@@ -47,8 +48,23 @@ def warn_if_buried(snapshot: Snapshot, camera: CameraKind) -> None:
         corners = mesh.positions @ eye.modelview[:, :3, item].T + eye.modelview[:, 3, item]
         faces_away = (np.einsum("ni,ni->n", corners, mesh.normals @ eye.normal[..., item].T) >= 0).all()
         inside = (np.abs(eye.centre - eye.centre[:, [item]]) < extents[:, [item]]).all(0)
-        if faces_away and material.double_sided and inside.sum() == 1:
+        lamps = snapshot.lights.position[snapshot.lights.kind >= POINT]
+        is_lit_room = ((np.abs(lamps - eye.centre[:, item]) < extents[:, item]).all(1) & lamps.any(1)).any()
+        if faces_away and material.double_sided and inside.sum() == 1 and not is_lit_room:
             warn(camera.location, "the camera is at the origin, inside a shape. Move it out with 'translate'.")
+            return
+
+
+def warn_if_shaded_by_itself(snapshot: Snapshot, tree: Tree) -> None:
+    """For a lamp whose own node holds a solid shape."""
+    surfaces = snapshot.surfaces
+    if not snapshot.lights.shadows.any():
+        return
+    lamps = (tree.read("light", surfaces.node) >= POINT) & (tree.read("light.shadows", surfaces.node) != 0)
+    for item in np.flatnonzero(lamps & surfaces.casts_shadow & (snapshot.tints.color[:, 3] >= 0.5)):
+        if snapshot.meshes[surfaces.mesh[item]].closed and not surfaces.materials[surfaces.material[item]].wireframe:
+            path = tree.paths[surfaces.node[item]]
+            warn(None, f"the mesh of '{path}' blocks its own light. Give that node 'cast_shadow: false'.")
             return
 
 
@@ -59,13 +75,18 @@ def warn_if_dark(snapshot: Snapshot, picture: Array) -> None:
     if snapshot.sky is not None or not shining.any() or (lights.kind[shining] == AMBIENT).any():
         return
     step = max(max(picture.shape) // _SAMPLES, 1)
-    middle = picture[1:-1:step, 1:-1:step]
-    background = np.rint(255 * np.array(snapshot.background))
-    shown = np.ones(middle.shape[:2], bool)
-    if background.tolist() != [0, 0, 0, 255]:  # leaves out the background, and the edges that blend into it
-        for row, column in ((0, 0), (0, 2), (2, 0), (2, 2), (1, 1)):
-            near = picture[row::step, column::step][: len(middle), : middle.shape[1]]
-            shown &= (np.abs(near - background).max(2) > 1) & (near[..., 3] > 0)
-    if shown.any() and not middle[shown][:, :3].any() and snapshot.tints.color[seen, :3].any():
+    is_dark = all(_is_lit(picture, snapshot.background, spacing) is False for spacing in (step, 1))
+    if is_dark and snapshot.tints.color[seen, :3].any():
         advice = "A light shines down its node's -Z, or along 'direction'; one inside a shape lights none of it."
         warn(None, f"no light reaches what the camera sees. {advice} An ambient light shows every side.")
+
+
+def _is_lit(picture: Array, background: tuple[float, ...], step: int) -> bool | None:
+    """Judges by every `step`th pixel that is neither background nor an edge blended into it. None if there is none."""
+    middle, plain = picture[1:-1:step, 1:-1:step], np.rint(255 * np.array(background)).astype(np.int16)
+    shown = np.ones(middle.shape[:2], bool)
+    if plain.tolist() != [0, 0, 0, 255]:
+        for row, column in ((0, 0), (0, 2), (2, 0), (2, 2), (1, 1)):
+            near = picture[row::step, column::step][: len(middle), : middle.shape[1]]
+            shown &= (np.abs(near - plain).max(2) > 1) & (near[..., 3] > 0)
+    return bool(middle[shown][:, :3].any()) if shown.any() else None

@@ -20,7 +20,7 @@ from scenegraph.posing.framing import NAMED_VIEWS, frame, frame_orbit, orbit_rot
 from scenegraph.posing.items import Items, items_of
 from scenegraph.posing.lighting import lights_of, sky_of
 from scenegraph.posing.matrices import WorldMatrices
-from scenegraph.posing.slips import warn_if_buried, warn_if_empty, warn_if_outrun
+from scenegraph.posing.slips import warn_if_buried, warn_if_empty, warn_if_outrun, warn_if_shaded_by_itself
 from scenegraph.posing.snapshot import EyeSpace, Snapshot, Surfaces
 from scenegraph.posing.surfaces import surfaces_of, tints_of
 from scenegraph.problems import SceneError
@@ -97,9 +97,11 @@ class Stage:
         warn_if_empty(snapshot, camera)
         if camera is None and not snapshot.eye.in_view.all() and not 0 <= time <= self._duration():
             warn_if_outrun(snapshot, self._duration())
-        if camera is not None and not self._looked_around and not shot.pose[:3, 3].any():
+        if not self._looked_around:  # these look at every item, so only the first picture pays for them
             self._looked_around = True
-            warn_if_buried(snapshot, camera)
+            warn_if_shaded_by_itself(snapshot, self.tree)
+            if camera is not None and not shot.pose[:3, 3].any():
+                warn_if_buried(snapshot, camera)
 
     def unfitted_camera(self, settings: Settings, time: float) -> tuple[Array, Lens, tuple[int, int]]:
         """The pose, the lens with only the clip planes that the scene gives, and the picture's size."""

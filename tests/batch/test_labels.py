@@ -64,3 +64,8 @@ def test_scenes_that_number_classes_differently_are_refused(tmp_path):
         (tmp_path / f"{name}.yaml").write_text(SMALL % f", labels: {labels}")
     done = command("render", "a.yaml", "b.yaml", "--outputs", "label", cwd=tmp_path)
     assert (done.returncode, "number the classes differently" in done.stderr) == (1, True)
+
+
+def test_check_finds_a_label_that_is_not_listed(tmp_path):
+    (tmp_path / "s.yaml").write_text(SMALL % ", labels: {dog: 1, x-note: Some words}")
+    assert "s.yaml:1:34: error: the scene has the label 'cat'" in command("check", "s.yaml", cwd=tmp_path).stderr

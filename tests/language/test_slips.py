@@ -60,8 +60,30 @@ def test_darkness_is_noticed_on_any_background_unless_it_is_meant(background):
     assert warnings_of(text.format("red", 0), background=background) == []
 
 
-def test_a_camera_may_stand_in_a_room():
-    assert warnings_of("- {mesh: box, scale: 9}\n- {mesh: cone, translate: [0, 0, -3]}\n- camera: {}") == []
+LAMP = "mesh: sphere, light: {type: point, shadows: true}"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "- {mesh: box, scale: 9}\n- {mesh: cone, translate: [0, 0, -3]}\n- camera: {}",
+        "- {mesh: box, scale: 9}\n- {light: point, translate: [0, 3, 0]}\n- camera: {}",
+        "- {mesh: box, rotate: [0, 30 * sin(2 * pi * (t + 0.25)), 9 * cos((t + 1) * pi)]}",
+        "- {mesh: box, scale: 2 + sin(360 * t * deg)}\nlet: {deg: pi / 180}",
+        f"- {{cast_shadow: false, material: {{type: unlit}}, children: [{{{LAMP}}}]}}",
+        f"- {{{LAMP}, material: {{type: unlit, opacity: 0.3}}}}",
+        "- mesh: box\n- {rotate: [-40, 0, 0], children: [{light: directional, translate: [0, 0, 3]}]}",
+        "- {mesh: box, material: floor, label: floor}\nparams: {floor: gray}",
+    ],
+)
+def test_a_sound_scene_gets_no_warning(text):
+    assert warnings_of(text) == []
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_small_lit_subject_is_not_overlooked():
+    nodes = "[{mesh: sphere, scale: 0.04, translate: [0.1, 0.1, 0]}, {light: point, camera: {}, translate: [0, 0, 5]}]"
+    assert sg.render(sg.loads(f"nodes: {nodes}"), background="black").color[..., :3].any()
 
 
 def test_radians_from_python_warn_but_a_loop_of_degrees_does_not():

@@ -50,6 +50,11 @@ def test_joints_are_parameters_and_are_saved(robot):
         scene.set_params(_1st_turn=120)
 
 
+def test_a_joint_may_have_endless_limits_and_any_name(robot, tmp_path):
+    (tmp_path / robot).write_text(ROBOT.replace('upper="1"', 'upper="1.79769e308"').replace('"t"', '"with"'))
+    assert_near(tip(sg.load(robot, {"with_": 1000}, up="z")), [1003, 0, 2])
+
+
 def test_the_paths_of_edits_start_from_the_current_folder(robot):
     scene = sg.load(robot, up="z")
     scene["r"].set(model={"file": robot, "joints": {"t": 1}})

@@ -1,3 +1,6 @@
+import json
+import pickle
+
 import numpy as np
 import PIL.Image
 import pytest
@@ -28,6 +31,21 @@ def test_a_trimesh_brings_its_material(material, twin):
     box = trimesh.creation.box()
     box.visual = TextureVisuals(np.zeros((8, 2)), material)
     assert_near(shoot(flat({"mesh": box})), shoot(flat({"mesh": "box", "material": twin})), 1)
+
+
+def test_vertex_colours_beside_a_material_are_linear():
+    box = trimesh.creation.box()
+    box.visual = TextureVisuals(material=PBRMaterial())
+    box.visual.vertex_attributes["color"] = np.tile(np.uint8([255, 55, 0, 255]), (8, 1))
+    assert_near(shoot(flat({"mesh": box, "material": {"type": "unlit"}}))[20, 20], [255, 128, 0], 1)
+
+
+def test_a_name_may_be_one_of_the_languages_keys():
+    box = trimesh.creation.box()
+    box.visual = TextureVisuals(np.zeros((8, 2)), image=TEAL)
+    scene = sg.Scene({"params": {"with_": 1}, "meshes": {"mesh": box, "model": box}, "nodes": [{"mesh": "model"}]})
+    assert json.dumps(scene.params) == '{"with_": 1}'
+    assert pickle.loads(pickle.dumps(scene.params)) == {"with_": 1}
 
 
 def test_a_point_cloud_brings_its_colours():

@@ -76,3 +76,13 @@ def test_a_grid_that_passes_under_the_eye_is_whole_on_its_floor():
     floor = {"mesh": {"type": "plane", "size": 100}, "material": plain(0)}
     alone, on_floor = (shoot(flat(*nodes, eye=eye), size=(200, 150)) for nodes in ([grid], [grid, floor]))
     assert on_floor.sum() == pytest.approx(alone.sum(), rel=0.01)
+
+
+@pytest.mark.parametrize("height", [0.01, 0.03, 0.1])
+def test_axes_stay_inside_a_solid_when_their_floor_is_seen_edge_on(height):
+    eye = {"camera": {}, "translate": [0.3, height, 4], "look_at": [0, 0, 0]}
+    frame = sg.render(flat({"mesh": "axes"}, {"mesh": "box"}, eye=eye), size=(500, 300), outputs=("color", "depth"))
+    red = (frame.color[..., :3] == [255, 0, 0]).all(2)
+    assert not red[:, :290].any()
+    assert red[:, 305:335].sum(0).min() >= 1
+    assert np.abs(frame.depth[red] - 3.96).max() < 0.2
