@@ -20,6 +20,8 @@ T = TypeVar("T")
 
 _devices: dict[str | None, "Device"] = {}
 _adopted: "weakref.WeakValueDictionary[int, Device]" = weakref.WeakValueDictionary()
+# When an OpenGL device goes, it takes the shared context's vertex array along, and the others then draw nothing.
+_never_dropped: set[Any] = set()
 _opening = threading.Lock()
 _owner_process: list[int] = []
 
@@ -45,6 +47,8 @@ class Device:
         self.max_uniform: int = handle.limits["max-uniform-buffer-binding-size"]
         self._lock = threading.RLock()
         self._shared: dict[Hashable, Any] = {}
+        if self.backend == "opengl":
+            _never_dropped.add(handle)
 
     @contextmanager
     def using(self) -> Iterator[None]:

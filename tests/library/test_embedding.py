@@ -76,6 +76,14 @@ def test_threads_may_draw_on_two_devices(small_device):
     assert_near([frame.color[0, 0, :3] for frame in frames], [[255, 0, 0], [0, 0, 255]] * 20)
 
 
+def test_a_device_that_its_owner_lets_go_does_not_blind_the_others():
+    scene = flat(card(plain("red")))
+    shoot(scene)
+    sg.Renderer(usable_adapters(wanted_backend(None))[0].request_device_sync()).render(scene)
+    gc.collect()
+    assert shoot(scene)[0, 0].tolist() == [255, 0, 0]
+
+
 def test_what_a_scene_used_goes_with_it():
     renderer = sg.Renderer()
     for k in range(12):
