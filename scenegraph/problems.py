@@ -61,6 +61,10 @@ def problem_at(location: Location | None, fault: "str | Fault", severity: str = 
     return Problem(message, location.source.name, location.line, location.column, severity, location, sure)
 
 
+def has_error(problems: Iterable[Problem]) -> bool:
+    return any(problem.severity == "error" for problem in problems)
+
+
 def _printable(text: str) -> str:
     """Keeps a file's control characters from steering the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else " " if c.isspace() else "?" for c in text)

@@ -13,6 +13,7 @@ from scenegraph.document.loading import read_file
 from scenegraph.document.python_input import adopt
 from scenegraph.document.written import Entries, Items, Text, text_at
 from scenegraph.expansion.library import Library
+from scenegraph.expressions.compiler import verbatim
 from scenegraph.files import Files, display_name
 from scenegraph.importers import MODEL_SUFFIXES, foreign_format_fault
 from scenegraph.problems import Fault, Location, Report, Source, error_at
@@ -44,7 +45,7 @@ def open_file(
 
 def _scene_for_model(path: Path, library: Library, up: str | None, whole: Location) -> Entries:
     """A robot's joints become its parameters."""
-    name = text_at(path.name.replace("${", "${'$'}{"), whole)
+    name = text_at(verbatim(path.name), whole)
     name.folder = path.parent
     scene, model = Entries({} if up is None else {"up": adopt(up)}, whole), Entries({"file": name}, whole)
     for joint in library.model(path.name, path.parent, {}).free_joints if path.suffix.lower() == ".urdf" else ():

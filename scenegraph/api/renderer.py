@@ -66,23 +66,24 @@ class Renderer:
     ) -> Frame:
         """`render` for the viewer and for batches, which hold a scene's state and may bring their own viewpoint."""
         wanted, time = set(checked_outputs(outputs)), checked_time(time)
+        if "label" in wanted:
+            wanted.add("id")  # `objects` and `annotations` need them
         with self._painter.device.using(), state.lock:
             state, chosen = _settled(state, settings)
             legend, snapshot = legend_of(state.tree, chosen), state.stage.snapshot(chosen, time, viewpoint)
             color, truth = self._painter.paint(state.stage, snapshot, "color" in wanted, wanted != {"color"})
             if color is not None and viewpoint is None:
                 warn_if_dark(snapshot, color)
-            world = state.stage.matrices.world.copy() if wanted & {"id", "label"} else None
+            world = state.stage.matrices.world.copy() if "id" in wanted else None
         arrays: dict[str, Array] = {} if color is None else {"color": color}
         if truth is not None:
             makers: dict[str, Callable[[], Array]] = {
                 "depth": lambda: truth.depth,
                 "normal": lambda: truth.normal @ snapshot.camera.view_matrix[:3, :3].astype(np.float32),
                 "id": lambda: truth.id,
-                "label": lambda: legend.label_of(truth.id),
+                "label": lambda: legend.label_of[truth.id],
             }
             arrays |= {name: make() for name, make in makers.items() if name in wanted}
-            arrays |= {} if world is None else {"id": truth.id}  # `objects` and `annotations` need them
         return Frame(arrays, snapshot.camera, Subject(time, state.graph.seed, state.graph.params, legend, world), index)
 
     def close(self) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from scenegraph.api.edits import replay
 from scenegraph.api.state import SceneState
-from scenegraph.document.scene_file import VERSION
+from scenegraph.document.scene_file import SCENE_SUFFIXES, VERSION
 from scenegraph.document.writer import write_document
 from scenegraph.document.written import Entries, Items, Text
 from scenegraph.expansion.expanded import Graph
@@ -13,8 +13,6 @@ from scenegraph.expansion.placement import aims_still_resolve
 from scenegraph.export import EXPORT_SUFFIXES, encode, write_all
 from scenegraph.expressions.compiler import PerNode
 from scenegraph.problems import Location, Report, Source, error_at
-
-SCENE_SUFFIXES = (".yaml", ".yml", ".json")
 
 
 def save(state: SceneState, path: Path) -> None:

@@ -3,13 +3,9 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from scenegraph.problems import Problem
+from scenegraph.problems import Problem, has_error
 
 _MOST_REMEMBERED = 1000
-
-
-def has_error(problems: Iterable[Problem]) -> bool:
-    return any(problem.severity == "error" for problem in problems)
 
 
 class Reporter:

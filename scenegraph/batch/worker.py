@@ -15,11 +15,10 @@ from scenegraph.batch.jobs import CheckJob, CheckResult, DrawJob, DrawResult, Fa
 from scenegraph.batch.labels import labels_of
 from scenegraph.batch.names import OWN_FIELDS, Typed
 from scenegraph.batch.order import DrawOptions, Variant
-from scenegraph.batch.reporter import has_error
 from scenegraph.document.written import plain
 from scenegraph.files import Files, display_name
 from scenegraph.hints import suggest
-from scenegraph.problems import Problem, SceneError, collecting_problems
+from scenegraph.problems import Problem, SceneError, collecting_problems, has_error
 
 
 class Worker:

@@ -8,11 +8,11 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from scenegraph.batch.jobs import DrawJob, DrawResult
-from scenegraph.batch.reporter import Reporter, has_error
+from scenegraph.batch.reporter import Reporter
 from scenegraph.files import replacing
 from scenegraph.output.movies import MovieWriter, writing_movie
 from scenegraph.output.pictures import place_of
-from scenegraph.problems import Problem, SceneError, problem_at
+from scenegraph.problems import Problem, SceneError, has_error, problem_at
 
 _MOST_WAITING = 3
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)

@@ -140,7 +140,7 @@ def make_order(loading: Loading, given: dict[str, Any]) -> Order:
     animated = name.ending == ".webp" and bool(given["duration"] or given["turntable"])
     movie = not numbered and (name.ending in _MOVIES or animated)
     seed = loading.seed
-    params = {key: [Typed(*typed)] for key, typed in loading.typed.items()}
+    params = {key: [typed] for key, typed in loading.typed.items()}
     order = Order(
         given["files"],
         name,

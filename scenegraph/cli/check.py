@@ -9,7 +9,7 @@ import click
 from scenegraph.cli.loading import Loading, loading_options
 from scenegraph.cli.messages import FAULT, tell_error
 from scenegraph.cli.options import FILE, camera_options, given_settings, time_option
-from scenegraph.problems import Problem, SceneError, collecting_problems
+from scenegraph.problems import Problem, SceneError, collecting_problems, has_error
 
 
 @click.command()
@@ -45,5 +45,5 @@ def check(files: tuple[Path, ...], as_json: bool, time: float | None, loading: L
     if as_json:
         fields = ("file", "line", "column", "severity", "message")
         click.echo(json.dumps([{name: getattr(problem, name) for name in fields} for problem in everything], indent=2))
-    if any(problem.severity == "error" for problem in everything):
+    if has_error(everything):
         click.get_current_context().exit(FAULT)

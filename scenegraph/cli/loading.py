@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from scenegraph.batch.names import Typed
 from scenegraph.cli.options import choice, parse_value, split_assignment, stacked
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 class Loading:
     """`typed` holds each parameter as it was typed, with its value."""
 
-    typed: dict[str, tuple[str, Any]]
+    typed: dict[str, Typed]
     seed: int | None
     up: str | None
     root: Path | None
@@ -27,7 +28,7 @@ class Loading:
 
     @property
     def params(self) -> dict[str, Any]:
-        return {name: value for name, (_, value) in self.typed.items()}
+        return {name: typed.value for name, typed in self.typed.items()}
 
     def open(self, file: Path) -> "SceneState":
         from scenegraph.api.opening import open_file
@@ -36,8 +37,8 @@ class Loading:
         return open_file(file, Files(self.root), self.params, self.seed, self.up)
 
 
-def _assignments(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, tuple[str, Any]]:
-    return {name: (text, parse_value(text)) for name, text in map(split_assignment, texts)}
+def _assignments(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, Typed]:
+    return {name: Typed(text, parse_value(text)) for name, text in map(split_assignment, texts)}
 
 
 _options = stacked(

@@ -26,6 +26,7 @@ from scenegraph.expressions.compiler import is_note
 from scenegraph.problems import Fault, error_at
 
 VERSION = 1
+SCENE_SUFFIXES = (".yaml", ".yml", ".json")
 Override = tuple[str, OverrideSpec | None]
 
 
@@ -157,6 +158,6 @@ class SceneFile(Prefab):
 
     @classmethod
     def not_a_mapping(cls, written: Any) -> str:
-        is_name = isinstance(written, str) and written.lower().endswith((".yaml", ".yml", ".json"))
+        is_name = isinstance(written, str) and written.lower().endswith(SCENE_SUFFIXES)
         hint = " To read a file from Python, use load(), not loads()." * is_name
         return f"needs a mapping at its top, with its nodes listed under 'nodes:'.{hint}"

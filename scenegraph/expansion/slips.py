@@ -21,10 +21,9 @@ def warn_of_slips(spec: NodeSpec, scope: Scope, as_written: bool) -> None:
         warn(spec.place("label"), f"the label is the very text '{spec.label}'.{hint}")
 
 
-def insertion_hint(text: str, scope: Scope | None = None) -> str:
+def insertion_hint(text: str, scope: Scope) -> str:
     """For a text field that seems to hold a bare expression."""
-    names_text = scope is not None and text in scope and scope.holds_text(text)
-    return f" For its value, write ${{{text}}}." if names_text or re.match(r"choice *\(", text) else ""
+    return f" For its value, write ${{{text}}}." if scope.holds_text(text) or re.match(r"choice *\(", text) else ""
 
 
 def _stray_dash(spec: NodeSpec) -> None:

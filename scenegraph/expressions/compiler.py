@@ -40,6 +40,11 @@ def is_literal(written: Any) -> bool:
     return isinstance(written, int | float | np.ndarray)
 
 
+def verbatim(text: str) -> str:
+    """Written so that no `${...}` in it is filled in."""
+    return text.replace("${", "${'$'}{")
+
+
 def is_note(key: str) -> bool:
     return key.startswith("x-")
 

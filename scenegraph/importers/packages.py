@@ -1,7 +1,7 @@
 """Finds the files that a URDF names, package:// names above all."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from scenegraph.files import MissingFile
@@ -30,12 +30,7 @@ def locate(file: ModelFile, name: str) -> Path:
         folder = file.packages[package]
         return file.probe((spelling, folder) for spelling in spellings) or file.files.find(rest, folder)
     folders = above if isinstance(file.packages, Mapping) or not file.packages else list(file.packages)
-    homes = [folder for folder in folders if package in (folder.name, _declared_name(file, folder))]
-    if found := file.probe(
-        place
-        for spelling in spellings
-        for place in [*((spelling, home) for home in homes), *((f"{package}/{spelling}", folder) for folder in folders)]
-    ):
+    if found := file.probe(place for spelling in spellings for place in _places(file, package, spelling, folders)):
         return found
     advice = f"Give the folder of '{package}' under the model's 'packages'."
     for folder in folders:  # any that merely holds such a file
@@ -43,9 +38,19 @@ def locate(file: ModelFile, name: str) -> Path:
             if (other := _declared_name(file, folder)) and other != package:
                 file.warn(f"the files of the package '{package}' are taken from the package '{other}'. {advice}")
             return found
-    if homes:
-        return file.files.find(rest, homes[0])
+    if home := next(_homes(file, package, folders), None):
+        return file.files.find(rest, home)
     raise MissingFile(f"cannot find '{name}'. {advice}")
+
+
+def _homes(file: ModelFile, package: str, folders: list[Path]) -> Iterator[Path]:
+    return (folder for folder in folders if package == folder.name or package == _declared_name(file, folder))
+
+
+def _places(file: ModelFile, package: str, rest: str, folders: list[Path]) -> Iterator[tuple[str, Path]]:
+    """In the folders that are known to be the package, and then in subfolders of its name."""
+    yield from ((rest, home) for home in _homes(file, package, folders))
+    yield from ((f"{package}/{rest}", folder) for folder in folders)
 
 
 def _declared_name(file: ModelFile, folder: Path) -> str | None:

@@ -8,10 +8,7 @@ from scenegraph.arrays import Array
 from scenegraph.output.coco import run_length_mask
 from scenegraph.output.regions import regions_of
 from scenegraph.posing.legend import Legend
-
-
-def _matrix(world: Array, node: int) -> list[list[float]]:
-    return [*world[..., node].tolist(), [0.0, 0.0, 0.0, 1.0]]
+from scenegraph.posing.matrices import square
 
 
 def seen_nodes(ids: Array, legend: Legend, world: Array) -> list[dict[str, Any]]:
@@ -20,10 +17,10 @@ def seen_nodes(ids: Array, legend: Legend, world: Array) -> list[dict[str, Any]]
         {
             "id": node,
             "path": legend.paths[node],
-            "label": legend.labels.get(int(legend.label_of(node))),
+            "label": legend.labels.get(int(legend.label_of[node])),
             "bbox": box,
             "pixels": pixels,
-            "world": _matrix(world, node),
+            "world": square(world[..., node]).tolist(),
         }
         for node, box, pixels, _, _ in regions_of(ids)
     ]
@@ -34,12 +31,12 @@ def seen_instances(ids: Array, legend: Legend, world: Array) -> list[dict[str, A
     height, width = ids.shape
     return [
         {
-            "category_id": int(legend.label_of(region.value)),
+            "category_id": int(legend.label_of[region.value]),
             "path": legend.paths[region.value],
             "bbox": region.box,
             "area": region.pixels,
             "iscrowd": 0,
-            "world": _matrix(world, region.value),
+            "world": square(world[..., region.value]).tolist(),
             "segmentation": run_length_mask(region, (width, height)),
         }
         for region in regions_of(legend.label_owner.astype(np.uint32)[ids])

@@ -9,6 +9,7 @@ from scenegraph.assets.colors import parse_color
 from scenegraph.document.reader import read_text
 from scenegraph.document.scene_file import Param
 from scenegraph.document.written import plain
+from scenegraph.expressions.compiler import verbatim
 from scenegraph.posing.cameras import camera_rows
 from scenegraph.posing.framing import NAMED_VIEWS
 from scenegraph.problems import Report
@@ -64,5 +65,5 @@ def read_value(text: str) -> Any:
 def camera_choices(state: SceneState) -> dict[str, dict[str, str]]:
     """The render settings for each name. A camera's name is its path, which starts with a slash."""
     paths = [state.tree.paths[row] for row in camera_rows(state.tree)[:_MOST_CAMERAS]]
-    cameras = {path: {"camera": path.replace("${", "${'$'}{")} for path in paths}
+    cameras = {path: {"camera": verbatim(path)} for path in paths}
     return {"default": {}} | cameras | {name: {"view": name} for name in NAMED_VIEWS}

@@ -9,7 +9,7 @@ from scenegraph.api.opening import open_file
 from scenegraph.api.state import SceneState
 from scenegraph.document.written import plain
 from scenegraph.files import Files
-from scenegraph.problems import DeviceError, Problem, Report, SceneError, collecting_problems
+from scenegraph.problems import DeviceError, Problem, Report, SceneError, collecting_problems, has_error
 
 _CAMERA_KEYS = ("camera", "view")
 
@@ -50,10 +50,6 @@ def surviving_problems(strict: bool) -> Iterator[list[Problem]]:
     problems.sort(key=lambda problem: problem.severity != "error")
 
 
-def has_errors(problems: list[Problem]) -> bool:
-    return any(problem.severity == "error" for problem in problems)
-
-
 class LiveScene:
     """`state` is None until the file has loaded once. `revision` counts every attempt to change it."""
 
@@ -79,7 +75,7 @@ class LiveScene:
         # Editing the file cannot mend a wrong command line.
         if self.state is None and (
             not (self.files.permits(path) and path.is_file())
-            or any(p.file is None for p in self.problems if has_errors([p]))
+            or any(p.file is None for p in self.problems if has_error([p]))
         ):
             raise SceneError(self.problems)
         if self.state is not None:
@@ -103,7 +99,7 @@ class LiveScene:
         params = {name: value for name, value in (self._params | dict(values)).items() if value is not None}
         with surviving_problems(self.strict) as self._param_problems:
             state = SceneState(self.state.document, self.state.library, params, self._seed, Report(), self.state.edits)
-        if not has_errors(self._param_problems):
+        if not has_error(self._param_problems):
             self.state, self._params = state, params
 
     def _load(self) -> None:
@@ -113,7 +109,7 @@ class LiveScene:
         with surviving_problems(self.strict) as self._file_problems:
             state, params = self._read()
             state.stage.snapshot(state.settings(self.settings), 0)
-        if not has_errors(self._file_problems):
+        if not has_error(self._file_problems):
             self.state, self._params = state, params
 
     def _open(self, params: Mapping[str, Any]) -> SceneState:
