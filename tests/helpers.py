@@ -1,6 +1,7 @@
 """Small scenes and independent maths for the tests."""
 
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -52,6 +53,11 @@ def problems_of(text, **options):
     except sg.SceneError as error:
         return error.problems
     raise AssertionError("the scene was accepted")
+
+
+def heed_ctrl_c():
+    """For `preexec_fn`: a shell's background job would hand down an ignored Ctrl-C."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def command(*arguments, cwd=None, env=None):

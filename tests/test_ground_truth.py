@@ -1,4 +1,4 @@
-"""Depth, normals, ids and labels against rays traced by hand, on each back end that the machine has."""
+"""Depth, normals, ids and labels against computed rays, on each back end that the machine has."""
 
 import numpy as np
 import pytest

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from helpers import heed_ctrl_c
 from PIL import Image
 
 from scenegraph.files import scratch_prefix
@@ -74,7 +75,9 @@ def test_a_full_disk_stops_the_batch_with_whole_files(render, contents, monkeypa
 def test_a_broken_run_on_two_workers_ends_as_an_unbroken_one(render, contents, victim):
     batch = "tiles.yaml --seeds 0..59 --outputs color,id -o {}/{{seed}}.png".format
     words = [sys.executable, "-m", "scenegraph", "render", *batch("d").split(), "--workers", "2"]
-    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+    with subprocess.Popen(
+        words, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=heed_ctrl_c
+    ) as process:
         while not Path("d/2.json").exists() and process.poll() is None:
             time.sleep(0.005)
         assert process.poll() is None, process.stderr.read()

@@ -6,6 +6,7 @@ import sys
 import time
 
 import pytest
+from helpers import heed_ctrl_c
 
 PATIENCE = 90
 # Two cards that face an orthographic camera which shows y from -2 to 2, so every pixel's colour is known.
@@ -46,8 +47,7 @@ class Viewer:
                 stdout=subprocess.PIPE,
                 stderr=errors,
                 text=True,
-                # A shell's background job would hand down an ignored Ctrl-C.
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+                preexec_fn=heed_ctrl_c,
             )
 
     @property
