@@ -31,7 +31,7 @@ def write_input(name: str) -> None:
         return
     scene = sg.Scene({"nodes": [{"mesh": WORKLOADS[kind].mesh}]})
     if path.suffix == ".npz":
-        _, items, (mesh,) = scene._state.stage.posed(0)
+        _, items, (mesh,) = scene._state.evaluator.posed(0)
         positions = mesh.positions * (1 if items.scale is None else items.scale[:, 0].astype(np.float32))
         np.savez(path, positions=positions, normals=np.asarray(mesh.normals), triangles=mesh.indices)
     else:

@@ -2,7 +2,7 @@
 // The structs View, Light, Shadow, Material and Vertex, and all bindings, are declared in scenegraph/gpu/.
 #include color.wgsl
 #if LINES POINTS
-#include strokes.wgsl
+#include lines_points.wgsl
 #endif
 #if UV
 #include textures.wgsl

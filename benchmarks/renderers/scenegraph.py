@@ -44,13 +44,13 @@ def _whole(scene: sg.Scene) -> Frame:
 def _python_only(scene: sg.Scene) -> Frame:
     renderer = sg.Renderer()
     texture = renderer.device.create_texture(size=(*SIZE, 1), format="rgba8unorm", usage="RENDER_ATTACHMENT")
-    device = renderer._painter.device
+    device = renderer._rasterizer.device
     device.queue = _IdleQueue(device.queue)
     return lambda time, smooth: renderer.draw(scene, texture, time)
 
 
 def _posing_only(scene: sg.Scene) -> Frame:
     def frame(time: float, smooth: bool) -> None:
-        scene._state.stage.snapshot(scene._state.settings({"size": SIZE}), time)
+        scene._state.evaluator.snapshot(scene._state.settings({"size": SIZE}), time)
 
     return frame

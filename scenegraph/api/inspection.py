@@ -14,7 +14,7 @@ from scenegraph.graph.contents import LIGHT_NUMBERS
 from scenegraph.graph.references import find_one
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
-from scenegraph.posing.stage import Viewpoint
+from scenegraph.posing.evaluator import Viewpoint
 from scenegraph.problems import Fault, SceneError
 
 _COPIES_SHOWN = 2
@@ -22,8 +22,8 @@ _LINES_SHOWN = 2000
 
 
 def describe_scene(state: SceneState, settings: Settings, time: float) -> dict[str, Any]:
-    tree, camera = state.tree, state.stage.camera(settings, time)
-    _, items, meshes = state.stage.posed(time)
+    tree, camera = state.tree, state.evaluator.camera(settings, time)
+    _, items, meshes = state.evaluator.posed(time)
     uses = np.bincount(items.mesh, minlength=len(meshes))
     counts = {"nodes": len(tree), "objects": len(items)}
     for name, corners in (("triangles", 3), ("lines", 2), ("points", 1)):
@@ -42,7 +42,7 @@ def describe_scene(state: SceneState, settings: Settings, time: float) -> dict[s
     return {
         "counts": counts,
         "up": tree.up,
-        "bounds": state.stage.bounds(time).tolist(),
+        "bounds": state.evaluator.bounds(time).tolist(),
         "camera": camera.path,
         "size": camera.size,
         "duration": state.graph.duration,
@@ -69,7 +69,7 @@ def describe_node(
         node = node_at(state, reference if isinstance(reference, int) else find_one(state.tree, reference))
     except Fault as fault:
         raise SceneError(str(fault)) from None
-    camera = state.stage.camera(settings, time, viewpoint)
+    camera = state.evaluator.camera(settings, time, viewpoint)
     matrices = {
         "local": node.local_matrix(time),
         "world": node.world_matrix(time),

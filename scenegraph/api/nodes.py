@@ -107,18 +107,18 @@ class Node(Handle):
     def local_matrix(self, time: float = 0) -> Array:
         """Parent from model, 4×4."""
         with self._state.lock:
-            return self._state.stage.matrices.local(self._row, checked_time(time))
+            return self._state.evaluator.matrices.local(self._row, checked_time(time))
 
     def world_matrix(self, time: float = 0) -> Array:
         """World from model, 4×4."""
         with self._state.lock:
-            return square(self._state.stage.matrices.pose(checked_time(time))[..., self._row])
+            return square(self._state.evaluator.matrices.pose(checked_time(time))[..., self._row])
 
     def modelview_matrix(self, time: float = 0, camera: Any = None) -> Array:
         """Eye from model, 4×4. `camera` is a reference, a `Node` or a `Camera`; the default is the scene's."""
         with self._state.lock:
             if not hasattr(camera, "view_matrix"):
-                camera = self._state.stage.camera(self._state.settings({"camera": camera}), checked_time(time))
+                camera = self._state.evaluator.camera(self._state.settings({"camera": camera}), checked_time(time))
             return camera.view_matrix @ self.world_matrix(time)
 
     def normal_matrix(self, time: float = 0, camera: Any = None) -> Array:

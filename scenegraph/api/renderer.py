@@ -11,9 +11,9 @@ from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array
 from scenegraph.graph.settings import Settings
 from scenegraph.output.frame import Frame, Subject, checked_outputs
-from scenegraph.posing.legend import legend_of
-from scenegraph.posing.slips import warn_if_dark
-from scenegraph.posing.stage import Viewpoint
+from scenegraph.posing.evaluator import Viewpoint
+from scenegraph.posing.label_map import label_map_of
+from scenegraph.posing.lint import warn_if_dark
 from scenegraph.problems import SceneError
 
 if TYPE_CHECKING:
@@ -29,16 +29,16 @@ class Renderer:
 
     def __init__(self, device: Any = None, *, backend: str | None = None) -> None:
         from scenegraph.gpu.device import adopt_device, open_device
-        from scenegraph.gpu.painter import Painter
+        from scenegraph.gpu.rasterizer import Rasterizer
 
         if device is not None and backend is not None:
             raise ValueError("give a device or a backend, not both.")
-        self._painter = Painter(open_device(backend) if device is None else adopt_device(device))
+        self._rasterizer = Rasterizer(open_device(backend) if device is None else adopt_device(device))
 
     @property
     def device(self) -> Any:
         """The `wgpu.GPUDevice`, on which textures for `draw` must be made."""
-        return self._painter.device.handle
+        return self._rasterizer.device.handle
 
     def render(self, scene: "Scene", time: float = 0, outputs: Iterable[str] = ("color",), **settings: Any) -> Frame:
         """`settings` are keys of the `render` section, and beat the scene's own."""
@@ -46,14 +46,14 @@ class Renderer:
 
     def draw(self, scene: "Scene", texture: Any, time: float = 0, **settings: Any) -> None:
         """Draws into a texture of this device, at the texture's size, with no read-back."""
-        self._painter.check_texture(texture)
+        self._rasterizer.check_texture(texture)
         size = tuple(texture.size[:2])
         if tuple(settings.setdefault("size", size)) != size:
             raise ValueError(f"draw fills the whole texture, which is {size[0]} × {size[1]}; leave 'size' out.")
         state = state_of(scene)
-        with self._painter.device.using(), state.lock:
+        with self._rasterizer.device.using(), state.lock:
             state, chosen = _settled(state, settings)
-            self._painter.paint_into(state.stage, state.stage.snapshot(chosen, checked_time(time)), texture)
+            self._rasterizer.paint_into(state.evaluator, state.evaluator.snapshot(chosen, checked_time(time)), texture)
 
     def _render(
         self,
@@ -68,27 +68,29 @@ class Renderer:
         wanted, time = set(checked_outputs(outputs)), checked_time(time)
         if "label" in wanted:
             wanted.add("id")  # `objects` and `annotations` need them
-        with self._painter.device.using(), state.lock:
+        with self._rasterizer.device.using(), state.lock:
             state, chosen = _settled(state, settings)
-            legend, snapshot = legend_of(state.tree, chosen), state.stage.snapshot(chosen, time, viewpoint)
-            color, truth = self._painter.paint(state.stage, snapshot, "color" in wanted, wanted != {"color"})
+            label_map, snapshot = label_map_of(state.tree, chosen), state.evaluator.snapshot(chosen, time, viewpoint)
+            color, truth = self._rasterizer.paint(state.evaluator, snapshot, "color" in wanted, wanted != {"color"})
             if color is not None and viewpoint is None:
                 warn_if_dark(snapshot, color)
-            world = state.stage.matrices.world.copy() if "id" in wanted else None
+            world = state.evaluator.matrices.world.copy() if "id" in wanted else None
         arrays: dict[str, Array] = {} if color is None else {"color": color}
         if truth is not None:
             makers: dict[str, Callable[[], Array]] = {
                 "depth": lambda: truth.depth,
                 "normal": lambda: truth.normal @ snapshot.camera.view_matrix[:3, :3].astype(np.float32),
                 "id": lambda: truth.id,
-                "label": lambda: legend.label_of[truth.id],
+                "label": lambda: label_map.label_of[truth.id],
             }
             arrays |= {name: make() for name, make in makers.items() if name in wanted}
-        return Frame(arrays, snapshot.camera, Subject(time, state.graph.seed, state.graph.params, legend, world), index)
+        return Frame(
+            arrays, snapshot.camera, Subject(time, state.graph.seed, state.graph.params, label_map, world), index
+        )
 
     def close(self) -> None:
         """Frees what is on the GPU. The renderer can still be used, and then uploads again."""
-        self._painter.release()
+        self._rasterizer.release()
 
     def __enter__(self) -> Self:
         return self

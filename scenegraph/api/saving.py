@@ -19,7 +19,7 @@ def save(state: SceneState, path: Path) -> None:
     if path.suffix.lower() in SCENE_SUFFIXES:
         write_document(edited_document(state), path)
     elif path.suffix.lower() in EXPORT_SUFFIXES:
-        write_all(encode(state.stage, state.graph.settings, path, state.graph.duration))
+        write_all(encode(state.evaluator, state.graph.settings, path, state.graph.duration))
     else:
         endings = ", ".join(SCENE_SUFFIXES + EXPORT_SUFFIXES)
         raise error_at(Location(Source(str(path))), f"a scene is saved as one of: {endings}.")

@@ -18,7 +18,7 @@ from scenegraph.expansion.library import Library
 from scenegraph.files import Files
 from scenegraph.geometry.projection import Camera
 from scenegraph.graph.references import explain, find_all
-from scenegraph.posing.extent import posed_triangles
+from scenegraph.posing.bounds import posed_triangles
 from scenegraph.posing.surfaces import tints_of
 from scenegraph.problems import Report, SceneError
 
@@ -108,12 +108,12 @@ class Scene(Handle):
     def bounds(self, time: float = 0) -> Array:
         """The tight box of what is visible, in world space, as (2, 3). All zeros if nothing is."""
         with self._state.lock:
-            return self._state.stage.bounds(checked_time(time))
+            return self._state.evaluator.bounds(checked_time(time))
 
     def camera(self, ref: str | Node | None = None, time: float = 0, size: tuple[int, int] | None = None) -> Camera:
         """The camera that a picture of this size would be taken with, or the one that `ref` names."""
         with self._state.lock:
-            return self._state.stage.camera(self._state.settings({"camera": ref, "size": size}), checked_time(time))
+            return self._state.evaluator.camera(self._state.settings({"camera": ref, "size": size}), checked_time(time))
 
     def to_trimesh(self, time: float = 0) -> "trimesh.Trimesh":
         """All visible triangles, posed, in world space, with their colours at the vertices."""
@@ -121,7 +121,7 @@ class Scene(Handle):
 
         vertices, faces, colors, count = [np.zeros((0, 3))], [np.zeros((0, 3), np.int64)], [np.zeros((0, 4))], 0
         with self._state.lock:
-            posed = self._state.stage.posed(checked_time(time))
+            posed = self._state.evaluator.posed(checked_time(time))
             tints = tints_of(self._state.tree).color
             for members, mesh, points, triangles in posed_triangles(*posed):
                 starts = count + len(mesh.positions) * np.arange(len(members))

@@ -22,7 +22,7 @@ from scenegraph.garbage import collector_paused
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.cameras import camera_row
-from scenegraph.posing.stage import Stage
+from scenegraph.posing.evaluator import Evaluator
 from scenegraph.problems import Report, SceneError
 
 
@@ -87,16 +87,16 @@ class SceneState:
             pass
         if first:
             graph.check_unused()
-        stage = Stage(graph.tree, lambda: graph.duration)
-        _check(graph, stage)
-        self.graph, self.stage = graph, stage
+        evaluator = Evaluator(graph.tree, lambda: graph.duration)
+        _check(graph, evaluator)
+        self.graph, self.evaluator = graph, evaluator
         self._settings.clear()
         self._changed()
 
     def _changed(self) -> None:
         self.revision += 1
         self._reseeded = None
-        self.stage.edited()
+        self.evaluator.edited()
 
     def set_params(self, values: Mapping[str, Any]) -> None:
         with self.lock:
@@ -115,7 +115,7 @@ class SceneState:
         """A change that fails halfway is undone by expanding the scene again without it."""
         try:
             yield
-            _check(self.graph, self.stage, check_aims)
+            _check(self.graph, self.evaluator, check_aims)
         except BaseException:
             self._build(self.given_params, Report())
             raise
@@ -137,7 +137,7 @@ class SceneState:
         aims = tree.versions["aim"]
         with self._editing(check_aims=False):
             (rows,) = self.graph.changer.change(np.array([row]), spec) or [np.zeros(0, np.intp)]
-            _check(self.graph, self.stage, tree.versions["aim"] != aims)
+            _check(self.graph, self.evaluator, tree.versions["aim"] != aims)
         if "name" not in written and len(set(names := tree["name"][rows])) == 1 and "${" not in names[0]:
             # Which number an automatic name gets depends on siblings that may be gone when this is made again.
             spec.add[0].name = written["name"] = Text(names[0])
@@ -175,13 +175,13 @@ class SceneState:
         return self._reseeded[1]
 
 
-def _check(graph: Graph, stage: Stage, aims: bool = True) -> None:
+def _check(graph: Graph, evaluator: Evaluator, aims: bool = True) -> None:
     """Raises every fault so far, with those that only show once the scene is posed at time 0."""
-    graph.settle(lambda: _try_time_zero(graph, stage, aims))
+    graph.settle(lambda: _try_time_zero(graph, evaluator, aims))
 
 
-def _try_time_zero(graph: Graph, stage: Stage, aims: bool) -> None:
+def _try_time_zero(graph: Graph, evaluator: Evaluator, aims: bool) -> None:
     if aims and "aim" in graph.tree.columns:
-        stage.matrices.pose(0)
+        evaluator.matrices.pose(0)
     if graph.settings.camera is not None:
         camera_row(graph.tree, graph.settings)

@@ -12,17 +12,17 @@ from scenegraph.geometry.transforms import cofactors
 
 def deform(part: Part, morph_weights: Array | None, joint_matrices: Array | None) -> Mesh:
     """`joint_matrices` carry the mesh's own space to where each joint has moved it."""
-    mesh, bends = part.mesh, part.deformation
-    if bends is None:
+    mesh, deformation = part.mesh, part.deformation
+    if deformation is None:
         return mesh
     positions, normals, tangents = mesh.vertices, mesh.normals, mesh.tangents
     if morph_weights is not None:
-        if bends.morph_positions is not None:
-            positions = positions + _blend(morph_weights, bends.morph_positions)
-        if bends.morph_normals is not None and normals is not None:
-            normals = normals + _blend(morph_weights, bends.morph_normals)
-    if joint_matrices is not None and bends.joints is not None and bends.weights is not None:
-        blended = np.einsum("vk,vkij->vij", bends.weights, joint_matrices[:, :3][bends.joints])
+        if deformation.morph_positions is not None:
+            positions = positions + _blend(morph_weights, deformation.morph_positions)
+        if deformation.morph_normals is not None and normals is not None:
+            normals = normals + _blend(morph_weights, deformation.morph_normals)
+    if joint_matrices is not None and deformation.joints is not None and deformation.weights is not None:
+        blended = np.einsum("vk,vkij->vij", deformation.weights, joint_matrices[:, :3][deformation.joints])
         linear = blended[..., :3]
         positions = np.einsum("vij,vj->vi", linear, positions) + blended[..., 3]
         if normals is not None:
@@ -35,7 +35,7 @@ def deform(part: Part, morph_weights: Array | None, joint_matrices: Array | None
         positions=(positions - mesh.origin).astype(np.float32),
         normals=None if normals is None else unit(normals).astype(np.float32),
         tangents=tangents,
-        fleeting=True,
+        dynamic=True,
     )
 
 

@@ -9,7 +9,7 @@ from scenegraph.api.state import SceneState
 from scenegraph.batch.order import MOST_PICTURES, DrawOptions
 from scenegraph.output.frame import Frame
 from scenegraph.posing.cameras import camera_row, camera_rows
-from scenegraph.posing.stage import Stage, Viewpoint
+from scenegraph.posing.evaluator import Evaluator, Viewpoint
 from scenegraph.problems import SceneError
 
 _TURNTABLE_SECONDS = 6
@@ -58,7 +58,7 @@ def prepare(state: SceneState, options: DrawOptions) -> SceneState:
     """Makes a turntable frame all the time that it shows, which may pass the scene's own duration."""
     if options.turntable:
         end = options.start + timeline_of(state, options).duration
-        state.stage = Stage(state.tree, lambda: end)
+        state.evaluator = Evaluator(state.tree, lambda: end)
     return state
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from scenegraph.api.state import SceneState
 from scenegraph.batch.order import DrawOptions
-from scenegraph.posing.legend import label_numbers
+from scenegraph.posing.label_map import label_numbers
 from scenegraph.problems import SceneError
 
 Label = tuple[str, int]  # a name, and the number that `labels` fixes for it or else 0

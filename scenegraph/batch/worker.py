@@ -96,7 +96,7 @@ def _facts(state: SceneState, variant: Variant, job: CheckJob) -> Facts:
         hint = suggest(name, [*OWN_FIELDS, *params])
         raise SceneError(f"the output's name holds {{{name}}}, which is no parameter of the scene.{hint}")
     if job.first and not (options.sequence or options.all_cameras):  # finds a fault before an adapter is needed
-        state.stage.snapshot(settings, options.start)
+        state.evaluator.snapshot(settings, options.start)
     defaults = tuple((name, _as_written(params[name])) for name in sorted(job.named - variant.params.keys()))
     seed = state.graph.seed if variant.seed is None else None
     return Facts(timeline_of(state, options), cameras, settings.antialias, seed, defaults)
@@ -120,4 +120,4 @@ def draw_on_worker(job: DrawJob) -> DrawResult:
 
 
 def automatic_antialias(backend: str | None) -> str:
-    return shared_renderer(backend)._painter.automatic_antialias
+    return shared_renderer(backend)._rasterizer.automatic_antialias

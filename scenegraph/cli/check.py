@@ -27,7 +27,7 @@ def check(files: tuple[Path, ...], as_json: bool, time: float | None, loading: L
       scenegraph check upload.yaml --root . --strict --json
     """
 
-    from scenegraph.posing.legend import label_numbers
+    from scenegraph.posing.label_map import label_numbers
 
     settings = given_settings(**settings)
     everything: list[Problem] = []
@@ -36,7 +36,7 @@ def check(files: tuple[Path, ...], as_json: bool, time: float | None, loading: L
             state = loading.open(file)
             chosen = state.settings(settings)
             label_numbers(state.tree, chosen)
-            state.stage.snapshot(chosen, time or 0)
+            state.evaluator.snapshot(chosen, time or 0)
         everything += found
         if not as_json:
             tell_error(SceneError(p for p in found if not loading.quiet or p.severity == "error"))

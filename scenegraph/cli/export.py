@@ -34,7 +34,7 @@ def export(file: Path, output: Path, time: float | None, loading: Loading, **tim
         state = loading.open(file)
         settings = state.settings(timing)
         duration = state.graph.duration if settings.duration is None else settings.duration
-        contents = encode(state.stage, settings, output, duration, time)
+        contents = encode(state.evaluator, settings, output, duration, time)
     write_all(contents)
     for path in () if loading.quiet else contents:
         click.echo(f"wrote {path}")

@@ -15,7 +15,7 @@ _SIZE = Kind(
     1,
     limits.PICTURE_SIDE,
     whole=True,
-    still=True,
+    static=True,
 )
 
 

@@ -76,7 +76,7 @@ class Of(Rule):
             forms.append({"type": "array", "minItems": least, "maxItems": kind.shape[0]})
         elif kind.shape:
             forms.append({"type": "array"})
-        return {"anyOf": forms if kind.still else [*forms, KEYFRAMES_SCHEMA]}
+        return {"anyOf": forms if kind.static else [*forms, KEYFRAMES_SCHEMA]}
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,7 +20,7 @@ from scenegraph.expressions import kinds
 from scenegraph.expressions.kinds import Kind, whole_number
 
 Segments = Annotated[Value, Of(whole_number(3))]
-Points = Annotated[Value, Of(Kind("a list of [x, y, z]", (-1, 3), still=True))]
+Points = Annotated[Value, Of(Kind("a list of [x, y, z]", (-1, 3), static=True))]
 Lists = Annotated[Any, AsWritten({"type": ["array", "string"]})]
 
 
@@ -49,7 +49,7 @@ class Box(ShapeSpec):
     """A box."""
 
     noun = "box"
-    size: Annotated[Value, Of(replace(kinds.SCALE, wants="one or three lengths from 0 up", low=0, still=True))] = key(
+    size: Annotated[Value, Of(replace(kinds.SCALE, wants="one or three lengths from 0 up", low=0, static=True))] = key(
         "One length, or x, y and z.", 1
     )
 
@@ -105,7 +105,7 @@ class Plane(ShapeSpec):
     """A rectangle that faces up. A texture's top lies toward −Z (+Y under `up: z`)."""
 
     noun = "plane"
-    size: Annotated[Value, Of(replace(kinds.PAIR, wants="one or two lengths from 0 up", low=0, still=True))] = key(
+    size: Annotated[Value, Of(replace(kinds.PAIR, wants="one or two lengths from 0 up", low=0, static=True))] = key(
         "One length, or width and depth.", 1
     )
 
@@ -144,7 +144,7 @@ class Indexed(ShapeSpec):
     lines: Lists = key("Pairs of vertex numbers.")
     normals: Points | None = key("One for each vertex.")
     colors: Lists = key("One colour for each vertex.")
-    uvs: Annotated[Value, Of(Kind("a list of [u, v]", (-1, 2), still=True))] | None = key(
+    uvs: Annotated[Value, Of(Kind("a list of [u, v]", (-1, 2), static=True))] | None = key(
         "Texture coordinates for each vertex; (0, 0) is an image's top left."
     )
     crease: LengthOrZero = key("Missing normals are smoothed across edges flatter than this many degrees.", 30)

@@ -124,7 +124,7 @@ class RenderSpec(Spec):
     )
     duration: LengthOrZero | None = key("Seconds. The default is the end of the last key or clip.")
     fps: Length | None = key("A sequence has `round(duration · fps)` frames; frame k shows time `k / fps`.", shown=30)
-    seed: Annotated[Value, Of(Kind("a whole number", low=-(2**53), high=2**53, whole=True, still=True))] | None = key(
+    seed: Annotated[Value, Of(Kind("a whole number", low=-(2**53), high=2**53, whole=True, static=True))] | None = key(
         "For the random functions.", shown=0
     )
     labels: Annotated[dict[str, int], LabelsRule()] | None = key(

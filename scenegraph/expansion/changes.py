@@ -8,7 +8,7 @@ from scenegraph.arrays import Array, distinct_rows, groups
 from scenegraph.document.nodes import NodeSpec, OverrideSpec
 from scenegraph.expansion.context import Context, Copies
 from scenegraph.expansion.models import models_of, pose_model
-from scenegraph.expansion.nodes import Brood, Expander, Origin, configure
+from scenegraph.expansion.nodes import ChildGroup, Expander, Origin, configure
 from scenegraph.expansion.placement import PART_KEYS, WHOLE_KEYS, clear_placement, forget_removed_targets
 from scenegraph.expansion.siblings import Siblings
 from scenegraph.expansion.size import check_size
@@ -18,8 +18,8 @@ from scenegraph.graph.tree import ADDED, FROM_MODEL, FROM_PREFAB, WRITTEN
 from scenegraph.problems import Fault
 
 _STRUCTURE_KEYS = ("use", "with", "model", "children")
-_COLUMNS_OF_KEY = {"mesh": "shape", "material": "paint", "cast_shadow": "has_cast_shadow"} | {
-    key: key for key in ("light", "camera", "label", "visible")
+_COLUMNS_OF_KEY = {"mesh": "shape", "cast_shadow": "has_cast_shadow"} | {
+    key: key for key in ("material", "light", "camera", "label", "visible")
 }
 _NO_SPEC = NodeSpec.model_construct()
 
@@ -95,7 +95,7 @@ class Changer:
 
     def _add(self, expander: Expander, copies: Copies, origin: Origin, specs: list[NodeSpec]) -> list[Array]:
         check_size(self.context, specs, len(copies.rows))
-        added = expander.attach([Brood(specs, copies, ADDED, origin.prefabs)], self._names_under(copies.rows))
+        added = expander.attach([ChildGroup(specs, copies, ADDED, origin.prefabs)], self._names_under(copies.rows))
         if self.tree.versions["renames"]:
             self._tell_from_namesakes(added)
         return added
@@ -169,12 +169,14 @@ class Changer:
             merged = _merged(origin.spec, spec, spec.written.keys() - {"add"})
             scope, slot = origin.scope, tree["slot"][row][None]
             outer = scope.outer.inner(tree["key"][parent], slot if scope.index is None else scope.index[slot])
-            brood = Brood([merged], Copies(parent, outer), int(tree["maker"][row]), origin.prefabs, origin.note)
+            child_group = ChildGroup(
+                [merged], Copies(parent, outer), int(tree["maker"][row]), origin.prefabs, origin.note
+            )
             family = tree.children(parent)
             self.remove(family[tree["rank"][family] == rank])
             self._siblings.clear()
             check_size(self.context, [merged], 1)
-            (made,) = expander.attach([brood], Siblings.under(tree, parent))
+            (made,) = expander.attach([child_group], Siblings.under(tree, parent))
             tree["rank"][made] = rank
             if spec.add and len(made):
                 self._add(expander, Copies(made, tree["origin"][made[0]].scope), tree["origin"][made[0]], spec.add)

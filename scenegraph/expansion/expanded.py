@@ -13,7 +13,7 @@ from scenegraph.expansion.context import Context, Copies
 from scenegraph.expansion.library import Library
 from scenegraph.expansion.materials import named_material, set_default_material
 from scenegraph.expansion.meshes import named_mesh
-from scenegraph.expansion.nodes import Brood, Expander
+from scenegraph.expansion.nodes import ChildGroup, Expander
 from scenegraph.expansion.placement import resolve_aims
 from scenegraph.expansion.settings import compile_settings
 from scenegraph.expansion.siblings import Siblings
@@ -103,5 +103,5 @@ def _expand(context: Context, specs: list[NodeSpec]) -> None:
         check_size(context, specs, 1)
         context.incomplete = incomplete
         expander = Expander(context)
-        expander.attach([Brood(specs, Copies(ROOT, context.scope))], Siblings())
+        expander.attach([ChildGroup(specs, Copies(ROOT, context.scope))], Siblings())
         expander.finish()

@@ -14,7 +14,7 @@ from scenegraph.expansion.context import Context, Copies, by_text
 from scenegraph.expressions.compiler import Compiler, note_hint
 from scenegraph.expressions.kinds import COLOR
 from scenegraph.expressions.terms import Term
-from scenegraph.graph.contents import TINT_FIELDS, Paint
+from scenegraph.graph.contents import TINT_FIELDS, MaterialInstance
 from scenegraph.graph.table import Field
 from scenegraph.graph.tree import ROOT
 from scenegraph.hints import closest, listing, suggest
@@ -30,7 +30,7 @@ _LONGEST_CHAIN = 50
 
 
 @dataclass(frozen=True)
-class _Recipe:
+class _MaterialTerms:
     """The keys that were given. A texture's numbers stand among the `terms`, as `texture.scale` and so on."""
 
     type: Any = "phong"
@@ -42,7 +42,7 @@ class _Recipe:
         return {key: entry for key, entry in self.terms.items() if entry[0].moving or len(entry[0].value) > 1}
 
     @cached_property
-    def paint(self) -> Paint:
+    def instance(self) -> MaterialInstance:
         values = {key: value for slot in self.textures for key, value in _FACTORS_OF_MAP.get(slot, {}).items()}
         values |= {key: term.value[0].tolist() for key, (term, _) in self.terms.items()}
         tint = {key: values.pop(key) for key in TINT_FIELDS if key in values}
@@ -50,33 +50,35 @@ class _Recipe:
         material = replace(plain, **self.textures).updated(values) if values or self.textures else plain  # type: ignore[arg-type]
         color, emissive = tint.get("color"), tint.get("emissive", plain.emissive)
         opacity, intensity = tint.get("opacity", 1.0), tint.get("emissive_intensity", 1.0)
-        return Paint(material, color and tuple(color), opacity, tuple(emissive[:3]), intensity, frozenset(self.varying))
+        return MaterialInstance(
+            material, color and tuple(color), opacity, tuple(emissive[:3]), intensity, frozenset(self.varying)
+        )
 
 
 def set_material(context: Context, copies: Copies, choice: Any, location: Location | None) -> None:
-    for group, recipe in _recipes(context, copies, choice, "material", location, ()):
-        _store(context, group, recipe)
+    for group, given in _material_terms(context, copies, choice, "material", location, ()):
+        _store(context, group, given)
 
 
 def set_default_material(context: Context) -> None:
     root = Copies(ROOT, context.scope)
-    _store(context, root, _Recipe())
+    _store(context, root, _MaterialTerms())
     with context.reporting(None):
         _store(context, root, _default(context, ()))
 
 
-def _store(context: Context, copies: Copies, recipe: _Recipe) -> None:
-    context.tree.put("paint", copies.rows, recipe.paint)
-    for key, (term, origin) in recipe.varying.items():
-        context.tree.drive(f"paint.{key}", copies.rows, term, origin)
+def _store(context: Context, copies: Copies, given: _MaterialTerms) -> None:
+    context.tree.put("material", copies.rows, given.instance)
+    for key, (term, origin) in given.varying.items():
+        context.tree.drive(f"material.{key}", copies.rows, term, origin)
 
 
-def _default(context: Context, chain: tuple[str, ...]) -> _Recipe:
+def _default(context: Context, chain: tuple[str, ...]) -> _MaterialTerms:
     usable = "default" in context.document.materials and "default" not in chain
-    return named_material(context, "default", chain) if usable else _Recipe()
+    return named_material(context, "default", chain) if usable else _MaterialTerms()
 
 
-def named_material(context: Context, name: str, chain: tuple[str, ...] = ()) -> _Recipe:
+def named_material(context: Context, name: str, chain: tuple[str, ...] = ()) -> _MaterialTerms:
     """A material from `materials`, evaluated once in the scene's scope."""
     if name in chain or len(chain) > _LONGEST_CHAIN:
         raise SureFault(f"materials extend each other in a cycle, or too deeply: {' -> '.join([*chain, name])}.")
@@ -84,19 +86,19 @@ def named_material(context: Context, name: str, chain: tuple[str, ...] = ()) -> 
     if key not in context.definitions:
         choice = context.document.materials[name]
         location = where(choice) if isinstance(choice, str) else choice.place()
-        recipe = None
+        given = None
         with context.reporting(location):
             root = Copies(ROOT, context.scope)
-            ((_, recipe),) = _recipes(context, root, choice, f"materials.{name}", location, (*chain, name))
-        context.definitions[key] = recipe
+            ((_, given),) = _material_terms(context, root, choice, f"materials.{name}", location, (*chain, name))
+        context.definitions[key] = given
     if context.definitions[key] is None:
         raise SceneError([])
     return context.definitions[key]
 
 
-def _recipes(
+def _material_terms(
     context: Context, copies: Copies, choice: Any, site: str, location: Location | None, chain: tuple[str, ...]
-) -> list[tuple[Copies, _Recipe]]:
+) -> list[tuple[Copies, _MaterialTerms]]:
     if isinstance(choice, str):
         groups = by_text(copies, {site: choice})
         return [
@@ -111,7 +113,7 @@ def _recipes(
     ]
 
 
-def _from_text(context: Context, copies: Copies, text: str, site: str, chain: tuple[str, ...]) -> _Recipe:
+def _from_text(context: Context, copies: Copies, text: str, site: str, chain: tuple[str, ...]) -> _MaterialTerms:
     document = context.document
     if text in document.materials and text not in chain[-1:]:
         return named_material(context, text, chain)
@@ -135,7 +137,7 @@ def _material_hint(context: Context, text: str) -> str:
 
 def _from_spec(
     context: Context, copies: Copies, spec: MaterialSpec, texts: dict[str, Any], site: str, chain: tuple[str, ...]
-) -> _Recipe:
+) -> _MaterialTerms:
     if (parent := texts[f"{site}.extends"]) is not None:
         if parent not in context.document.materials:
             if context.document.is_faulty("materials", parent):
@@ -144,7 +146,7 @@ def _from_spec(
             raise error_at(spec.place("extends"), SureFault(f"unknown material '{parent}'.{hint}"))
         base = named_material(context, parent, chain)
     else:
-        base = _Recipe() if spec.type else _default(context, chain)
+        base = _MaterialTerms() if spec.type else _default(context, chain)
     word = base.type
     if spec.type:
         word = Compiler(copies.scope, "type", spec.place("type")).word(texts[f"{site}.type"], tuple(KEYS_OF_TYPE))
@@ -166,7 +168,7 @@ def _from_spec(
             textures[key] = _texture(context, copies, value, texts, prefix)
             for part in value.model_fields_set & {"scale", "offset", "rotate"}:
                 terms[f"{key}.{part}"] = context.term(value, part, copies.scope, prefix), context.field(value, part)
-    return _Recipe(word, terms, textures)
+    return _MaterialTerms(word, terms, textures)
 
 
 def _texture(context: Context, copies: Copies, spec: TextureSpec, texts: dict[str, Any], prefix: str) -> Texture:

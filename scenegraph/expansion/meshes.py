@@ -15,7 +15,7 @@ from scenegraph.document.meshes import SHAPES, Indexed
 from scenegraph.document.spec import Reading
 from scenegraph.expansion.context import Context, Copies, by_text, by_type
 from scenegraph.expansion.indexed import build_indexed, indexed_values
-from scenegraph.expansion.slips import insertion_hint
+from scenegraph.expansion.lint import insertion_hint
 from scenegraph.expressions.compiler import note_hint
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.values import copies as count_copies

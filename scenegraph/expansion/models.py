@@ -12,10 +12,10 @@ from scenegraph.assets.deformation import deform
 from scenegraph.assets.model import Model, ModelNode
 from scenegraph.document.nodes import ModelSpec
 from scenegraph.expansion.context import Context, Copies, by_text
+from scenegraph.expansion.lights_cameras import set_imported_camera, set_imported_light
+from scenegraph.expansion.lint import insertion_hint
 from scenegraph.expansion.model_motion import move_joints, play_clip
-from scenegraph.expansion.optics import set_imported_camera, set_imported_light
 from scenegraph.expansion.siblings import Siblings, plain_name
-from scenegraph.expansion.slips import insertion_hint
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.randomness import hash_text
 from scenegraph.geometry.transforms import affine, transform_points, turn_up

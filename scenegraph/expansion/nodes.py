@@ -14,13 +14,13 @@ from scenegraph.document.loading import prefab_note
 from scenegraph.document.nodes import NodeSpec, Repeat
 from scenegraph.document.written import TOO_DEEP
 from scenegraph.expansion.context import Context, Copies, by_text
+from scenegraph.expansion.lights_cameras import set_camera, set_light
+from scenegraph.expansion.lint import lint_node
 from scenegraph.expansion.materials import set_material
 from scenegraph.expansion.meshes import set_mesh
 from scenegraph.expansion.models import attach_model, check_room, models_of, pose_model
-from scenegraph.expansion.optics import set_camera, set_light
 from scenegraph.expansion.placement import place
 from scenegraph.expansion.siblings import Siblings, plain_name
-from scenegraph.expansion.slips import warn_of_slips
 from scenegraph.expansion.variables import bind_lets, prefab_scope
 from scenegraph.expressions.compiler import NOT_IN_TIME, Compiler, note_hint
 from scenegraph.expressions.operations import item_getter, length_of
@@ -50,7 +50,7 @@ class Origin:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Brood:
+class ChildGroup:
     """Written nodes to put under each of some parents."""
 
     specs: list[NodeSpec]
@@ -65,25 +65,25 @@ class Expander:
         self.context = context
         self._waiting: deque[tuple[Copies, Origin]] = deque()
 
-    def attach(self, broods: list[Brood], siblings: Siblings) -> list[Array]:
-        """Makes the nodes of broods that share their parents, but not yet their descendants. Gives their rows."""
+    def attach(self, child_groups: list[ChildGroup], siblings: Siblings) -> list[Array]:
+        """Makes the nodes of groups that share their parents, but not yet their descendants. Gives their rows."""
         context = self.context
-        members = [(brood, spec) for brood in broods for spec in brood.specs]
+        members = [(child_group, spec) for child_group in child_groups for spec in child_group.specs]
         # Chosen names come first, so that an automatic one never takes them.
         refused = set()
-        for k, (brood, spec) in enumerate(members):
+        for k, (child_group, spec) in enumerate(members):
             if spec.name is not None and "${" not in spec.name:
                 try:
                     siblings.claim(spec.name)
                 except Fault as fault:
-                    context.report.add(spec.place("name"), str(fault), brood.note)
+                    context.report.add(spec.place("name"), str(fault), child_group.note)
                     refused.add(k)
         made = []
-        for k, (brood, spec) in enumerate(members):
-            context.note = brood.note
+        for k, (child_group, spec) in enumerate(members):
+            context.note = child_group.note
             rows = None
             with context.reporting(spec.place("repeat")):
-                rows = None if k in refused else self._make(brood, spec, siblings)
+                rows = None if k in refused else self._make(child_group, spec, siblings)
             context.incomplete |= rows is None or not spec.faulty.isdisjoint(("name", "children", *_NAME_SOURCES))
             made.append(np.zeros(0, np.intp) if rows is None else rows)
         context.note = ""
@@ -95,9 +95,9 @@ class Expander:
             copies, origin = self._waiting.popleft()
             self.descend(copies, origin, origin.spec.children or [], origin.spec.use, origin.spec.model)
 
-    def _make(self, brood: Brood, spec: NodeSpec, siblings: Siblings) -> Array | None:
+    def _make(self, child_group: ChildGroup, spec: NodeSpec, siblings: Siblings) -> Array | None:
         context, tree = self.context, self.context.tree
-        parents, outer = brood.parents.rows, brood.parents.scope
+        parents, outer = child_group.parents.rows, child_group.parents.scope
         if tree["level"][parents[0]] >= limits.NODE_LEVELS:
             raise error_at(spec.place(), TOO_DEEP)
         if "repeat" in spec.faulty or (spec.repeat is not None and not spec.repeat.sound):
@@ -124,12 +124,12 @@ class Expander:
             scope.keys = child_keys(
                 outer.keys if scope.index is None else outer.keys[scope.index], name_hashes(names), numbers
             )
-        copies = Copies(tree.attach(parents, names, numbers, scope.keys, brood.maker), scope)
-        origin = Origin(spec, scope, brood.prefabs, brood.note)
+        copies = Copies(tree.attach(parents, names, numbers, scope.keys, child_group.maker), scope)
+        origin = Origin(spec, scope, child_group.prefabs, child_group.note)
         tree.put("origin", copies.rows, origin)
         tree.column("slot", (), np.intp)[copies.rows] = np.arange(len(copies.rows))
         configure(context, copies, spec)
-        warn_of_slips(spec, scope, as_written=parents[0] == 0 and not context.document.main.overrides)
+        lint_node(spec, scope, as_written=parents[0] == 0 and not context.document.main.overrides)
         if spec.children or spec.use is not None or spec.model is not None:
             self._waiting.append((copies, origin))
         return copies.rows
@@ -185,13 +185,13 @@ class Expander:
                     with context.reporting(spec.place("model")):
                         loaded = list(models_of(context, group, model))
                 for part, found in loaded:
-                    broods = [Brood(children, part, WRITTEN, origin.prefabs, origin.note)]
+                    child_groups = [ChildGroup(children, part, WRITTEN, origin.prefabs, origin.note)]
                     if use is not None and context.can_look_up(use):
                         with context.reporting(spec.place("use")):
-                            broods.insert(0, self._prefab_brood(filled["use"], part, origin))
+                            child_groups.insert(0, self._prefab_child_group(filled["use"], part, origin))
                     names = Siblings.under(context.tree, part.rows) if crowded else Siblings()
                     context.incomplete |= len(context.report) > faults
-                    self.attach(broods, names)
+                    self.attach(child_groups, names)
                     context.note, faults = origin.note, len(context.report)
                     if found is not None:
                         with context.reporting(spec.place("model")):
@@ -199,7 +199,7 @@ class Expander:
                             pose_model(context, part, model)
         context.note = ""
 
-    def _prefab_brood(self, name: str, copies: Copies, origin: Origin) -> Brood:
+    def _prefab_child_group(self, name: str, copies: Copies, origin: Origin) -> ChildGroup:
         context, document = self.context, self.context.document
         if name not in document.prefabs:
             context.incomplete = True
@@ -213,7 +213,7 @@ class Expander:
         scope = prefab_scope(context, name, origin.spec, copies.scope)
         context.note = note = prefab_note(name, where(origin.spec.use))
         bind_lets(context, prefab.let, scope, prefab)
-        return Brood(prefab.nodes, Copies(copies.rows, scope), FROM_PREFAB, (*origin.prefabs, name), note)
+        return ChildGroup(prefab.nodes, Copies(copies.rows, scope), FROM_PREFAB, (*origin.prefabs, name), note)
 
 
 def configure(context: Context, copies: Copies, spec: NodeSpec) -> None:

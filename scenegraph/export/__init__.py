@@ -11,7 +11,7 @@ from scenegraph.export.ply import encode_ply
 from scenegraph.export.stl import encode_stl
 from scenegraph.files import replacing
 from scenegraph.graph.settings import Settings
-from scenegraph.posing.stage import Stage
+from scenegraph.posing.evaluator import Evaluator
 from scenegraph.problems import Fault, Location, Source, error_at, warn
 
 _ENCODERS = {".glb": encode_glb, ".stl": encode_stl, ".obj": encode_obj, ".ply": encode_ply}
@@ -19,13 +19,13 @@ EXPORT_SUFFIXES = tuple(_ENCODERS)
 
 
 def encode(
-    stage: Stage, settings: Settings, path: Path, duration: float, time: float | None = None
+    evaluator: Evaluator, settings: Settings, path: Path, duration: float, time: float | None = None
 ) -> dict[Path, bytes]:
     """The content of `path` and of the files that go with it. A `time` asks for that one moment."""
     suffix, place = path.suffix.lower(), Location(Source(str(path)))
     if suffix not in _ENCODERS:
         raise error_at(place, f"a scene is exported as one of: {', '.join(EXPORT_SUFFIXES)}.")
-    job = Job(stage, settings, path, duration, time)
+    job = Job(evaluator, settings, path, duration, time)
     try:
         contents = _ENCODERS[suffix](job)
     except Fault as fault:

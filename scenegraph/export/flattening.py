@@ -36,7 +36,7 @@ class Copies:
 
 def flatten(job: Job) -> list[Copies]:
     tree = job.tree
-    world, items, meshes = job.stage.posed(job.start)
+    world, items, meshes = job.evaluator.posed(job.start)
     materials, material_of = settled_materials(tree)
     job.lose("animation (time 0 is written)", tree.moves and job.time is None)
     job.lose("cameras", len(tree.rows_with("camera")))

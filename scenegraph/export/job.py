@@ -6,14 +6,14 @@ from pathlib import Path
 from scenegraph.assets.material import Material
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
-from scenegraph.posing.stage import Stage
+from scenegraph.posing.evaluator import Evaluator
 
 
 @dataclass
 class Job:
     """With a `time`, only that moment is wanted."""
 
-    stage: Stage
+    evaluator: Evaluator
     settings: Settings
     path: Path
     duration: float
@@ -22,7 +22,7 @@ class Job:
 
     @property
     def tree(self) -> Tree:
-        return self.stage.tree
+        return self.evaluator.tree
 
     @property
     def start(self) -> float:

@@ -123,7 +123,7 @@ class Compiler:
                 term = self.untyped(written, path)
                 if term.value.dtype != float or term.value.shape[1:] != kind.shape:
                     term = apply(kind.shaped, term)
-            if kind.still and term.moving:
+            if kind.static and term.moving:
                 raise Fault(NOT_IN_TIME)
             if message := kind.fault(term.value, slack=1 if kind.clamp else 0):
                 raise Fault(message + (" That is at time 0." if term.moving else ""))

@@ -19,7 +19,7 @@ class Kind:
     """`shape` has -1 for any length. `spread` lets one number stand for the whole vector.
 
     `exclusive` leaves the ends out of the range. `clamp` pulls a computed value into it, as easing may overshoot.
-    A `still` value is structure, and cannot depend on time.
+    A `static` value is structure, and cannot depend on time.
     """
 
     wants: str
@@ -31,13 +31,13 @@ class Kind:
     spread: bool = False
     whole: bool = False
     nonzero: bool = False
-    still: bool = False
+    static: bool = False
     boolean: bool = False
     color: bool = False
 
     @cached_property
     def fixed(self) -> "Kind":
-        return replace(self, still=True)
+        return replace(self, static=True)
 
     @cached_property
     def shaped(self) -> Operation:
@@ -103,7 +103,7 @@ def _truth_word(item: object) -> bool:
 
 
 def whole_number(least: int) -> Kind:
-    return Kind(f"a whole number from {least} up", low=least, whole=True, still=True)
+    return Kind(f"a whole number from {least} up", low=least, whole=True, static=True)
 
 
 NUMBER = Kind("a number")

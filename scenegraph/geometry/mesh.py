@@ -26,7 +26,7 @@ class Mesh:
     coordinates. `indices` has 3, 2 or 1 columns. Triangles with no `normals` are shaded flat.
     `colors` are sRGB with straight alpha, from 0 to 1. Texture coordinate (0, 0) is an image's top left.
     `tangents` are as in glTF. `closed` promises a watertight surface that is wound outward.
-    A `fleeting` mesh is one pose of a bent one, and not worth preparing for reuse.
+    A `dynamic` mesh is one pose of a bent one, and not worth preparing for reuse.
     """
 
     positions: Array
@@ -38,7 +38,7 @@ class Mesh:
     second_uvs: Array | None = None
     tangents: Array | None = None
     closed: bool = False
-    fleeting: bool = False
+    dynamic: bool = False
     floor: Floor | None = None
 
     @classmethod

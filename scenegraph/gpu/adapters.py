@@ -11,7 +11,7 @@ from typing import Any
 
 import wgpu
 
-from scenegraph.gpu.turns import opengl_turn
+from scenegraph.gpu.gl_lock import gl_lock
 from scenegraph.problems import DeviceError
 
 BACKENDS = ("vulkan", "opengl", "metal", "d3d12")
@@ -65,7 +65,7 @@ def _rank(adapter: Any) -> tuple[bool, bool, bool]:
 
 def list_adapters() -> list[Any]:
     """The best first."""
-    with opengl_turn(None), quiet_probing():
+    with gl_lock(None), quiet_probing():
         return sorted(wgpu.gpu.enumerate_adapters_sync(), key=_rank)
 
 

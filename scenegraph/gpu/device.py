@@ -12,7 +12,7 @@ import wgpu
 
 from scenegraph.arrays import Array
 from scenegraph.gpu.adapters import backend_of, describe, is_software, quiet_probing, usable_adapters, wanted_backend
-from scenegraph.gpu.turns import opengl_turn
+from scenegraph.gpu.gl_lock import gl_lock
 from scenegraph.problems import DeviceError
 
 UNIFORM_ALIGNMENT = 256
@@ -53,7 +53,7 @@ class Device:
     @contextmanager
     def using(self) -> Iterator[None]:
         _check_process()
-        with opengl_turn(self) if self.backend == "opengl" else self._lock:
+        with gl_lock(self) if self.backend == "opengl" else self._lock:
             try:
                 yield
             except wgpu.GPUError as error:
@@ -88,7 +88,7 @@ def aligned(size: int, step: int = UNIFORM_ALIGNMENT) -> int:
 
 def request_device(adapter: Any) -> Any:
     # Software adapters would accept less, and so hide a mistake that a real GPU refuses.
-    with opengl_turn(None), quiet_probing():
+    with gl_lock(None), quiet_probing():
         return adapter.request_device_sync(required_limits={"min-uniform-buffer-offset-alignment": UNIFORM_ALIGNMENT})
 
 

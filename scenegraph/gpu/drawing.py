@@ -11,7 +11,7 @@ from scenegraph.gpu.culling import Draw, cluster_draws, visible_draws
 from scenegraph.gpu.device import Attached, Device
 from scenegraph.gpu.layouts import MATERIAL
 from scenegraph.gpu.meshes import Piece, is_worth_clustering, upload_mesh
-from scenegraph.gpu.pipelines import DEPTH_FORMAT, Output, Recipe, pipeline
+from scenegraph.gpu.pipelines import DEPTH_FORMAT, Output, PipelineKey, pipeline
 from scenegraph.gpu.textures import texture_sampler, upload_image
 from scenegraph.posing.snapshot import Snapshot
 
@@ -35,7 +35,7 @@ class _Prepared(NamedTuple):
     streams: tuple[str, ...]
 
 
-class Drawer:
+class DrawRecorder:
     """Owns the meshes and images on the device."""
 
     def __init__(self, device: Device) -> None:
@@ -129,7 +129,7 @@ class Drawer:
             groups[key] = make_group(self.device, key)
         signatures = (stage.group.signature, groups[key].signature)
         mirrored = batch.solid and batch.mirrored != ("FLIPPED" in flags)
-        recipe = Recipe("surface.wgsl", flags, signatures, stage.output, streams, constants, cull, mirrored)
+        recipe = PipelineKey("surface.wgsl", flags, signatures, stage.output, streams, constants, cull, mirrored)
         return _Prepared(pipeline(self.device, recipe), groups[key], streams)
 
     def _view(self, material: Material, slot: str, texture: Texture, decode: bool) -> Any:

@@ -12,7 +12,7 @@ from scenegraph.gpu.batches import Batches
 from scenegraph.gpu.bindings import Binding, Group, make_group, smooth_sampler
 from scenegraph.gpu.culling import Draw
 from scenegraph.gpu.device import Device, aligned
-from scenegraph.gpu.drawing import Drawer, Pass
+from scenegraph.gpu.drawing import DrawRecorder, Pass
 from scenegraph.gpu.layouts import LIGHT, SHADOW, VIEW
 from scenegraph.gpu.lighting import Lighting, pack_lights
 from scenegraph.gpu.pipelines import DEPTH_FORMAT, Output
@@ -36,7 +36,7 @@ class Workspace:
 
     def __init__(self, device: Device) -> None:
         self.device = device
-        self.drawer = Drawer(device)
+        self.drawer = DrawRecorder(device)
         self.targets = Targets(device)
         self.most_shadows = min(_MOST_SHADOWS, device.max_uniform // SHADOW.dtype.itemsize)
         self.shadows_bytes = self.most_shadows * SHADOW.dtype.itemsize

@@ -11,7 +11,7 @@ from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.normals import feature_edges
 from scenegraph.gpu.device import Device
 
-# Which end of its element each new vertex stands at, and the triangles over them. shaders/strokes.wgsl moves them.
+# Which end of its element each new vertex stands at, and the triangles over them. shaders/lines_points.wgsl moves them.
 _STROKES = {
     2: (np.array([0, 0, 0, 1, 1, 1]), np.array([0, 1, 2, 0, 2, 3, 0, 3, 5, 3, 4, 5], np.uint32)),
     1: (np.array([0, 0, 0, 0]), np.array([0, 1, 2, 2, 1, 3], np.uint32)),
@@ -50,7 +50,7 @@ def _attribute(mesh: Mesh, name: str) -> Array:
 
 def is_worth_clustering(device: Device, mesh: Mesh) -> bool:
     """A GPU gets through vertices faster than Python could choose among them."""
-    return device.software and len(mesh.indices) >= _CLUSTERED_FROM and not mesh.fleeting
+    return device.software and len(mesh.indices) >= _CLUSTERED_FROM and not mesh.dynamic
 
 
 def upload_mesh(device: Device, mesh: Mesh, wireframe: bool, clustered: bool) -> list[Piece]:

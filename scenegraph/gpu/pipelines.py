@@ -22,7 +22,7 @@ class Output(NamedTuple):
     under: bool = False  # blend behind what is there
 
 
-class Recipe(NamedTuple):
+class PipelineKey(NamedTuple):
     """`streams` is None for a shader that covers the screen. `constants` are lines of WGSL."""
 
     shader: str
@@ -35,11 +35,11 @@ class Recipe(NamedTuple):
     mirrored: bool = False
 
 
-def pipeline(device: Device, recipe: Recipe) -> Any:
+def pipeline(device: Device, recipe: PipelineKey) -> Any:
     return device.shared(recipe, lambda: _make(device, recipe))
 
 
-def _make(device: Device, recipe: Recipe) -> Any:
+def _make(device: Device, recipe: PipelineKey) -> Any:
     output, buffers = recipe.output, list[dict[str, Any]]()
     code = UNIFORMS_WGSL + recipe.constants + "".join(declarations(k, group) for k, group in enumerate(recipe.groups))
     if recipe.streams is not None:

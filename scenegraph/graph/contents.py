@@ -19,7 +19,7 @@ TINT_FIELDS = ("color", "opacity", "emissive", "emissive_intensity")
 
 
 @dataclass(frozen=True, eq=False)
-class Paint:
+class MaterialInstance:
     """A node's material. The fields in `varying` differ between copies or with time, and stand in columns."""
 
     material: Material
@@ -53,8 +53,8 @@ class Shape:
     morph_column: str | None = None
 
     @cached_property
-    def paints(self) -> list[Paint | None]:
-        return [None if part.material is None else Paint.of(part.material) for part in self.parts]
+    def materials(self) -> list[MaterialInstance | None]:
+        return [None if part.material is None else MaterialInstance.of(part.material) for part in self.parts]
 
 
 @dataclass(frozen=True, eq=False)

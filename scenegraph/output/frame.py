@@ -15,7 +15,7 @@ from scenegraph.geometry.projection import Camera
 from scenegraph.hints import suggest
 from scenegraph.output.instances import seen_instances, seen_nodes
 from scenegraph.output.pictures import encode_picture, write_picture
-from scenegraph.posing.legend import Legend
+from scenegraph.posing.label_map import LabelMap
 from scenegraph.problems import SceneError
 
 OUTPUTS = ("color", "depth", "normal", "id", "label")
@@ -36,7 +36,7 @@ class Subject:
     time: float
     seed: int
     params: Mapping[str, Any]
-    legend: Legend
+    label_map: LabelMap
     world: Array | None
 
 
@@ -51,9 +51,9 @@ class Frame:
         self.seed = subject.seed
         self.index = index
         """The frame's number in its sequence, from 0."""
-        self.paths = subject.legend.paths
+        self.paths = subject.label_map.paths
         """The path of the node with each id."""
-        self.labels = dict(subject.legend.labels)
+        self.labels = dict(subject.label_map.labels)
         """The name of each label number."""
 
     @cached_property
@@ -71,10 +71,10 @@ class Frame:
         """COCO's instances: one for each node that a label is written on, with all its parts and its `world` matrix."""
         return seen_instances(*self._sightings())
 
-    def _sightings(self) -> tuple[Array, Legend, Array]:
+    def _sightings(self) -> tuple[Array, LabelMap, Array]:
         ids, subject = self.id, self._subject
         assert subject.world is not None
-        return ids, subject.legend, subject.world
+        return ids, subject.label_map, subject.world
 
     def _array(self, name: str) -> Array:
         if name not in self._arrays:

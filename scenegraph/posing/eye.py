@@ -48,7 +48,7 @@ class EyeProjector:
     def __init__(self, items: Items, matrices: WorldMatrices) -> None:
         self.items, self.plan = items, matrices.plan
         moves = matrices.moving[items.node]
-        moves[[bent.item for bent in items.bent]] = True
+        moves[[deformed.item for deformed in items.deformed]] = True
         self._moving = np.flatnonzero(moves)
         self._every, self._some = self._chunks(np.arange(len(items))), self._chunks(self._moving)
         boxes = mesh_boxes(items.meshes)
@@ -65,14 +65,16 @@ class EyeProjector:
         return [(as_slice(part), as_slice(self.items.node[part])) for part in parts]
 
     def project(self, matrices: WorldMatrices, meshes: list[Mesh], pose: Array, lens: Lens) -> EyeSpace:
-        rebent = meshes is not self._meshes and meshes != self._meshes
-        if rebent:
-            self._meshes, bent = meshes, [bent.item for bent in self.items.bent]
-            _, self._middles[:, bent], self._halves[:, bent] = mesh_boxes([meshes[k] for k in self.items.mesh[bent]])
+        reshaped = meshes is not self._meshes and meshes != self._meshes
+        if reshaped:
+            self._meshes, deformed = meshes, [deformed.item for deformed in self.items.deformed]
+            _, self._middles[:, deformed], self._halves[:, deformed] = mesh_boxes(
+                [meshes[k] for k in self.items.mesh[deformed]]
+            )
         view, eye = (pose.tobytes(), lens), self._eye
         if eye is None or view != self._view:
             eye, chunks = _blank(self._halves, self._moving), self._every
-        elif (rebent or matrices.revision != self._revision) and self._some:
+        elif (reshaped or matrices.revision != self._revision) and self._some:
             eye.revision, chunks = eye.revision + 1, self._some
         else:
             return eye

@@ -8,7 +8,7 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.geometry.projection import Lens
 from scenegraph.geometry.transforms import affine, euler_matrix, turn_up
-from scenegraph.posing.extent import AXES, box_from
+from scenegraph.posing.bounds import AXES, box_from
 
 Reach = Callable[[Array], Array]  # how far the scene reaches along each of some directions
 

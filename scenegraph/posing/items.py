@@ -1,4 +1,4 @@
-"""Lists what is visible: an item for each mesh of each node, bent as its skin and morph targets say."""
+"""Lists what is visible: an item for each mesh of each node, deformed as its skin and morph targets say."""
 
 from dataclasses import dataclass, field
 
@@ -8,14 +8,14 @@ from scenegraph.arrays import Array
 from scenegraph.assets.deformation import deform
 from scenegraph.assets.model import Part
 from scenegraph.geometry.mesh import Mesh
-from scenegraph.graph.contents import Paint, Shape
+from scenegraph.graph.contents import MaterialInstance, Shape
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.matrices import square
 from scenegraph.problems import SceneError
 
 
 @dataclass(frozen=True, eq=False)
-class Bent:
+class Deformed:
     """An item that a skin or morph targets bend. It has a place of its own in the list of meshes."""
 
     item: int
@@ -25,33 +25,33 @@ class Bent:
 
 @dataclass(eq=False)
 class Items:
-    """`owner` is the node whose `paint` an item takes. `scale` (3, items) sizes a shape, without touching children."""
+    """`owner` is the node whose `material` an item takes. `scale` (3, items) sizes a shape, but not its children."""
 
     node: Array
     mesh: Array
     meshes: list[Mesh]
     scale: Array | None
     owner: Array
-    paint: Array
-    paints: list[Paint]
-    bent: list[Bent]
-    _bent_for: dict[int, tuple[bytes, Mesh]] = field(default_factory=dict)
+    material: Array
+    materials: list[MaterialInstance]
+    deformed: list[Deformed]
+    _deformed_for: dict[int, tuple[bytes, Mesh]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.node)
 
     def posed_meshes(self, tree: Tree, world: Array) -> list[Mesh]:
-        if not self.bent:
+        if not self.deformed:
             return self.meshes
         meshes = list(self.meshes)
-        for bent in self.bent:
-            row, column = self.node[bent.item], bent.shape.morph_column
+        for deformed in self.deformed:
+            row, column = self.node[deformed.item], deformed.shape.morph_column
             weights = None if column is None else tree[column][:, row]
-            joints = _joint_matrices(tree, world, row, bent.shape)
+            joints = _joint_matrices(tree, world, row, deformed.shape)
             state = b"".join(array.tobytes() for array in (weights, joints) if array is not None)
-            if self._bent_for.get(bent.item, (None,))[0] != state:
-                self._bent_for[bent.item] = state, deform(bent.part, weights, joints)
-            meshes[self.mesh[bent.item]] = self._bent_for[bent.item][1]
+            if self._deformed_for.get(deformed.item, (None,))[0] != state:
+                self._deformed_for[deformed.item] = state, deform(deformed.part, weights, joints)
+            meshes[self.mesh[deformed.item]] = self._deformed_for[deformed.item][1]
         return meshes
 
 
@@ -79,40 +79,47 @@ def shown_rows(tree: Tree) -> Array:
 
 
 def items_of(tree: Tree) -> Items:
-    return tree.cached("items", ("shape", "shape_scale", "paint", "visible"), lambda: _list_items(tree))
+    return tree.cached("items", ("shape", "shape_scale", "material", "visible"), lambda: _list_items(tree))
 
 
 def _list_items(tree: Tree) -> Items:
     rows = tree.rows_with("shape")
     rows = rows[shown_rows(tree)[rows]]
-    owners = tree.inherited(tree["paint#"] != 0)[rows]
-    paints, paint_of = tree.things("paint", owners)
+    owners = tree.inherited(tree["material#"] != 0)[rows]
+    instances, instance_of = tree.things("material", owners)
     keeps_own = tree["level"][owners] < tree.read("shape_level", rows)
     meshes: list[Mesh] = []
     numbers: dict[Mesh, int] = {}
-    bent: list[Bent] = []
+    deformed: list[Deformed] = []
     none = np.zeros(0, np.intp)
-    places, mesh_of, paint_numbers, count = [none], [none], [none], 0
+    places, mesh_of, instance_numbers, count = [none], [none], [none], 0
     for shape, index in tree.grouped("shape", rows):
-        for part, own_paint in zip(shape.parts, shape.paints, strict=True):
+        for part, own_instance in zip(shape.parts, shape.materials, strict=True):
             if len(part.mesh.indices) == 0:
                 continue
             if part.deformation is not None:
-                bent += [Bent(count + k, shape, part) for k in range(len(index))]
+                deformed += [Deformed(count + k, shape, part) for k in range(len(index))]
                 mesh_of.append(len(meshes) + np.arange(len(index)))
                 meshes += [part.mesh] * len(index)
             else:
                 if numbers.setdefault(part.mesh, len(meshes)) == len(meshes):
                     meshes.append(part.mesh)
                 mesh_of.append(np.full(len(index), numbers[part.mesh]))
-            paint_numbers.append(paint_of[index])
-            if own_paint is not None:
-                paint_numbers[-1] = np.where(keeps_own[index], len(paints), paint_of[index])
-                paints.append(own_paint)
+            instance_numbers.append(instance_of[index])
+            if own_instance is not None:
+                instance_numbers[-1] = np.where(keeps_own[index], len(instances), instance_of[index])
+                instances.append(own_instance)
             places.append(index)
             count += len(index)
     index = np.concatenate(places)
     scale = tree["shape_scale"][:, rows[index]] if "shape_scale" in tree.columns else None
     return Items(
-        rows[index], np.concatenate(mesh_of), meshes, scale, owners[index], np.concatenate(paint_numbers), paints, bent
+        rows[index],
+        np.concatenate(mesh_of),
+        meshes,
+        scale,
+        owners[index],
+        np.concatenate(instance_numbers),
+        instances,
+        deformed,
     )

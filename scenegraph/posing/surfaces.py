@@ -15,23 +15,27 @@ _GREY, _WHITE = (0.8, 0.8, 0.8, 1.0), (1.0, 1.0, 1.0, 1.0)
 
 
 def surfaces_of(tree: Tree) -> Surfaces:
-    varying = [name for name in tree.columns if name.startswith("paint.") and name[6:] not in TINT_FIELDS]
-    columns = ("shape", "shape_scale", "paint", "visible", "cast_shadow", "has_cast_shadow", *varying)
+    varying = [
+        name
+        for name in tree.columns
+        if name.startswith("material.") and name.removeprefix("material.") not in TINT_FIELDS
+    ]
+    columns = ("shape", "shape_scale", "material", "visible", "cast_shadow", "has_cast_shadow", *varying)
     return tree.cached("surfaces", columns, lambda: _list_surfaces(tree, items_of(tree)))
 
 
 def _list_surfaces(tree: Tree, items: Items) -> Surfaces:
     numbers: dict[Material, int] = {}
-    material = np.array([numbers.setdefault(paint.material, len(numbers)) for paint in items.paints], np.intp)[
-        items.paint
+    material = np.array([numbers.setdefault(instance.material, len(numbers)) for instance in items.materials], np.intp)[
+        items.material
     ]
-    for k, paint in enumerate(items.paints):
-        if not (names := sorted(paint.varying.difference(TINT_FIELDS))):
+    for k, instance in enumerate(items.materials):
+        if not (names := sorted(instance.varying.difference(TINT_FIELDS))):
             continue
-        members = np.flatnonzero(items.paint == k)
-        values = [tree.read(f"paint.{name}", items.owner[members]) for name in names]
+        members = np.flatnonzero(items.material == k)
+        values = [tree.read(f"material.{name}", items.owner[members]) for name in names]
         for index in groups(distinct_rows(np.column_stack(values))[1]):
-            own = paint.material.updated(
+            own = instance.material.updated(
                 {name: value[index[0]].tolist() for name, value in zip(names, values, strict=True)}
             )
             material[members[index]] = numbers.setdefault(own, len(numbers))
@@ -53,29 +57,29 @@ def _list_surfaces(tree: Tree, items: Items) -> Surfaces:
 
 
 def tints_of(tree: Tree) -> Tints:
-    columns = ("shape", "shape_scale", "paint", "visible")
+    columns = ("shape", "shape_scale", "material", "visible")
     fixed = tree.cached("fixed tints", columns, lambda: _fixed_tints(items_of(tree)))
-    return tree.cached("tints", (*columns, *(f"paint.{name}" for name in TINT_FIELDS)), lambda: _tints(tree, *fixed))
+    return tree.cached("tints", (*columns, *(f"material.{name}" for name in TINT_FIELDS)), lambda: _tints(tree, *fixed))
 
 
 def _fixed_tints(items: Items) -> tuple[dict[str, Array], dict[str, tuple[Array, Array]]]:
-    """The values that paints hold themselves; and for each field, the items that read it from their owners."""
-    paints = items.paints
+    """The values that instances hold themselves; and for each field, the items that read it from their owners."""
+    instances = items.materials
     values = {
-        "color": [p.color or (_GREY if p.material.texture is None else _WHITE) for p in paints],
-        "opacity": [p.opacity for p in paints],
-        "emissive": [(*p.emissive, 1) for p in paints],
-        "emissive_intensity": [p.emissive_intensity for p in paints],
+        "color": [p.color or (_GREY if p.material.texture is None else _WHITE) for p in instances],
+        "opacity": [p.opacity for p in instances],
+        "emissive": [(*p.emissive, 1) for p in instances],
+        "emissive_intensity": [p.emissive_intensity for p in instances],
     }
-    fixed = {name: np.array(rows, np.float32)[items.paint] for name, rows in values.items()}
+    fixed = {name: np.array(rows, np.float32)[items.material] for name, rows in values.items()}
     if len(items):
-        plain = np.array([p.color is None for p in paints])[items.paint]
+        plain = np.array([p.color is None for p in instances])[items.material]
         fixed["color"][plain & np.array([mesh.colors is not None for mesh in items.meshes])[items.mesh]] = 1
     else:
         fixed |= {name: np.zeros((0, 4), np.float32) for name in ("color", "emissive")}
     readers = {}
     for name in TINT_FIELDS:
-        members = np.flatnonzero(np.array([name in p.varying for p in paints], bool)[items.paint])
+        members = np.flatnonzero(np.array([name in p.varying for p in instances], bool)[items.material])
         if len(members):
             readers[name] = members, items.owner[members]
     return fixed, readers
@@ -84,6 +88,6 @@ def _fixed_tints(items: Items) -> tuple[dict[str, Array], dict[str, tuple[Array,
 def _tints(tree: Tree, fixed: dict[str, Array], readers: dict[str, tuple[Array, Array]]) -> Tints:
     values = {name: array.copy() if name in readers or name == "color" else array for name, array in fixed.items()}
     for name, (members, owners) in readers.items():
-        values[name][as_slice(members)] = tree.read(f"paint.{name}", as_slice(owners))
+        values[name][as_slice(members)] = tree.read(f"material.{name}", as_slice(owners))
     values["color"][:, 3] *= values["opacity"]
     return Tints(values["color"], values["emissive"][:, :3], values["emissive_intensity"])

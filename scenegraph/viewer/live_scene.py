@@ -79,7 +79,7 @@ class LiveScene:
         ):
             raise SceneError(self.problems)
         if self.state is not None:
-            self.state.stage.unfitted_camera(self.state.settings(settings), 0)
+            self.state.evaluator.unfitted_camera(self.state.settings(settings), 0)
         report(self.problems)
 
     @property
@@ -108,7 +108,7 @@ class LiveScene:
         self.files = StampedFiles(self._root)
         with surviving_problems(self.strict) as self._file_problems:
             state, params = self._read()
-            state.stage.snapshot(state.settings(self.settings), 0)
+            state.evaluator.snapshot(state.settings(self.settings), 0)
         if not has_error(self._file_problems):
             self.state, self._params = state, params
 

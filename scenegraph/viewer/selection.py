@@ -12,8 +12,8 @@ from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array, unit
 from scenegraph.geometry.projection import Camera
 from scenegraph.graph.tree import Tree
-from scenegraph.posing.extent import AXES, box_from, reach
-from scenegraph.posing.stage import Stage
+from scenegraph.posing.bounds import AXES, box_from, reach
+from scenegraph.posing.evaluator import Evaluator
 
 _OUTLINE_COLOR = (0, 190, 255, 255)
 _OUTLINE_SHARE = 1 / 450  # of the picture's height
@@ -25,10 +25,10 @@ def _members(tree: Tree, row: int) -> Array:
     return tree.inherited(np.arange(tree.count) == row) == row
 
 
-def subtree_bounds(stage: Stage, row: int, time: float) -> Array:
+def subtree_bounds(evaluator: Evaluator, row: int, time: float) -> Array:
     """The box of what a node and its descendants show, or else its own position."""
-    world, items, meshes = stage.posed(time)
-    inside = _members(stage.tree, row)[items.node]
+    world, items, meshes = evaluator.posed(time)
+    inside = _members(evaluator.tree, row)[items.node]
     if not inside.any():
         return np.tile(world[:, 3, row], (2, 1))
     scale = None if items.scale is None else items.scale[:, inside]

@@ -12,7 +12,7 @@ from scenegraph.geometry.projection import Camera
 from scenegraph.output.frame import Frame
 from scenegraph.output.previews import preview
 from scenegraph.posing.cameras import camera_row
-from scenegraph.posing.stage import Viewpoint
+from scenegraph.posing.evaluator import Viewpoint
 from scenegraph.problems import Problem, SceneError
 from scenegraph.viewer.live_scene import LiveScene, surviving_problems
 from scenegraph.viewer.navigation import Eye, Size
@@ -120,10 +120,10 @@ class Viewing:
         settings = self.state.settings(self.scene.settings | self.camera)
         if self.free is not None:
             return self.free.filling(settings.size or self.free.size)
-        return Eye(*self.state.stage.unfitted_camera(settings, self.clock.time))
+        return Eye(*self.state.evaluator.unfitted_camera(settings, self.clock.time))
 
     def free_eye(self) -> Eye:
-        return self.free or self.eye().set_free(self.state.stage.bounds(self.clock.time))
+        return self.free or self.eye().set_free(self.state.evaluator.bounds(self.clock.time))
 
     def _move_to(self, eye: Eye) -> None:
         self.free = eye
@@ -141,7 +141,7 @@ class Viewing:
 
     def focus(self) -> None:
         """On the selection, or else on everything."""
-        self._move_to(self.free_eye().focused(subtree_bounds(self.state.stage, self.selected, self.clock.time)))
+        self._move_to(self.free_eye().focused(subtree_bounds(self.state.evaluator, self.selected, self.clock.time)))
 
     def node_at(self, x: float, y: float) -> int:
         """The row seen at shares of the viewport's width and height, or 0."""

@@ -92,8 +92,8 @@ def test_what_a_scene_used_goes_with_it():
             {"nodes": [{"mesh": {"type": "sphere", "segments": 501 + k}, "material": {"texture": texture}}]}
         )
         renderer.render(scene, size=(8 + k, 8))
-    space = renderer._painter._space
-    assert len(renderer._painter._scenes._entries) <= 2, "without waiting for the cycle collector"
+    space = renderer._rasterizer._space
+    assert len(renderer._rasterizer._scenes._entries) <= 2, "without waiting for the cycle collector"
     gc.collect()
     renderer.render(scene, size=(8, 8))
     assert len(space.drawer.uploads._entries) == 2
@@ -113,7 +113,7 @@ def test_copies_that_differ_in_size_and_colour_are_one_draw():
     )
     with sg.Renderer() as renderer:
         renderer.render(sg.loads(f"nodes: [{node}]"), size=(16, 16))
-        assert renderer._painter.draw_calls == 1
+        assert renderer._rasterizer.draw_calls == 1
 
 
 def test_a_seed_may_be_a_setting():

@@ -3,7 +3,7 @@ import pytest
 from helpers import assert_near, shoot
 
 import scenegraph as sg
-from scenegraph.gpu import footprint, meshes
+from scenegraph.gpu import meshes, scissor
 
 
 @pytest.mark.parametrize("lens", [{"fov": 70}, {"type": "orthographic", "height": 1.5}])
@@ -35,7 +35,7 @@ def test_resolving_only_where_objects_lie_changes_no_pixel(lens, monkeypatch):
     }
     render = {"size": [601, 403], "antialias": "ssaa", "background": [0.5, 0.1, 0.3]}
     scene = sg.Scene({"render": render, "nodes": [{"camera": lens}, thing]})
-    assert footprint.footprint(scene._state.stage.snapshot(scene._state.settings({}), 0))
+    assert scissor.footprint(scene._state.evaluator.snapshot(scene._state.settings({}), 0))
     in_parts = shoot(scene)
-    monkeypatch.setattr(footprint, "_WORTHWHILE_PIXELS", np.inf)
+    monkeypatch.setattr(scissor, "_WORTHWHILE_PIXELS", np.inf)
     assert_near(in_parts, shoot(scene))

@@ -48,7 +48,7 @@ nodes:
 @pytest.fixture(scope="module")
 def least_gpu():
     renderer = sg.Renderer(usable_adapters(wanted_backend(None))[0].request_device_sync(required_limits=LEAST_LIMITS))
-    renderer._painter.device.software = False
+    renderer._rasterizer.device.software = False
     return renderer
 
 

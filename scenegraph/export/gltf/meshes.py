@@ -46,7 +46,7 @@ class Meshes:
         return self._container.add("meshes", {"primitives": entries}) if entries else None
 
     def _geometry(
-        self, given: Mesh, wireframe: bool, uv_sets: int, bends: Deformation | None, skinned: bool, targets: int
+        self, given: Mesh, wireframe: bool, uv_sets: int, deformation: Deformation | None, skinned: bool, targets: int
     ) -> Json:
         mesh, sources = portable(given, wireframe)
         if len(mesh.indices) == 0:
@@ -58,10 +58,10 @@ class Meshes:
             "indices": self._container.accessor(mesh.indices.ravel(), INDICES, index_type),
             "mode": _MODES[mesh.corners],
         }
-        if skinned and bends and bends.joints is not None and bends.weights is not None:
-            attributes |= self._accessors(_influences(bends.joints[sources], bends.weights[sources]))
+        if skinned and deformation and deformation.joints is not None and deformation.weights is not None:
+            attributes |= self._accessors(_influences(deformation.joints[sources], deformation.weights[sources]))
         if targets:
-            entry["targets"] = [self._accessors(_target(mesh, sources, bends, k)) for k in range(targets)]
+            entry["targets"] = [self._accessors(_target(mesh, sources, deformation, k)) for k in range(targets)]
         return entry
 
     def _accessors(self, arrays: dict[str, Array]) -> dict[str, int]:
@@ -96,12 +96,12 @@ def _influences(joints: Array, weights: Array) -> dict[str, Array]:
     }
 
 
-def _target(mesh: Mesh, sources: Array, bends: Deformation | None, number: int) -> dict[str, Array]:
+def _target(mesh: Mesh, sources: Array, deformation: Deformation | None, number: int) -> dict[str, Array]:
     """Every primitive of a mesh must have every target, if only one that moves nothing."""
     arrays = {"POSITION": np.zeros((len(sources), 3))}
-    if bends is not None:
-        normals = None if mesh.normals is None else bends.morph_normals
-        for name, offsets in (("POSITION", bends.morph_positions), ("NORMAL", normals)):
+    if deformation is not None:
+        normals = None if mesh.normals is None else deformation.morph_normals
+        for name, offsets in (("POSITION", deformation.morph_positions), ("NORMAL", normals)):
             if offsets is not None and number < len(offsets):
                 arrays[name] = offsets[number][sources]
     return arrays

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from scenegraph.arrays import Array
+from scenegraph.export.gltf.baking import record
 from scenegraph.export.gltf.container import Container, Json
-from scenegraph.export.gltf.factoring import Factors, factor
+from scenegraph.export.gltf.decomposition import Factors, factor
+from scenegraph.export.gltf.lights_cameras import camera_of, light_of
 from scenegraph.export.gltf.meshes import Meshes, Primitive
 from scenegraph.export.gltf.nodes import Nodes
-from scenegraph.export.gltf.optics import camera_of, light_of
-from scenegraph.export.gltf.recording import record
 from scenegraph.export.job import Job
 from scenegraph.geometry.transforms import affine, decompose, matrix_quaternion, turn_up
 from scenegraph.posing.cameras import camera_rows
@@ -27,7 +27,7 @@ def encode_glb(job: Job) -> dict[Path, bytes]:
 class _Writer:
     def __init__(self, job: Job) -> None:
         self._job, self._tree = job, job.tree
-        self._box = job.stage.bounds(job.start)
+        self._box = job.evaluator.bounds(job.start)
         self._recording = record(job)
         self._container = Container()
         self._nodes, self._meshes = Nodes(self._container, self._recording.times), Meshes(self._container)
@@ -120,7 +120,7 @@ class _Writer:
 
     def _add_cameras_and_lights(self) -> None:
         job, tree, container = self._job, self._tree, self._container
-        for row in camera_rows(job.stage.tree).tolist():
+        for row in camera_rows(job.evaluator.tree).tolist():
             job.lose("a camera below a node that is hidden at times", self._blinkers(int(tree["parent"][row])))
             camera, pose = camera_of(job, row, self._box)
             self._mount(row, "camera", pose)["camera"] = container.add("cameras", camera)

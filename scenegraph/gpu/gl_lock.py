@@ -11,7 +11,7 @@ _last_user: int | None = None
 
 
 @contextmanager
-def opengl_turn(user: object) -> Iterator[None]:
+def gl_lock(user: object) -> Iterator[None]:
     """`user` is a device, or None for work that has none and starts no thread."""
     global _last_user
     with _lock:

@@ -11,7 +11,7 @@ _USELESS_ALONE = frozenset({"material", "translate", "rotate", "scale"})
 _ONLY_PLACED = frozenset({"light", "translate"})
 
 
-def warn_of_slips(spec: NodeSpec, scope: Scope, as_written: bool) -> None:
+def lint_node(spec: NodeSpec, scope: Scope, as_written: bool) -> None:
     """`as_written` tells that no parent or override can turn the node."""
     if len(spec.written) == 1:
         _stray_dash(spec)

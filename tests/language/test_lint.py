@@ -9,7 +9,7 @@ from helpers import SCENES
 import scenegraph as sg
 
 ARM = f"file: '{(SCENES / 'robot/arm.urdf').as_posix()}'"
-SLIPS = {
+DOUBTFUL = {
     "degrees(pi / 4)": ("- {mesh: box, rotate: [0, <pi / 4|degrees(pi / 4)>, 0]}"),
     "degrees(1.57)": "- {mesh: box, rotate: [0, <1.57|1.5>, 0]}",
     "degrees(6.283)": "- {mesh: box, rotate: {keys: {0: [0, 0, 0], 1: [0, <6.283|6.271>, 0]}}}",
@@ -42,9 +42,9 @@ def warnings_of(text, **settings):
     return [warning.message.problem.message for warning in caught]
 
 
-@pytest.mark.parametrize("words", SLIPS)
+@pytest.mark.parametrize("words", DOUBTFUL)
 def test_a_slip_warns_and_its_twin_does_not(words):
-    start, _, rest = SLIPS[words].partition("<")
+    start, _, rest = DOUBTFUL[words].partition("<")
     choices, _, end = rest.partition(">")
     wrong, right = (start + choice + end for choice in choices.split("|"))
     (message,) = warnings_of(wrong)

@@ -13,7 +13,7 @@ from scenegraph.problems import error_at
 
 
 @dataclass(frozen=True, eq=False)
-class Legend:
+class LabelMap:
     """For each id: the number of its label, and the id that the label is written on. 0 is none in both."""
 
     paths: Mapping[int, str]
@@ -32,20 +32,20 @@ def label_numbers(tree: Tree, settings: Settings) -> dict[str, int]:
     return settings.labels
 
 
-def legend_of(tree: Tree, settings: Settings) -> Legend:
+def label_map_of(tree: Tree, settings: Settings) -> LabelMap:
     """Kept until the labels or their numbering change."""
     numbering = None if settings.labels is None else tuple(settings.labels.items())
-    latest: dict[Hashable, Legend] = tree.cached("legend", ("label",), dict)
+    latest: dict[Hashable, LabelMap] = tree.cached("label_map", ("label",), dict)
     if numbering not in latest:
         latest.clear()
-        latest[numbering] = _legend(tree, label_numbers(tree, settings))
+        latest[numbering] = _label_map(tree, label_numbers(tree, settings))
     return latest[numbering]
 
 
-def _legend(tree: Tree, numbers: dict[str, int]) -> Legend:
+def _label_map(tree: Tree, numbers: dict[str, int]) -> LabelMap:
     rows = tree.rows_with("label")
     texts, which = tree.things("label", rows)
     own = np.zeros(tree.count, np.uint32)
     own[rows] = np.array([numbers[text] for text in texts], np.uint32)[which]
     owners = tree.inherited(own != 0)
-    return Legend(tree.frozen_paths, {number: name for name, number in numbers.items()}, own[owners], owners)
+    return LabelMap(tree.frozen_paths, {number: name for name, number in numbers.items()}, own[owners], owners)

@@ -14,7 +14,7 @@ from scenegraph.posing.items import Items, items_of
 from scenegraph.problems import Fault
 
 _MOST_KEYS = 10_000_000
-_UNBAKED = {"paint.": "materials", "light.": "lights", "camera.": "lenses"}
+_UNBAKED = {"material.": "materials", "light.": "lights", "camera.": "lenses"}
 
 
 @dataclass(frozen=True)
@@ -38,12 +38,12 @@ class Recording:
 
 
 def record(job: Job) -> Recording:
-    tree, matrices = job.tree, job.stage.matrices
+    tree, matrices = job.tree, job.evaluator.matrices
     matrices.pose(job.start)
     rows = np.flatnonzero(tree["level"][: tree.count])
     aims = matrices.moving[rows] & (tree.read("aim", rows) != 0)
     moves = aims | tree.driven("translate", "rotation", "scale", "frame")[rows]
-    still, moving, blinking = rows[~moves], rows[moves], np.flatnonzero(tree.driven("visible"))
+    static, moving, blinking = rows[~moves], rows[moves], np.flatnonzero(tree.driven("visible"))
     morph_columns = [name for name in tree.columns if name.startswith("morph.")]
     shaped = tree.rows_with("shape")
     morphing = {row: tree["shape"][row].morph_column for row in shaped[tree.driven(*morph_columns)[shaped]].tolist()}
@@ -52,7 +52,7 @@ def record(job: Job) -> Recording:
     def posed(chosen: Array, time: float) -> tuple[Array, Array]:
         return matrices.locals(chosen, time), tree.read("scale", chosen)
 
-    rest = Poses(still, *(values[None] for values in posed(still, job.start)))
+    rest = Poses(static, *(values[None] for values in posed(static, job.start)))
     motion = Poses(moving, np.empty((len(times), len(moving), 3, 4)), np.empty((len(times), len(moving), 3)))
     visible, weights = np.empty((len(blinking), len(times)), bool), defaultdict(list)
     drawn: dict[int, dict[object, Primitive]] = defaultdict(dict)
@@ -92,11 +92,11 @@ def _times(job: Job, tracks: int) -> Array:
 
 def _note_primitives(tree: Tree, items: Items, drawn: dict[int, dict[object, Primitive]]) -> None:
     materials, material_of = settled_materials(tree)
-    bends = {bent.item: bent.part.deformation for bent in items.bent}
-    for item, (row, mesh, paint) in enumerate(np.column_stack([items.node, items.mesh, items.paint]).tolist()):
-        key = items.meshes[mesh], items.paints[paint]
+    deformations = {deformed.item: deformed.part.deformation for deformed in items.deformed}
+    for item, (row, mesh, instance) in enumerate(np.column_stack([items.node, items.mesh, items.material]).tolist()):
+        key = items.meshes[mesh], items.materials[instance]
         if key not in drawn[row]:
-            shape, bend = tree["shape"][row], bends.get(item)
-            skinned = shape.rig is not None and bend is not None and bend.joints is not None
+            shape, deformation = tree["shape"][row], deformations.get(item)
+            skinned = shape.rig is not None and deformation is not None and deformation.joints is not None
             targets = 0 if shape.morph_column is None else len(tree[shape.morph_column])
-            drawn[row][key] = Primitive(key[0], materials[material_of[item]], bend, skinned, targets)
+            drawn[row][key] = Primitive(key[0], materials[material_of[item]], deformation, skinned, targets)

@@ -12,13 +12,13 @@ from scenegraph.arrays import Array
 from scenegraph.assets.colors import srgb_to_linear
 from scenegraph.gpu.batches import Batches
 from scenegraph.gpu.bindings import Binding, smooth_sampler
+from scenegraph.gpu.depth_peeling import draw_translucent
 from scenegraph.gpu.device import Attached, Device
-from scenegraph.gpu.footprint import Rectangle, footprint
 from scenegraph.gpu.frame_setup import FrameSetup, Workspace, set_up
-from scenegraph.gpu.pipelines import DEPTH_FORMAT, Output, Recipe, pipeline
+from scenegraph.gpu.pipelines import DEPTH_FORMAT, Output, PipelineKey, pipeline
+from scenegraph.gpu.scissor import Rectangle, footprint
 from scenegraph.gpu.targets import Target, begin_pass, color_attachment
 from scenegraph.gpu.textures import upload_backdrop
-from scenegraph.gpu.translucency import draw_translucent
 from scenegraph.posing.snapshot import Snapshot
 
 _LARGEST_TARGET = 4096  # a larger picture is drawn in tiles
@@ -34,7 +34,7 @@ _DRAWABLE_FORMATS = (
 
 
 @dataclass(frozen=True)
-class Truth:
+class GBuffer:
     """One sample at each pixel's centre. Normals are in eye space."""
 
     depth: Array
@@ -42,7 +42,7 @@ class Truth:
     id: Array
 
 
-class Painter:
+class Rasterizer:
     def __init__(self, device: Device) -> None:
         self.device = device
         self._space: Workspace | None = None
@@ -63,7 +63,7 @@ class Painter:
             self._space = None
             self._scenes.clear()
 
-    def paint(self, owner: object, snapshot: Snapshot, color: bool, truth: bool) -> tuple[Array | None, Truth | None]:
+    def paint(self, owner: object, snapshot: Snapshot, color: bool, truth: bool) -> tuple[Array | None, GBuffer | None]:
         """What is kept for a scene goes when its `owner` does."""
         width, height = snapshot.camera.size
         pixels = np.empty((height, width, 4), np.uint8) if color else None
@@ -86,7 +86,7 @@ class Painter:
         if surface is None or ids is None:
             return pixels, None
         floats = surface.view(np.float32)
-        return pixels, Truth(np.ascontiguousarray(floats[..., 3]), floats[..., :3], ids[..., 0])
+        return pixels, GBuffer(np.ascontiguousarray(floats[..., 3]), floats[..., :3], ids[..., 0])
 
     def paint_into(self, owner: object, snapshot: Snapshot, texture: Any) -> None:
         with self.device.using():
@@ -212,7 +212,7 @@ class Painter:
             "SRGB_TARGET": result_format.endswith("srgb"),
         }
         flags = frozenset(name for name, on in features.items() if on)
-        recipe = Recipe("finish.wgsl", flags, (group.signature,), Output((result_format,), 1, None))
+        recipe = PipelineKey("composite.wgsl", flags, (group.signature,), Output((result_format,), 1, None))
         encoder.set_pipeline(pipeline(self.device, recipe))
         encoder.set_bind_group(0, group.handle)
         if parts is None:
@@ -233,7 +233,9 @@ class Painter:
         )
         flags = setup.flags | (setup.lighting.flags & {"NEUTRAL", "ACES"})
         encoder.set_pipeline(
-            pipeline(device, Recipe("backdrop.wgsl", flags, (group.signature,), output._replace(depth_write=False)))
+            pipeline(
+                device, PipelineKey("backdrop.wgsl", flags, (group.signature,), output._replace(depth_write=False))
+            )
         )
         encoder.set_bind_group(0, group.handle, [0])
         encoder.draw(3)

@@ -13,14 +13,14 @@ from scenegraph.geometry.projection import Camera, Lens
 from scenegraph.geometry.transforms import affine, turn_up
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
+from scenegraph.posing.bounds import AXES, box_from, reach
 from scenegraph.posing.cameras import DEFAULT_SIZE, Shot, camera_row, shot_through
-from scenegraph.posing.extent import AXES, box_from, reach
 from scenegraph.posing.eye import EyeProjector
 from scenegraph.posing.framing import NAMED_VIEWS, frame, frame_orbit, orbit_rotation
 from scenegraph.posing.items import Items, items_of
 from scenegraph.posing.lighting import lights_of, sky_of
+from scenegraph.posing.lint import warn_if_buried, warn_if_empty, warn_if_outrun, warn_if_shaded_by_itself
 from scenegraph.posing.matrices import WorldMatrices
-from scenegraph.posing.slips import warn_if_buried, warn_if_empty, warn_if_outrun, warn_if_shaded_by_itself
 from scenegraph.posing.snapshot import EyeSpace, Snapshot, Surfaces
 from scenegraph.posing.surfaces import surfaces_of, tints_of
 from scenegraph.problems import SceneError
@@ -39,7 +39,7 @@ class Viewpoint:
     wireframe: bool = False  # draws every surface as its edges
 
 
-class Stage:
+class Evaluator:
     """`duration` gives the file's own, across which an automatic camera frames the scene."""
 
     def __init__(self, tree: Tree, duration: Callable[[], float]) -> None:
@@ -89,10 +89,10 @@ class Stage:
             settings.antialias,
         )
         if viewpoint is None or viewpoint.lens is None:
-            self._warn_of_slips(snapshot, shot, time)
+            self._lint(snapshot, shot, time)
         return snapshot
 
-    def _warn_of_slips(self, snapshot: Snapshot, shot: Shot, time: float) -> None:
+    def _lint(self, snapshot: Snapshot, shot: Shot, time: float) -> None:
         camera = self.tree["camera"][shot.row] if shot.row else None
         warn_if_empty(snapshot, camera)
         if camera is None and not snapshot.eye.in_view.all() and not 0 <= time <= self._duration():

@@ -20,7 +20,7 @@ _LIGHT_TYPES = {number: name for name, number in LIGHT_NUMBERS.items()}
 
 def _distances(job: Job, row: int, box: Array) -> tuple[float, float]:
     """From a node to the middle of the scene, and that scene's radius."""
-    position = job.stage.matrices.pose(job.start)[:, 3, row]
+    position = job.evaluator.matrices.pose(job.start)[:, 3, row]
     return float(np.linalg.norm(position - box.mean(0))), float(np.linalg.norm(box[1] - box[0]) / 2) or 1.0
 
 
@@ -28,8 +28,8 @@ def camera_of(job: Job, row: int, box: Array) -> tuple[Json, Array]:
     tree, pose = job.tree, np.eye(4)
     lens = lens_of(tree, row, job.settings.size or DEFAULT_SIZE)
     if "extrinsics" in tree["camera"][row].given:
-        camera = job.stage.camera(replace(job.settings, camera=tree.paths[row], view=None), job.start)
-        pose = np.linalg.pinv(square(job.stage.matrices.world[..., row])) @ rigid_inverse(camera.view_matrix)
+        camera = job.evaluator.camera(replace(job.settings, camera=tree.paths[row], view=None), job.start)
+        pose = np.linalg.pinv(square(job.evaluator.matrices.world[..., row])) @ rigid_inverse(camera.view_matrix)
     half_width, half_height = abs(lens.right - lens.left) / 2, abs(lens.top - lens.bottom) / 2
     middle = (lens.left + lens.right) / 2, (lens.bottom + lens.top) / 2
     job.lose("mirrored lenses", lens.left > lens.right or lens.bottom > lens.top)
