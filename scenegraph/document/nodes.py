@@ -11,8 +11,6 @@ from scenegraph.document.fields import (
     AsWritten,
     Boolean,
     Direction,
-    FileName,
-    Length,
     Matrix,
     Name,
     Nested,
@@ -23,13 +21,13 @@ from scenegraph.document.fields import (
     Unchecked,
     Value,
     Vector,
-    Words,
     check_variable_name,
     is_array,
 )
 from scenegraph.document.lights import LIGHTS
 from scenegraph.document.materials import MaterialChoice
 from scenegraph.document.meshes import MeshChoice
+from scenegraph.document.models import ModelSpec
 from scenegraph.document.spec import Spec, key
 from scenegraph.document.written import Entries
 from scenegraph.expressions.kinds import whole_number
@@ -125,44 +123,6 @@ class Repeat(Spec):
     def check(self, fault: Callable[[str, str], None]) -> None:
         if found := self._fault():
             fault(*found)
-
-
-class Animation(Spec):
-    """A clip of a glTF file. Its name or number alone will do."""
-
-    noun = "animation"
-    clip: Name = key("The clip's name, or its number from 0.", 0)
-    time: Number | None = key("The time within the clip, which loops.", shown="t")
-
-    @classmethod
-    def longhand(cls, written: Any) -> Any:
-        return written if isinstance(written, dict) else {"clip": written}
-
-
-class ModelSpec(Spec):
-    """A glTF, GLB, OBJ, STL, PLY, OFF, 3MF, COLLADA or URDF file. Its name alone will do."""
-
-    noun = "model"
-    other_words: ClassVar = {
-        "path": "file", "src": "file", "url": "file", "size": "fit", "clip": "animation", "pose": "joints",
-        "scale": "Put 'scale' beside 'model', or use 'fit'.", "material": "Put 'material' beside 'model'.",
-    }  # fmt: skip
-    sections = frozenset({"packages"})
-    file: FileName = key("The file.", ...)
-    fit: Length | None = key("Centres the model, and scales its longest side to this length.")
-    up: Annotated[str, Words(("x", "y", "z"))] | None = key("The file's up axis, which is turned to the scene's.")
-    animation: Annotated[Animation, Nested(Animation, ({"type": ["string", "integer"]},))] | None = key(
-        "A glTF clip to play. Without it the model is at rest."
-    )
-    joints: dict[str, Number] | None = key("URDF joint values by name: degrees, or a length for a sliding joint.")
-    packages: dict[str, FileName] | None = key("The folder of each `package://` name, or a list of folders to search.")
-
-    @classmethod
-    def longhand(cls, written: Any) -> Any:
-        if isinstance(written, dict) and isinstance(folders := written.get("packages"), str | list):
-            listed = {f"#{k}": folder for k, folder in enumerate([folders] if isinstance(folders, str) else folders)}
-            return written.updated({"packages": type(written)(listed)})  # type: ignore[attr-defined]
-        return {"file": written} if isinstance(written, str) else written
 
 
 def as_list(written: Any) -> Any:

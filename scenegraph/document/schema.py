@@ -10,7 +10,8 @@ from scenegraph.document.fields import words_schema
 from scenegraph.document.lights import LIGHTS, Attenuation
 from scenegraph.document.materials import MaterialSpec, TextureSpec
 from scenegraph.document.meshes import SHAPES
-from scenegraph.document.nodes import Animation, ModelSpec, NodeSpec, OverrideSpec, Repeat, Shear, Step
+from scenegraph.document.models import Animation, ModelSpec
+from scenegraph.document.nodes import NodeSpec, OverrideSpec, Repeat, Shear, Step
 from scenegraph.document.scene_file import Param, Prefab, SceneFile
 from scenegraph.document.settings import EnvironmentSpec, RenderSpec, ViewSpec
 from scenegraph.document.spec import Spec

@@ -6,7 +6,7 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.assets.model import Channel, Clip, Joint, Model
-from scenegraph.document.nodes import Animation, ModelSpec
+from scenegraph.document.models import Animation, ModelSpec
 from scenegraph.expansion.context import Context, Copies, by_text
 from scenegraph.expressions.angles import warn_if_radians
 from scenegraph.expressions.compiler import Compiler, is_note

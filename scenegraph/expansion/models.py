@@ -10,7 +10,7 @@ from scenegraph import limits
 from scenegraph.arrays import Array
 from scenegraph.assets.deformation import deform
 from scenegraph.assets.model import Model, ModelNode
-from scenegraph.document.nodes import ModelSpec
+from scenegraph.document.models import ModelSpec
 from scenegraph.expansion.context import Context, Copies, by_text
 from scenegraph.expansion.lights_cameras import set_imported_camera, set_imported_light
 from scenegraph.expansion.lint import insertion_hint
