@@ -44,7 +44,7 @@ class Problem:
     column: int | None = None
     severity: str = "error"
     _location: Location | None = field(default=None, repr=False, compare=False)
-    _sure: bool = field(default=False, repr=False, compare=False)
+    _unconditional: bool = field(default=False, repr=False, compare=False)
 
     def __str__(self) -> str:
         place = "".join(f"{part}:" for part in (self.file, self.line, self.column) if part is not None)
@@ -53,12 +53,12 @@ class Problem:
 
 
 def problem_at(location: Location | None, fault: "str | Fault", severity: str = "error") -> Problem:
-    message, sure = str(fault), isinstance(fault, SureFault)
+    message, unconditional = str(fault), isinstance(fault, UnconditionalFault)
     if len(message) > _MESSAGE_CHARACTERS:
         message = message[: _MESSAGE_CHARACTERS - 200] + " ... " + message[-195:]
     if location is None:
-        return Problem(message, severity=severity, _sure=sure)
-    return Problem(message, location.source.name, location.line, location.column, severity, location, sure)
+        return Problem(message, severity=severity, _unconditional=unconditional)
+    return Problem(message, location.source.name, location.line, location.column, severity, location, unconditional)
 
 
 def has_error(problems: Iterable[Problem]) -> bool:
@@ -111,8 +111,16 @@ class Fault(Exception):
     """A fault found by code that does not know which line of a scene led to it. The caller adds the place."""
 
 
-class SureFault(Fault):
+class UnconditionalFault(Fault):
     """One that no value of a parameter could mend, so it counts even in a definition that nothing uses."""
+
+
+class ValueFault(Fault):
+    """Its text goes on from the name of the key that holds the value, as in: needs three numbers."""
+
+
+class AlreadyReported(ValueError):
+    """Gives up on something whose fault is in the report already. As a `ValueError`, it passes through pydantic."""
 
 
 def error_at(location: Location | None, fault: str | Fault) -> SceneError:
@@ -177,9 +185,9 @@ class Report:
         for problem in error.problems:
             self._keep(problem, note)
 
-    def absorb_sure(self, other: "Report") -> None:
+    def absorb_unconditional(self, other: "Report") -> None:
         for problem, note in other._found.values():
-            if problem._sure:
+            if problem._unconditional:
                 self._keep(problem, note)
 
     def _keep(self, problem: Problem, note: str) -> None:

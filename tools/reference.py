@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from scenegraph.document.fields import Family
-from scenegraph.document.schema import FAMILIES, scene_schema
+from scenegraph.document.fields import TaggedUnion
+from scenegraph.document.schema import TAGGED_UNIONS, scene_schema
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "reference.md"
 INTRODUCTION = """\
@@ -38,11 +38,11 @@ def table(definition: dict[str, Any], title: str, without: Any = ()) -> Iterator
             yield f"| `{name}` | {default} | {entry['description']} |"
 
 
-def family_section(family: Family, definitions: dict[str, Any]) -> Iterator[str]:
-    yield f"\n## {family.noun.capitalize()}s\n\nThe key `type` picks one of these. The word alone gives its defaults."
-    for word, spec in family.specs.items():
+def union_section(union: TaggedUnion, definitions: dict[str, Any]) -> Iterator[str]:
+    yield f"\n## {union.noun.capitalize()}s\n\nThe key `type` picks one of these. The word alone gives its defaults."
+    for word, spec in union.specs.items():
         yield from table(definitions[spec.__name__], f"`{word}`", ["type"])
-    if family.noun == "light":
+    if union.noun == "light":
         yield from table(definitions["Attenuation"], "Attenuation")
 
 
@@ -55,8 +55,8 @@ def reference() -> str:
         for name in names:
             inherited = definitions["NodeSpec"]["properties"] if name == "OverrideSpec" else ()
             lines += table(definitions[name], definitions[name].get("title", name).capitalize(), inherited)
-    for family in FAMILIES:
-        lines += family_section(family, definitions)
+    for union in TAGGED_UNIONS:
+        lines += union_section(union, definitions)
     return "\n".join(lines) + "\n"
 
 

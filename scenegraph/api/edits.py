@@ -80,6 +80,6 @@ def replay(graph: Graph, edits: list[Edit]) -> Iterator[tuple[Edit, Array, Array
         if len(picks):
             yield edit, rows[picks], picks
             if edit.spec is None:
-                graph.changer.remove(rows[picks])
+                graph.editor.remove(rows[picks])
             else:
-                graph.changer.change(rows[picks], edit.spec, picks)
+                graph.editor.change(rows[picks], edit.spec, picks)

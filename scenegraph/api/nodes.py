@@ -1,14 +1,15 @@
 """Handles on one node and on many. They hold no data of their own, and stay valid through edits."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, overload
+from typing import Any, Unpack, overload
 
 import numpy as np
 
+from scenegraph.api.keywords import NodeKeys, OverrideKeys, Repeat
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array, groups
 from scenegraph.assets.material import TEXTURE_SLOTS
-from scenegraph.document.python_input import adopt
+from scenegraph.document.python_input import from_python
 from scenegraph.document.written import Entries
 from scenegraph.expressions.compiler import PerNode
 from scenegraph.graph.table import as_slice
@@ -52,6 +53,18 @@ class Handle:
         super().__setattr__(name, value)
 
 
+class Renderable(Handle):
+    """A `Scene`, as a renderer knows it."""
+
+    _state: SceneState
+
+
+def state_of(scene: Renderable) -> SceneState:
+    if not isinstance(scene, Renderable):
+        raise SceneError(f"render needs a Scene, not {type(scene).__name__}. Make one with load(), loads() or Scene().")
+    return scene._state
+
+
 class Node(Handle):
     """One node of a scene. Matrices are float64 and act on column vectors."""
 
@@ -89,12 +102,16 @@ class Node(Handle):
             tree = self._state.tree
             return [node_at(self._state, row) for row in tree.in_file_order(tree.children(np.array([self._row])))]
 
-    def set(self, **keys: Any) -> None:
+    def set(self, **keys: Unpack[OverrideKeys]) -> None:
         """Replaces the whole value of each key; None takes a key away. A refused change leaves the scene as it was."""
         with self._state.lock:
-            self._state.change((np.array([self._row]), adopt(keys)))
+            self._state.change((np.array([self._row]), from_python(keys)))
 
-    def add(self, **keys: Any) -> Any:
+    @overload
+    def add(self, *, repeat: None = None, **keys: Unpack[NodeKeys]) -> "Node": ...
+    @overload
+    def add(self, *, repeat: Repeat, **keys: Unpack[NodeKeys]) -> "Selection": ...
+    def add(self, **keys: Any) -> "Node | Selection":
         """Adds a child, and gives its `Node`; or with `repeat`, the `Selection` of its copies."""
         with self._state.lock:
             return add_node(self._state, self._row, keys)
@@ -143,7 +160,7 @@ def node_at(state: SceneState, row: int) -> Node:
 
 
 def add_node(state: SceneState, parent: int, keys: dict[str, Any]) -> "Node | Selection":
-    rows = state.add(parent, adopt({key: value for key, value in keys.items() if value is not None}))
+    rows = state.add(parent, from_python({key: value for key, value in keys.items() if value is not None}))
     return node_at(state, rows[0]) if keys.get("repeat") is None else Selection(state, rows)
 
 
@@ -179,10 +196,10 @@ class Selection(Handle, Sequence[Node]):
     def __iter__(self) -> Iterator[Node]:
         return (Node(self._state, *place) for place in zip(self._known_rows.tolist(), self._keys.tolist(), strict=True))
 
-    def set(self, **keys: Any) -> None:
+    def set(self, **keys: Unpack[OverrideKeys]) -> None:
         """As `Node.set`, with one value for all the nodes, or a numpy array with a row for each."""
         texts = {key: value for key, value in keys.items() if isinstance(value, np.ndarray) and value.dtype.kind == "U"}
-        others = adopt({key: value for key, value in keys.items() if key not in texts})
+        others = from_python({key: value for key, value in keys.items() if key not in texts})
         with self._state.lock:
             if not len(self):
                 warn(None, "the selection is empty, so 'set' changes nothing.")
@@ -192,7 +209,7 @@ class Selection(Handle, Sequence[Node]):
             for key, values in texts.items():
                 if values.shape != rows.shape:
                     raise SceneError(f"'{key}' has the shape {values.shape}, but {len(rows)} nodes are selected.")
-                changes += [(rows[index], adopt({key: values[index[0]]})) for index in groups(values)]
+                changes += [(rows[index], from_python({key: values[index[0]]})) for index in groups(values)]
             self._state.change(*changes)
 
     def remove(self) -> None:

@@ -10,7 +10,7 @@ from scenegraph.api.state import SceneState
 from scenegraph.assets.model import Joint
 from scenegraph.document.fields import check_variable_name
 from scenegraph.document.loading import read_file
-from scenegraph.document.python_input import adopt
+from scenegraph.document.python_input import from_python
 from scenegraph.document.written import Entries, Items, Text, text_at
 from scenegraph.expansion.library import Library
 from scenegraph.expressions.compiler import verbatim
@@ -47,7 +47,7 @@ def _scene_for_model(path: Path, library: Library, up: str | None, whole: Locati
     """A robot's joints become its parameters."""
     name = text_at(verbatim(path.name), whole)
     name.folder = path.parent
-    scene, model = Entries({} if up is None else {"up": adopt(up)}, whole), Entries({"file": name}, whole)
+    scene, model = Entries({} if up is None else {"up": from_python(up)}, whole), Entries({"file": name}, whole)
     for joint in library.model(path.name, path.parent, {}).free_joints if path.suffix.lower() == ".urdf" else ():
         params = scene.setdefault("params", Entries())
         variable = re.sub(r"\W|^(?=\d)", "_", joint.name, flags=re.ASCII)

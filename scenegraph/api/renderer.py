@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self, Unpack
 
 import numpy as np
 
-from scenegraph.api.nodes import checked_time
+from scenegraph.api.keywords import RenderKeys
+from scenegraph.api.nodes import Renderable, checked_time, state_of
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array
 from scenegraph.graph.settings import Settings
@@ -14,10 +15,6 @@ from scenegraph.output.frame import Frame, Subject, checked_outputs
 from scenegraph.posing.evaluator import Viewpoint
 from scenegraph.posing.label_map import label_map_of
 from scenegraph.posing.lint import warn_if_dark
-from scenegraph.problems import SceneError
-
-if TYPE_CHECKING:
-    from scenegraph.api.scene import Scene
 
 
 class Renderer:
@@ -40,15 +37,17 @@ class Renderer:
         """The `wgpu.GPUDevice`, on which textures for `draw` must be made."""
         return self._rasterizer.device.handle
 
-    def render(self, scene: "Scene", time: float = 0, outputs: Iterable[str] = ("color",), **settings: Any) -> Frame:
+    def render(
+        self, scene: Renderable, time: float = 0, outputs: Iterable[str] = ("color",), **settings: Unpack[RenderKeys]
+    ) -> Frame:
         """`settings` are keys of the `render` section, and beat the scene's own."""
         return self._render(state_of(scene), time, outputs, settings)
 
-    def draw(self, scene: "Scene", texture: Any, time: float = 0, **settings: Any) -> None:
+    def draw(self, scene: Renderable, texture: Any, time: float = 0, **settings: Unpack[RenderKeys]) -> None:
         """Draws into a texture of this device, at the texture's size, with no read-back."""
         self._rasterizer.check_texture(texture)
         size = tuple(texture.size[:2])
-        if tuple(settings.setdefault("size", size)) != size:
+        if not np.array_equal(np.asarray(settings.setdefault("size", size)), size):
             raise ValueError(f"draw fills the whole texture, which is {size[0]} × {size[1]}; leave 'size' out.")
         state = state_of(scene)
         with self._rasterizer.device.using(), state.lock:
@@ -99,12 +98,6 @@ class Renderer:
         self.close()
 
 
-def state_of(scene: "Scene") -> SceneState:
-    if not hasattr(scene, "_state"):
-        raise SceneError(f"render needs a Scene, not {type(scene).__name__}. Make one with load(), loads() or Scene().")
-    return scene._state
-
-
 def _settled(state: SceneState, settings: Mapping[str, Any]) -> tuple[SceneState, Settings]:
     state = state.reseeded(settings.get("seed"))
     return state, state.settings(settings)
@@ -120,6 +113,8 @@ def shared_renderer(backend: str | None = None) -> Renderer:
     return _shared[backend]
 
 
-def render(scene: "Scene", time: float = 0, outputs: Iterable[str] = ("color",), **settings: Any) -> Frame:
+def render(
+    scene: Renderable, time: float = 0, outputs: Iterable[str] = ("color",), **settings: Unpack[RenderKeys]
+) -> Frame:
     """Draws a scene at a time. `settings` are keys of the `render` section, and beat the scene's own."""
     return shared_renderer().render(scene, time, outputs, **settings)

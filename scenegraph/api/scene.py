@@ -3,15 +3,16 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack, overload
 
 import numpy as np
 
-from scenegraph.api.nodes import Handle, Node, Selection, add_node, checked_time, node_at
+from scenegraph.api.keywords import NodeKeys, Repeat
+from scenegraph.api.nodes import Node, Renderable, Selection, add_node, checked_time, node_at
 from scenegraph.api.opening import open_file
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array
-from scenegraph.document.python_input import adopt
+from scenegraph.document.python_input import from_python
 from scenegraph.document.reader import read_bytes, read_text
 from scenegraph.document.written import plain
 from scenegraph.expansion.library import Library
@@ -38,7 +39,7 @@ class _Params(dict[str, Any]):
         return dict, (dict(self),)
 
 
-class Scene(Handle):
+class Scene(Renderable):
     """A hierarchy of nodes, made from a dict with the keys of a scene file.
 
     Paths in it are relative to `base_dir`. With a `root`, no file outside that folder is read.
@@ -59,7 +60,9 @@ class Scene(Handle):
         if not isinstance(document, Mapping | None):
             raise SceneError("Scene() takes a dict. Use load() for a file, and loads() for YAML text.")
         folder = Path(base_dir).absolute()
-        self._state = SceneState.from_written(adopt(document), folder, Library(Files(root)), params, seed, Report())
+        self._state = SceneState.from_written(
+            from_python(document), folder, Library(Files(root)), params, seed, Report()
+        )
 
     def __getitem__(self, reference: str) -> Node:
         """The one node that a path, or a trailing part of one, matches."""
@@ -85,7 +88,11 @@ class Scene(Handle):
         with self._state.lock:
             return Selection(self._state, find_all(self._state.tree, str(reference)))
 
-    def add(self, **keys: Any) -> Any:
+    @overload
+    def add(self, *, repeat: None = None, **keys: Unpack[NodeKeys]) -> Node: ...
+    @overload
+    def add(self, *, repeat: Repeat, **keys: Unpack[NodeKeys]) -> Selection: ...
+    def add(self, **keys: Any) -> Node | Selection:
         """Adds a top-level node, and gives its `Node`; or with `repeat`, the `Selection` of its copies."""
         with self._state.lock:
             return add_node(self._state, 0, keys)

@@ -12,9 +12,9 @@ from scenegraph.api.edits import Edit, EditLog, replay
 from scenegraph.arrays import Array
 from scenegraph.document.loading import Document, load_document
 from scenegraph.document.nodes import OverrideSpec
-from scenegraph.document.python_input import adopt
+from scenegraph.document.python_input import from_python
 from scenegraph.document.settings import RenderSpec
-from scenegraph.document.spec import Reading
+from scenegraph.document.spec import ValidationContext
 from scenegraph.document.written import Entries, Items, Text
 from scenegraph.expansion.expanded import Graph
 from scenegraph.expansion.library import Library
@@ -23,7 +23,7 @@ from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.cameras import camera_row
 from scenegraph.posing.evaluator import Evaluator
-from scenegraph.problems import Report, SceneError
+from scenegraph.problems import AlreadyReported, Report, SceneError
 
 
 class SceneState:
@@ -41,7 +41,7 @@ class SceneState:
         if seed is not None and not isinstance(seed, int | np.integer):
             raise SceneError(f"the seed must be a whole number, not {seed!r}.")
         self.document, self.library = document, library
-        self.given_params: dict[str, Any] = dict(adopt(dict(params or {}), own_names=True))
+        self.given_params: dict[str, Any] = dict(from_python(dict(params or {}), own_names=True))
         self.given_seed = None if seed is None else int(seed)
         self.edits = edits or EditLog()
         self.lock = threading.RLock()
@@ -64,8 +64,9 @@ class SceneState:
     ) -> "SceneState":
         try:
             document = load_document(written, folder, library.files, report, path)
-        except SceneError as error:
-            report.absorb(error)
+        except (SceneError, AlreadyReported) as error:
+            if isinstance(error, SceneError):
+                report.absorb(error)
             report.raise_if_any()
             raise
         return cls(document, library, params, seed, report)
@@ -100,13 +101,13 @@ class SceneState:
 
     def set_params(self, values: Mapping[str, Any]) -> None:
         with self.lock:
-            params = self.given_params | adopt(dict(values), own_names=True)
+            params = self.given_params | from_python(dict(values), own_names=True)
             self._build(params, Report())
             self.given_params = params
 
     def _validated(self, spec: Any, written: Entries) -> Any:
         report = Report()
-        result = spec.read(written, Reading(report, self.document.folder))
+        result = spec.read(written, ValidationContext(report, self.document.folder))
         report.raise_if_any()
         return result
 
@@ -128,7 +129,7 @@ class SceneState:
         edits = [Edit(tree["key"][rows], spec) for (rows, _), spec in zip(changes, specs, strict=True)]
         with self._editing(check_aims=any("look_at" in written for _, written in changes)):
             for (rows, _), spec in zip(changes, specs, strict=True):
-                self.graph.changer.change(rows, spec)
+                self.graph.editor.change(rows, spec)
         for edit in edits:
             self.edits.record_change(edit, restructured=tree.versions["structure"] != structure)
 
@@ -136,7 +137,7 @@ class SceneState:
         spec, tree = self._validated(OverrideSpec, Entries({"add": Items([written])})), self.tree
         aims = tree.versions["aim"]
         with self._editing(check_aims=False):
-            (rows,) = self.graph.changer.change(np.array([row]), spec) or [np.zeros(0, np.intp)]
+            (rows,) = self.graph.editor.change(np.array([row]), spec) or [np.zeros(0, np.intp)]
             _check(self.graph, self.evaluator, tree.versions["aim"] != aims)
         if "name" not in written and len(set(names := tree["name"][rows])) == 1 and "${" not in names[0]:
             # Which number an automatic name gets depends on siblings that may be gone when this is made again.
@@ -147,7 +148,7 @@ class SceneState:
     def remove(self, rows: Array) -> None:
         edit = Edit(self.tree["key"][rows], None)
         with self._editing(check_aims=False):
-            removed = self.graph.changer.remove(rows)
+            removed = self.graph.editor.remove(rows)
         self.edits.record_removal(edit, removed)
 
     def settings(self, given: Mapping[str, Any]) -> Settings:
@@ -157,7 +158,7 @@ class SceneState:
             return self.graph.settings
         if "camera" in given and "view" in given:
             raise SceneError("'camera' and 'view' contradict each other. Keep one.")
-        written = adopt(given)
+        written = from_python(given)
         name = repr(written)
         if name not in self._settings:
             settings = self.graph.compile_settings(self._validated(RenderSpec, written), self.graph.settings)
@@ -177,7 +178,7 @@ class SceneState:
 
 def _check(graph: Graph, evaluator: Evaluator, aims: bool = True) -> None:
     """Raises every fault so far, with those that only show once the scene is posed at time 0."""
-    graph.settle(lambda: _try_time_zero(graph, evaluator, aims))
+    graph.finalize(lambda: _try_time_zero(graph, evaluator, aims))
 
 
 def _try_time_zero(graph: Graph, evaluator: Evaluator, aims: bool) -> None:

@@ -3,22 +3,21 @@
 from collections.abc import Iterable, Iterator, Mapping, Sized
 from dataclasses import replace
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any, Unpack
 
-from scenegraph.api.nodes import checked_time
-from scenegraph.api.renderer import Renderer, shared_renderer, state_of
+from scenegraph.api.keywords import RenderKeys
+from scenegraph.api.nodes import checked_time, state_of
+from scenegraph.api.renderer import Renderer, shared_renderer
+from scenegraph.api.scene import Scene
 from scenegraph.batch.drawing import cameras_of, draw_frame, prepare, timeline_of
 from scenegraph.batch.labels import labels_of, numbered
 from scenegraph.batch.order import DrawOptions, combinations
 from scenegraph.output.frame import Frame, checked_outputs
 from scenegraph.problems import SceneError
 
-if TYPE_CHECKING:
-    from scenegraph.api.scene import Scene
-
 
 def frames(
-    scene: "Scene",
+    scene: Scene,
     *,
     seeds: Iterable[int] | None = None,
     sweep: Mapping[str, Iterable[Any]] | None = None,
@@ -26,17 +25,18 @@ def frames(
     turntable: bool = False,
     outputs: Iterable[str] = ("color",),
     renderer: Renderer | None = None,
-    **settings: Any,
+    **given: Unpack[RenderKeys],
 ) -> Iterator[Frame]:
     """Draws a frame for each seed, each mix of the `sweep` values, each camera and each moment, as they are asked for.
 
     A scene gives all the frames of its `duration`, or only the one at `time`. `camera="all"` goes through every
-    camera; the other `settings` are keys of the `render` section. The scene itself is not changed.
+    camera; the other keywords are keys of the `render` section. The scene itself is not changed.
 
     Labels are numbered over the whole batch, which takes expanding every variant first. The setting `labels` saves
     that, keeps the numbers alike between batches, and lets `seeds` be endless.
     """
     base, outputs = state_of(scene), checked_outputs(outputs)
+    settings: dict[str, Any] = dict(given)
     if time is not None and (turntable or settings.keys() & {"duration", "fps"}):
         raise SceneError("'time' picks one moment, so it cannot go with 'turntable', 'duration' or 'fps'.")
     if seeds is not None and (not isinstance(seeds, Iterable) or "seed" in settings):

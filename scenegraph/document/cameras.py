@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Annotated, Any, ClassVar
 
 from scenegraph import limits
-from scenegraph.document.fields import Family, Matrix, Member, Number, Of, Positive, Value
-from scenegraph.document.spec import Reading, key
+from scenegraph.document.fields import Matrix, Number, Of, Positive, TaggedSpec, TaggedUnion, Value
+from scenegraph.document.spec import ValidationContext, key
 from scenegraph.expressions.kinds import Kind
 
 SIDES = ("left", "right", "bottom", "top")
@@ -20,21 +20,23 @@ _SIZE = Kind(
 
 
 class SizeRule(Of):
-    def read(self, written: Any, reading: Reading) -> Value:
+    def read(self, written: Any, validation: ValidationContext) -> Value:
         sides = written.lower().replace("×", "x").split("x") if isinstance(written, str) else []
         if len(sides) == 2 and all(side.strip().isdecimal() and len(side) < 20 for side in sides):
             written = [int(side) for side in sides]
-        return super().read(written, reading)
+        return super().read(written, validation)
 
 
 Size = Annotated[Value, SizeRule(_SIZE)]
 
 
-class CameraSpec(Member):
-    other_words: ClassVar = {
-        "yfov": "Did you mean 'fov'? It is in degrees.", "fovy": "fov",
-        "field_of_view": "fov", "znear": "near", "zfar": "far", "lens": "focal_length",
-        "projection": "type", "aspect": "The aspect ratio follows 'size' under 'render'.",
+class CameraSpec(TaggedSpec):
+    synonyms: ClassVar = {
+        "fovy": "fov", "field_of_view": "fov", "znear": "near", "zfar": "far", "lens": "focal_length",
+        "projection": "type",
+    }  # fmt: skip
+    key_advice: ClassVar = {
+        "yfov": "Did you mean 'fov'? It is in degrees.", "aspect": "The aspect ratio follows 'size' under 'render'.",
         "position": "A camera moves with its node: put 'translate' beside 'camera'.",
         "translate": "A camera moves with its node: put 'translate' beside 'camera'.",
         "target": "Aim the node: put 'look_at' beside 'camera'.", "look_at": "Put 'look_at' beside 'camera'.",
@@ -44,7 +46,7 @@ class CameraSpec(Member):
     far: Positive | None = key("Nothing farther is drawn. Left out, it is fitted to the scene.")
 
     @classmethod
-    def family(cls) -> Family:
+    def union(cls) -> TaggedUnion:
         return CAMERAS
 
 
@@ -52,7 +54,7 @@ class PerspectiveCamera(CameraSpec):
     """An ordinary lens. This is the default type."""
 
     noun = "perspective camera"
-    rivals = (("fov", "focal_length"),)
+    exclusive_keys = (("fov", "focal_length"),)
     fov: Annotated[Value, Of(Kind("an angle between 0 and 180 degrees", low=0, high=180, exclusive=True))] = key(
         "The vertical field of view, in degrees.", 45
     )
@@ -68,7 +70,7 @@ class OrthographicCamera(CameraSpec):
     """Parallel projection."""
 
     noun = "orthographic camera"
-    rivals = tuple(("height", side) for side in SIDES)
+    exclusive_keys = tuple(("height", side) for side in SIDES)
     near: Number | None = key("Nothing closer is drawn; it may be negative. Left out, it is fitted to the scene.")
     far: Number | None = key("Nothing farther is drawn. Left out, it is fitted to the scene.")
     height: Positive = key("How much the picture shows from bottom to top.", 2)
@@ -106,7 +108,7 @@ class IntrinsicsCamera(CameraSpec):
     extrinsics: Matrix | None = key("The 3×4 or 4×4 matrix from the node's frame to OpenCV's camera axes.")
 
 
-CAMERAS = Family(
+CAMERAS = TaggedUnion(
     "camera",
     {
         "perspective": PerspectiveCamera,

@@ -8,14 +8,14 @@ import numpy as np
 from pydantic import ValidationInfo
 from pydantic_core import core_schema
 
-from scenegraph.document.spec import Reading, Reported, Spec
+from scenegraph.document.spec import Spec, ValidationContext
 from scenegraph.document.written import Entries, Text, text_at
 from scenegraph.expressions import kinds
 from scenegraph.expressions.compiler import is_literal, literal
 from scenegraph.expressions.kinds import Kind
 from scenegraph.expressions.terms import Term
 from scenegraph.hints import closest, suggest
-from scenegraph.problems import Fault, where
+from scenegraph.problems import AlreadyReported, Fault, ValueFault, where
 
 Schema = dict[str, Any]
 KEYFRAMES_SCHEMA: Schema = {"refers_to": "Keyframes"}
@@ -34,18 +34,18 @@ class Value:
 class Rule:
     """Annotates a field with a way to read it and a schema."""
 
-    def read(self, written: Any, reading: Reading) -> Any:
+    def read(self, written: Any, validation: ValidationContext) -> Any:
         return written
 
     def schema(self, handler: Any) -> Schema:
         return {}
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
-        def validate(written: Any, info: "ValidationInfo[Reading]") -> Any:
+        def validate(written: Any, info: "ValidationInfo[ValidationContext]") -> Any:
             try:
                 return self.read(written, info.context)
             except Fault as fault:
-                raise ValueError(str(fault)) from None
+                raise ValueError(fault) from None
 
         return core_schema.with_info_plain_validator_function(validate)
 
@@ -61,7 +61,7 @@ def schema_of(spec: type[Spec]) -> Schema:
 class Of(Rule):
     kind: Kind
 
-    def read(self, written: Any, reading: Reading) -> Value:
+    def read(self, written: Any, validation: ValidationContext) -> Value:
         return Value(written, self.kind, literal(written, self.kind) if is_literal(written) else None)
 
     def schema(self, handler: Any) -> Schema:
@@ -94,24 +94,24 @@ class Words(Rule):
     """One of a fixed list, in any letter case; or text with `${...}`, to be checked once it is filled in."""
 
     choices: tuple[str, ...]
-    other_words: tuple[tuple[str, str], ...] = ()
+    synonyms: tuple[tuple[str, str], ...] = ()
     templates: bool = True
 
-    def read(self, written: Any, reading: Reading) -> str:
+    def read(self, written: Any, validation: ValidationContext) -> str:
         if self.templates and isinstance(written, str) and "${" in written:
             return written
         word = written.lower() if isinstance(written, str) else str(written)[:40]
         if word not in self.choices:
-            raise Fault(f"unknown word '{word}'.{word_hint(word, self.choices, dict(self.other_words))}")
+            raise Fault(f"unknown word '{word}'.{word_hint(word, self.choices, dict(self.synonyms))}")
         return word
 
     def schema(self, handler: Any) -> Schema:
         return words_schema(self.choices)
 
 
-def word_hint(word: str, choices: Any, other_words: dict[str, str]) -> str:
-    near = closest(word, [*choices, *other_words])
-    return f" Did you mean '{other_words.get(near, near)}'?" if near else suggest(word, choices)
+def word_hint(word: str, choices: Any, synonyms: dict[str, str]) -> str:
+    near = closest(word, [*choices, *synonyms])
+    return f" Did you mean '{synonyms.get(near, near)}'?" if near else suggest(word, choices)
 
 
 def words_schema(choices: Any) -> Schema:
@@ -123,14 +123,14 @@ def words_schema(choices: Any) -> Schema:
 class AnyText(Rule):
     names_file: bool = False
 
-    def read(self, written: Any, reading: Reading) -> Text:
+    def read(self, written: Any, validation: ValidationContext) -> Text:
         if isinstance(written, int | float):
             written = str(written).lower()
         if not isinstance(written, str) or not written:
-            raise Fault("needs text.")
+            raise ValueFault("needs text.")
         text = written if isinstance(written, Text) else Text(written)
         if self.names_file and text.folder is None:
-            text.folder = reading.folder
+            text.folder = validation.folder
         return text
 
     def schema(self, handler: Any) -> Schema:
@@ -144,84 +144,88 @@ class Nested(Rule):
     spec: type[Spec]
     shorthands: tuple[Schema, ...] = ({"type": "string"},)
 
-    def read(self, written: Any, reading: Reading) -> Any:
-        return read_nested(self.spec, written, reading)
+    def read(self, written: Any, validation: ValidationContext) -> Any:
+        return read_nested(self.spec, written, validation)
 
     def schema(self, handler: Any) -> Schema:
         return {"anyOf": [*self.shorthands, schema_of(self.spec)]}
 
 
-def read_nested(spec: type[Spec], written: Any, reading: Reading) -> Any:
+def read_nested(spec: type[Spec], written: Any, validation: ValidationContext) -> Any:
     if not isinstance(longhand := spec.longhand(written), dict):
-        raise Fault(spec.not_a_mapping(longhand))
-    if (result := spec.read(written, reading)) is None:
-        raise Reported
+        raise ValueFault(spec.not_a_mapping(longhand))
+    if (result := spec.read(written, validation)) is None:
+        raise AlreadyReported
     return result
 
 
 @dataclass(frozen=True, eq=False)
-class Undecided:
+class DeferredSpec:
     """A mapping whose `type` holds `${...}`. It is validated for each type that this turns out to be."""
 
-    family: "Family"
+    union: "TaggedUnion"
     written: Entries
-    reading: Reading
+    validation: ValidationContext
 
-    def decide(self, word: str) -> Any:
+    def resolve(self, word: str) -> Any:
         typed = self.written.updated({"type": text_at(word, where(self.written["type"]))})
-        return self.family.read(typed, self.reading)
+        return self.union.read(typed, self.validation)
 
 
 @dataclass(frozen=True, eq=False)
-class Family(Rule):
+class TaggedUnion(Rule):
     """A mapping whose `type` picks its spec, or just that word."""
 
     noun: str
     specs: dict[str, type[Spec]]
-    other_words: dict[str, str]
+    synonyms: dict[str, str]
     default: str | None = None
 
-    def read(self, written: Any, reading: Reading) -> Any:
+    def read(self, written: Any, validation: ValidationContext) -> Any:
         if isinstance(written, str):
             written = Entries({"type": written}, where(written))
         if not isinstance(written, Entries):
-            raise Fault(f"needs a mapping, or just a type: {', '.join(self.specs)}.")
+            raise ValueFault(f"needs a mapping, or just a type: {', '.join(self.specs)}.")
         word = written.get("type", self.default)
         if not isinstance(word, str):
             spacing = " A colon needs a space after it." * any(":" in key for key in written)
-            raise Fault(f"needs a 'type': {', '.join(self.specs)}.{spacing}")
+            raise ValueFault(f"needs a 'type': {', '.join(self.specs)}.{spacing}")
         if "${" in word:
-            return Undecided(self, written, reading)
+            return DeferredSpec(self, written, validation)
         if word.lower() not in self.specs:
-            hint = word_hint(word, self.specs, self.other_words)
-            reading.report.add(written.place_of("type"), f"unknown {self.noun} '{word}'.{hint}")
-            raise Reported
-        return read_nested(self.specs[word.lower()], written, reading)
+            hint = word_hint(word, self.specs, self.synonyms)
+            validation.report.add(written.place_of("type"), f"unknown {self.noun} '{word}'.{hint}")
+            raise AlreadyReported
+        return read_nested(self.specs[word.lower()], written, validation)
 
     def schema(self, handler: Any) -> Schema:
-        undecided = {"type": "object", "properties": {"type": TEMPLATE_SCHEMA}, "required": ["type"]}
-        return {"anyOf": [words_schema(self.specs), *map(schema_of, self.specs.values()), undecided]}
+        deferred = {"type": "object", "properties": {"type": TEMPLATE_SCHEMA}, "required": ["type"]}
+        return {"anyOf": [words_schema(self.specs), *map(schema_of, self.specs.values()), deferred]}
 
 
-class Member(Spec):
-    """One type of a family. A key that belongs to another type gets advice that says so."""
+class TaggedSpec(Spec):
+    """One type of a tagged union. A key that belongs to another type gets advice that says so."""
 
     type: Annotated[str, AsWritten()] = ""
 
     @classmethod
-    def family(cls) -> Family | None:
+    def union(cls) -> TaggedUnion | None:
         return None
 
     @classmethod
     def advice(cls, unknown: str) -> str:
-        family = cls.family()
-        owners = [word for word, spec in family.specs.items() if unknown in spec.known_keys] if family else []
+        return cls._other_type_advice(unknown) or super().advice(unknown)
+
+    @classmethod
+    def suggestion(cls, meant: str) -> str:
+        return super().suggestion(meant) if meant in cls.known_keys else cls._other_type_advice(meant)
+
+    @classmethod
+    def _other_type_advice(cls, name: str) -> str:
+        union = cls.union()
+        owners = [word for word, spec in union.specs.items() if name in spec.known_keys] if union else []
         own = ", ".join(sorted(cls.known_keys - {"type"}))
-        return (
-            f"It belongs to type {' or '.join(owners[:3])}; this type has: {own}."
-            if owners
-            else super().advice(unknown)
-        )
+        return f"It belongs to type {' or '.join(owners[:3])}; this type has: {own}." if owners else ""
 
 
 def check_variable_name(name: str) -> str | None:

@@ -7,12 +7,12 @@ from scenegraph.document.fields import (
     Boolean,
     Color,
     Direction,
-    Family,
-    Member,
     Nested,
     NotNegative,
     Of,
     Positive,
+    TaggedSpec,
+    TaggedUnion,
     Value,
 )
 from scenegraph.document.spec import Spec, key
@@ -37,11 +37,13 @@ class Attenuation(Spec):
         return written if isinstance(written, dict) and not is_keyframes(written) else {"linear": written}
 
 
-class LightSpec(Member):
-    other_words: ClassVar = {
+class LightSpec(TaggedSpec):
+    synonyms: ClassVar = {
         "colour": "color", "diffuse": "color", "power": "intensity", "energy": "intensity", "strength": "intensity",
         "brightness": "intensity", "angle": "cutoff", "decay": "attenuation", "falloff": "attenuation",
         "cast_shadow": "shadows", "distance": "range",
+    }  # fmt: skip
+    key_advice: ClassVar = {
         "position": "A light moves with its node: put 'translate' beside 'light'.",
         "translate": "A light moves with its node: put 'translate' beside 'light'.",
         "target": "Aim the node: put 'look_at' beside 'light'.", "look_at": "Put 'look_at' beside 'light'.",
@@ -51,7 +53,7 @@ class LightSpec(Member):
     intensity: NotNegative = key("Multiplies the colour.", 1)
 
     @classmethod
-    def family(cls) -> Family:
+    def union(cls) -> TaggedUnion:
         return LIGHTS
 
 
@@ -90,7 +92,7 @@ class SpotLight(PointLight):
     exponent: NotNegative = key("Inside the cone, the light is multiplied by `cos(angle)^exponent`.", 0)
 
 
-LIGHTS = Family(
+LIGHTS = TaggedUnion(
     "light",
     {"ambient": AmbientLight, "directional": DirectionalLight, "point": PointLight, "spot": SpotLight},
     {"sun": "directional", "distant": "directional", "omni": "point", "bulb": "point", "hemisphere": "ambient"},

@@ -9,10 +9,10 @@ from scenegraph import limits
 from scenegraph.document.nodes import NodeSpec
 from scenegraph.document.reader import read_bytes
 from scenegraph.document.scene_file import Param, Prefab, SceneFile
-from scenegraph.document.spec import Reading
+from scenegraph.document.spec import ValidationContext
 from scenegraph.document.written import Entries, Text
 from scenegraph.files import Files, display_name
-from scenegraph.problems import Fault, Location, Report, SceneError, Source, where
+from scenegraph.problems import AlreadyReported, Fault, Location, Report, SceneError, Source, where
 
 _SECTIONS = ("params", "let", "materials", "meshes", "prefabs")
 _INCLUDE_LEVELS = 50
@@ -67,7 +67,7 @@ def read_file(path: Path, files: Files, report: Report) -> Any:
 
 
 def load_document(written: Any, folder: Path, files: Files, report: Report, path: Path | None = None) -> Document:
-    """Faults go into `report`. It raises only when nothing sound is left."""
+    """Faults go into `report`. It raises only when nothing valid is left."""
     loader = _Loader(files, report)
     main = loader.validate(written, folder, path)
     document = Document(main, folder)
@@ -92,10 +92,10 @@ class _Loader:
         if not isinstance(written, dict | None):
             place = where(written) or (Location(Source(display_name(path))) if path else None)
             self.report.add(place, f"a scene {SceneFile.not_a_mapping(written)}")
-        elif (scene := SceneFile.read(written, Reading(self.report, folder))) is not None:
+        elif (scene := SceneFile.read(written, ValidationContext(self.report, folder))) is not None:
             self.faulty |= scene.faulty
             return scene
-        raise SceneError([])
+        raise AlreadyReported
 
     def definitions(self, scene: SceneFile, folder: Path, chain: list[Path]) -> Definitions:
         own = {
@@ -135,6 +135,8 @@ class _Loader:
             return self.loaded[identity]
         except Fault as fault:
             self.report.add(where(name), str(fault))
+        except AlreadyReported:
+            pass
         except SceneError as error:
             self.report.absorb(error, f" (included from {where(name)})" if where(name) else "")
         self.faulty.add("include")

@@ -20,7 +20,7 @@ from scenegraph.document.fields import (
     Schema,
     Words,
 )
-from scenegraph.document.spec import Reading, Spec, key
+from scenegraph.document.spec import Spec, ValidationContext, key
 from scenegraph.expressions.compiler import is_keyframes
 
 KEYS_OF_TYPE = {
@@ -37,17 +37,17 @@ _TYPE_WORDS = (("basic", "unlit"), ("flat", "unlit"), ("standard", "pbr"), ("pri
 
 
 class ImageRule(AnyText):
-    def read(self, written: Any, reading: Reading) -> Any:
+    def read(self, written: Any, validation: ValidationContext) -> Any:
         if isinstance(written, np.ndarray):
             return image_from_array(written, "array")
-        return written if isinstance(written, Image) else super().read(written, reading)
+        return written if isinstance(written, Image) else super().read(written, validation)
 
 
 class TextureSpec(Spec):
     """An image and how it is laid on, as in glTF's `KHR_texture_transform`. A file's name alone will do."""
 
     noun = "texture"
-    other_words: ClassVar = {"path": "file", "image": "file", "src": "file", "repeat": "scale", "tiling": "scale"}
+    synonyms: ClassVar = {"path": "file", "image": "file", "src": "file", "repeat": "scale", "tiling": "scale"}
 
     file: Annotated[Any, ImageRule(names_file=True)] = key("An image file, or `checker`.", ...)
     scale: Pair | None = key("Multiplies the texture coordinates, so 4 repeats the image four times.", shown=1)
@@ -68,12 +68,12 @@ class MaterialSpec(Spec):
     """How a surface looks. A map or vertex colours multiply the matching factor, whose default is then 1."""
 
     noun = "material"
-    other_words: ClassVar = {
+    synonyms: ClassVar = {
         "colour": "color", "diffuse": "color", "albedo": "color", "base_color": "color", "alpha": "opacity",
         "transparency": "opacity", "metalness": "metallic", "emission": "emissive", "map": "texture",
         "normal_map": "normal_texture", "two_sided": "double_sided", "inherit": "extends", "base": "extends",
-        "ambient": "Ambient light uses 'color'; add a light of type ambient.",
     }  # fmt: skip
+    key_advice: ClassVar = {"ambient": "Ambient light uses 'color'; add a light of type ambient."}
 
     type: Annotated[str, Words(tuple(KEYS_OF_TYPE), _TYPE_WORDS)] | None = key(
         "`phong`, `pbr` or `unlit`.", shown="phong"
@@ -106,8 +106,8 @@ class MaterialSpec(Spec):
 class MaterialRule(Nested):
     """Text is a name from `materials` or else a colour, so it waits until those are known."""
 
-    def read(self, written: Any, reading: Reading) -> Any:
-        return written if isinstance(written, str) else super().read(written, reading)
+    def read(self, written: Any, validation: ValidationContext) -> Any:
+        return written if isinstance(written, str) else super().read(written, validation)
 
 
 _COLOR_FORMS: tuple[Schema, ...] = ({"type": ["string", "number", "array"]}, KEYFRAMES_SCHEMA)

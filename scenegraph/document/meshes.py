@@ -6,16 +6,16 @@ from typing import Annotated, Any, ClassVar
 
 from scenegraph.document.fields import (
     AsWritten,
-    Family,
     Length,
     LengthOrZero,
-    Member,
     Of,
     Rule,
     Schema,
+    TaggedSpec,
+    TaggedUnion,
     Value,
 )
-from scenegraph.document.spec import Reading, key
+from scenegraph.document.spec import ValidationContext, key
 from scenegraph.expressions import kinds
 from scenegraph.expressions.kinds import Kind, whole_number
 
@@ -24,25 +24,22 @@ Points = Annotated[Value, Of(Kind("a list of [x, y, z]", (-1, 3), static=True))]
 Lists = Annotated[Any, AsWritten({"type": ["array", "string"]})]
 
 
-class ShapeSpec(Member):
-    other_words: ClassVar = {
+class ShapeSpec(TaggedSpec):
+    synonyms: ClassVar = {
         "shape": "type", "sides": "segments", "resolution": "segments", "sections": "segments", "slices": "segments",
         "extents": "size", "dimensions": "size", "width": "size", "depth": "size", "length": "height",
-        "diameter": "Give half of it as 'radius'.", "major_radius": "radius", "minor_radius": "tube",
-        "positions": "vertices", "points": "vertices", "indices": "faces", "triangles": "faces", "edges": "lines",
-        "color": "Colour goes on the node, as 'material'.", "material": "'material' goes on the node, beside 'mesh'.",
-        "file": "A file goes on the node, as 'model'.", "translate": "'translate' goes on the node, beside 'mesh'.",
+        "major_radius": "radius", "minor_radius": "tube", "positions": "vertices", "points": "vertices",
+        "indices": "faces", "triangles": "faces", "edges": "lines",
+    }  # fmt: skip
+    key_advice: ClassVar = {
+        "diameter": "Give half of it as 'radius'.", "color": "Colour goes on the node, as 'material'.",
+        "material": "'material' goes on the node, beside 'mesh'.", "file": "A file goes on the node, as 'model'.",
+        "translate": "'translate' goes on the node, beside 'mesh'.",
     }  # fmt: skip
 
     @classmethod
-    def family(cls) -> Family:
+    def union(cls) -> TaggedUnion:
         return SHAPES
-
-    @classmethod
-    def advice(cls, unknown: str) -> str:
-        advice = super().advice(unknown)
-        meant = advice.removeprefix("Did you mean '").removesuffix("'?")
-        return advice if meant == advice or meant in cls.known_keys else super().advice(meant)
 
 
 class Box(ShapeSpec):
@@ -138,7 +135,7 @@ class Indexed(ShapeSpec):
     """Your own vertices. With neither `faces` nor `lines` they are points."""
 
     noun = "indexed"
-    rivals = (("faces", "lines"),)
+    exclusive_keys = (("faces", "lines"),)
     vertices: Points = key("A list of [x, y, z].", ...)
     faces: Lists = key("Polygons as lists of vertex numbers from 0, counter-clockwise from the front.")
     lines: Lists = key("Pairs of vertex numbers.")
@@ -158,7 +155,7 @@ class Indexed(ShapeSpec):
             fault("crease", "'normals' and 'crease' contradict each other. Keep one.")
 
 
-SHAPES = Family(
+SHAPES = TaggedUnion(
     "shape",
     {
         spec.noun: spec
@@ -176,8 +173,8 @@ SHAPES = Family(
 class MeshRule(Rule):
     """Text may be a name from `meshes`, so it waits until those are known."""
 
-    def read(self, written: Any, reading: Reading) -> Any:
-        return written if isinstance(written, str) else SHAPES.read(written, reading)
+    def read(self, written: Any, validation: ValidationContext) -> Any:
+        return written if isinstance(written, str) else SHAPES.read(written, validation)
 
     def schema(self, handler: Any) -> Schema:
         return {"anyOf": [{"type": "string"}, *SHAPES.schema(handler)["anyOf"]]}

@@ -22,8 +22,10 @@ class ModelSpec(Spec):
     """A glTF, GLB, OBJ, STL, PLY, OFF, 3MF, COLLADA or URDF file. Its name alone will do."""
 
     noun = "model"
-    other_words: ClassVar = {
+    synonyms: ClassVar = {
         "path": "file", "src": "file", "url": "file", "size": "fit", "clip": "animation", "pose": "joints",
+    }  # fmt: skip
+    key_advice: ClassVar = {
         "scale": "Put 'scale' beside 'model', or use 'fit'.", "material": "Put 'material' beside 'model'.",
     }  # fmt: skip
     sections = frozenset({"packages"})

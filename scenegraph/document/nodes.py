@@ -51,10 +51,10 @@ _ROTATE = (
 _TRANSFORM_WORDS = {
     "position": "translate", "pos": "translate", "location": "translate", "translation": "translate",
     "offset": "translate", "move": "translate", "xyz": "translate",
-    "rotation": "rotate", "orientation": "rotate", "euler": "rotate", "rpy": "Did you mean 'rotate'? It is in degrees.",
-    "quaternion": "rotate",
+    "rotation": "rotate", "orientation": "rotate", "euler": "rotate", "quaternion": "rotate",
     "scaling": "scale", "pose": "matrix",
 }  # fmt: skip
+_TRANSFORM_ADVICE = {"rpy": "Did you mean 'rotate'? It is in degrees."}
 
 
 class Shear(Spec):
@@ -73,7 +73,8 @@ class Step(Spec):
     """One step of a `transform`. It has exactly one key."""
 
     noun = "transform step"
-    other_words: ClassVar = _TRANSFORM_WORDS
+    synonyms: ClassVar = _TRANSFORM_WORDS
+    key_advice: ClassVar = _TRANSFORM_ADVICE
     translate: Vector | None = key("A move.")
     rotate: Rotation = key("A turn, written as on a node.")
     scale: Scale | None = key("One number or three.")
@@ -89,8 +90,8 @@ class Repeat(Spec):
     """Copies of a node, called `name[0]`, `name[1]` and so on. They see `i`, from 0, and `n`."""
 
     noun = "repeat"
-    other_words: ClassVar = {"times": "count", "n": "count", "in": "over", "each": "over", "items": "over", "var": "as"}
-    rivals = (("count", "over"),)
+    synonyms: ClassVar = {"times": "count", "n": "count", "in": "over", "each": "over", "items": "over", "var": "as"}
+    exclusive_keys = (("count", "over"),)
     count: Annotated[Value, Of(whole_number(0))] | None = key("How many.")
     over: Annotated[Any, AsWritten({"type": ["array", "string"]})] = key("A list, for one copy an item.")
     as_: Annotated[Any, AsWritten({"type": ["array", "string"]})] = key(
@@ -110,7 +111,7 @@ class Repeat(Spec):
         return [] if self.as_ is None else self.as_ if isinstance(self.as_, list) else [self.as_]
 
     @property
-    def sound(self) -> bool:
+    def valid(self) -> bool:
         return not self.faulty and not self._fault()
 
     def _fault(self) -> tuple[str, str] | None:
@@ -133,18 +134,20 @@ class NodeSpec(Spec):
     """A place in the hierarchy, and what it holds. Its local matrix is `T · R · S`."""
 
     noun = "node"
-    other_words: ClassVar = _TRANSFORM_WORDS | {
+    synonyms: ClassVar = _TRANSFORM_WORDS | {
         "id": "name", "geometry": "mesh", "shape": "mesh", "type": "mesh", "file": "model", "target": "look_at",
         "prefab": "use", "instance": "use", "params": "with", "args": "with", "nodes": "children", "count": "repeat",
         "class": "label", "category": "label", "hidden": "visible", "shadows": "cast_shadow",
+    }  # fmt: skip
+    key_advice: ClassVar = _TRANSFORM_ADVICE | {
         "color": "Did you mean 'material'? It takes a colour.", "colour": "Did you mean 'material'? It takes a colour.",
         "size": "Use 'scale', or put it inside 'mesh': {type: box, size: 2}.",
-        "radius": "It goes inside 'mesh': {type: sphere, radius: 2}.",
-        "opacity": "It goes inside 'material'.", "texture": "It goes inside 'material'.",
-        "fov": "It goes inside 'camera'.", "intensity": "It goes inside 'light'.", "joints": "It goes inside 'model'.",
+        "radius": "It goes inside 'mesh': {type: sphere, radius: 2}.", "opacity": "It goes inside 'material'.",
+        "texture": "It goes inside 'material'.", "fov": "It goes inside 'camera'.",
+        "intensity": "It goes inside 'light'.", "joints": "It goes inside 'model'.",
         "parent": "List the node under its parent's 'children'.",
     }  # fmt: skip
-    rivals = (
+    exclusive_keys = (
         ("rotate", "look_at"),
         ("transform", "matrix"),
         *((part, whole) for whole in ("transform", "matrix") for part in ("translate", "rotate", "scale", "look_at")),

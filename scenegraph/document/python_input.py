@@ -20,19 +20,19 @@ from scenegraph.problems import SceneError
 _SECTIONS = ("params", "let", "materials", "meshes", "prefabs", "with", "with_", "joints", "packages", "labels")
 
 
-def adopt(value: Any, own_names: bool = False) -> Any:
+def from_python(value: Any, own_names: bool = False) -> Any:
     """A private copy, so that later changes to `value` do not reach the scene."""
-    return _adopt(value, {}, 0, own_names)[0]
+    return _convert(value, {}, 0, own_names)[0]
 
 
-def _adopt(value: Any, seen: dict[int, tuple[Any, int, Any]], depth: int, own_names: bool) -> tuple[Any, int]:
+def _convert(value: Any, seen: dict[int, tuple[Any, int, Any]], depth: int, own_names: bool) -> tuple[Any, int]:
     """Also counts the values, with shared ones as often as they are used."""
     if value is None or type(value) in (int, float, bool) or isinstance(value, PerNode | Image):
         return value, 1
     if isinstance(value, str | os.PathLike):
         return Text(os.fspath(value)), 1
     if not isinstance(value, Mapping | list | tuple | range):
-        return _adopt_foreign(value), 1
+        return _convert_foreign(value), 1
     if id(value) not in seen:
         if depth > MAX_NESTING:
             raise SceneError(TOO_DEEP)
@@ -41,7 +41,7 @@ def _adopt(value: Any, seen: dict[int, tuple[Any, int, Any]], depth: int, own_na
         for key, item in value.items() if isinstance(value, Mapping) else enumerate(value):
             if key == "model" and not own_names and _is_a(item, "trimesh", "Geometry"):
                 raise SceneError("'model' takes a file's name. Give a Trimesh as 'mesh'.")
-            item, count = _adopt(item, seen, depth + 1, not own_names and key in _SECTIONS)
+            item, count = _convert(item, seen, depth + 1, not own_names and key in _SECTIONS)
             total += count
             if total > limits.ALIASED_VALUES:
                 raise SceneError(f"the scene holds more than the limit of {limits.ALIASED_VALUES:,} values.")
@@ -51,7 +51,7 @@ def _adopt(value: Any, seen: dict[int, tuple[Any, int, Any]], depth: int, own_na
                 copy["with" if key == "with_" and not own_names else Text(key)] = item
         mesh = value.get("mesh") if isinstance(value, Mapping) and "material" not in value else None
         if not own_names and _is_a(mesh, "trimesh", "Trimesh") and (material := trimesh_material(mesh)):
-            copy["material"] = adopt(material)
+            copy["material"] = from_python(material)
         seen[id(value)] = copy, total, value
     return seen[id(value)][:2]
 
@@ -61,9 +61,9 @@ def _is_a(value: Any, module: str, name: str) -> bool:
     return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
 
 
-def _adopt_foreign(value: Any) -> Any:
+def _convert_foreign(value: Any) -> Any:
     if _is_a(value, "trimesh", "Trimesh") or _is_a(value, "trimesh", "PointCloud"):
-        return adopt(trimesh_mesh(value))
+        return from_python(trimesh_mesh(value))
     if _is_a(value, "trimesh", "Scene"):
         raise SceneError("'mesh' takes one Trimesh, not their Scene. Use its to_mesh(), or give the file as 'model'.")
     if _is_a(value, "PIL.Image", "Image"):
@@ -73,7 +73,7 @@ def _adopt_foreign(value: Any) -> Any:
     if hasattr(value, "__array__") or isinstance(value, int | float):
         array = np.asarray(value).copy()
         if array.dtype.kind in "biufU":
-            return array if array.ndim and array.dtype.kind != "U" else adopt(array.tolist())
+            return array if array.ndim and array.dtype.kind != "U" else from_python(array.tolist())
     if isinstance(value, Real):
         return float(value)
     if isinstance(path := getattr(value, "path", None), str):  # a Node, as the target of look_at or as the camera

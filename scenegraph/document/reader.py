@@ -154,7 +154,7 @@ class _Reader:
         if event.tag:
             self._check_tag(event, place)
         if not text.isascii():
-            text = self._mended(text, place, bool(event.style))
+            text = self._corrected(text, place, bool(event.style))
         if event.style or event.tag in _TEXT_TAGS:
             return text_at(text, place)
         if not text:
@@ -166,7 +166,7 @@ class _Reader:
         value = resolve_scalar(text)
         return text_at(text, place) if value is text else value
 
-    def _mended(self, text: str, place: Location, quoted: bool) -> str:
+    def _corrected(self, text: str, place: Location, quoted: bool) -> str:
         """Reports characters that are not what they seem, and gives the text that was meant."""
         if not quoted and text[0] in "‘’“”„":
             self.report.add(place, CURLY_QUOTES)

@@ -20,10 +20,10 @@ from scenegraph.document.materials import MaterialChoice
 from scenegraph.document.meshes import MeshChoice
 from scenegraph.document.nodes import NodeSpec, OverrideSpec, as_list
 from scenegraph.document.settings import RenderSpec
-from scenegraph.document.spec import Reading, Spec, key
+from scenegraph.document.spec import Spec, ValidationContext, key
 from scenegraph.document.written import Entries
-from scenegraph.expressions.compiler import is_note
-from scenegraph.problems import Fault, error_at
+from scenegraph.expressions.compiler import is_extension
+from scenegraph.problems import ValueFault, error_at
 
 VERSION = 1
 SCENE_SUFFIXES = (".yaml", ".yml", ".json")
@@ -54,25 +54,25 @@ class Param(Spec):
 
 
 class ParamRule(Rule):
-    def read(self, written: Any, reading: Reading) -> Any:
+    def read(self, written: Any, validation: ValidationContext) -> Any:
         if written is None:
-            raise Fault("needs a default value.")
-        return read_nested(Param, written, reading)
+            raise ValueFault("needs a default value.")
+        return read_nested(Param, written, validation)
 
     def schema(self, handler: Any) -> Schema:
         return {"if": {"type": "object", "required": ["default"]}, "then": schema_of(Param)}
 
 
 class OverridesRule(Rule):
-    def read(self, written: Any, reading: Reading) -> list[Override]:
+    def read(self, written: Any, validation: ValidationContext) -> list[Override]:
         overrides: list[Override] = []
         for changes in as_list(written):
             if not isinstance(changes, dict):
-                raise Fault("needs a mapping from references to node keys.")
+                raise ValueFault("needs a mapping from references to node keys.")
             for reference, keys in changes.items():
-                if keys is None or is_note(reference):  # a note is kept only to warn if it names a node
+                if keys is None or is_extension(reference):  # a note is kept only to warn if it names a node
                     overrides.append((reference, None))
-                elif (spec := OverrideSpec.read(keys, reading)) is not None:
+                elif (spec := OverrideSpec.read(keys, validation)) is not None:
                     overrides.append((reference, spec))
         return overrides
 
@@ -86,9 +86,8 @@ class Prefab(Spec):
     """Nodes to use many times. They see `t`, the scene's `params` and `let`, and the prefab's own."""
 
     noun = "prefab"
-    other_words: ClassVar = {
-        "children": "nodes", "parameters": "params", "vars": "let", "mesh": "List the prefab's nodes under 'nodes'.",
-    }  # fmt: skip
+    synonyms: ClassVar = {"children": "nodes", "parameters": "params", "vars": "let"}
+    key_advice: ClassVar = {"mesh": "List the prefab's nodes under 'nodes'."}
     may_be_empty = frozenset({"params", "let", "nodes"})
     sections = frozenset({"params", "let", "materials", "meshes", "prefabs"})
 
@@ -111,9 +110,11 @@ class SceneFile(Prefab):
     """A scene. Every key is optional."""
 
     noun = "scene"
-    other_words: ClassVar = {
+    synonyms: ClassVar = {
         "objects": "nodes", "children": "nodes", "scene": "nodes", "parameters": "params", "variables": "let",
         "vars": "let", "settings": "render", "output": "render", "import": "include", "templates": "prefabs",
+    }  # fmt: skip
+    key_advice: ClassVar = {
         **{word: f"A {word} is a node: list it under 'nodes'." for word in ("camera", "light", "mesh", "model")},
         **dict.fromkeys(("size", "background", "environment", "duration", "fps", "view"), "It goes under 'render'."),
     }  # fmt: skip

@@ -17,11 +17,11 @@ from scenegraph.document.settings import EnvironmentSpec, RenderSpec, ViewSpec
 from scenegraph.document.spec import Spec
 from scenegraph.expressions.keyframes import EASES, LOOPS
 
-FAMILIES = (SHAPES, LIGHTS, CAMERAS)
+TAGGED_UNIONS = (SHAPES, LIGHTS, CAMERAS)
 SPECS: tuple[type[Spec], ...] = (
     SceneFile, Param, Prefab, RenderSpec, EnvironmentSpec, ViewSpec, NodeSpec, OverrideSpec, Step, Shear, Repeat,
     MaterialSpec, TextureSpec, Attenuation, ModelSpec, Animation,
-    *(spec for family in FAMILIES for spec in family.specs.values()),
+    *(spec for union in TAGGED_UNIONS for spec in union.specs.values()),
 )  # fmt: skip
 _KEYFRAMES = {
     "type": "object",
@@ -76,11 +76,11 @@ def scene_schema() -> dict[str, Any]:
         for name in spec.sections & definition["properties"].keys():
             entry = definition["properties"][name]
             entry.get("anyOf", [entry])[0]["patternProperties"] = {"^x-": {}}
-    for family in FAMILIES:
-        for word, spec in family.specs.items():
+    for union in TAGGED_UNIONS:
+        for word, spec in union.specs.items():
             definition = definitions[spec.__name__]
             definition["properties"]["type"] = {**words_schema([word]), "description": definition["description"]}
-            if word != family.default:
+            if word != union.default:
                 definition["required"] = ["type", *definition.get("required", [])]
     top = definitions.pop(SceneFile.__name__)
     top["patternProperties"] = {r"^x-|^\$schema$": {}}

@@ -23,10 +23,10 @@ from scenegraph.document.fields import (
     Words,
     words_schema,
 )
-from scenegraph.document.spec import Reading, Spec, key
-from scenegraph.expressions.compiler import is_note
+from scenegraph.document.spec import Spec, ValidationContext, key
+from scenegraph.expressions.compiler import is_extension
 from scenegraph.expressions.kinds import Kind
-from scenegraph.problems import Fault
+from scenegraph.problems import Fault, ValueFault
 
 VIEWS = ("front", "back", "left", "right", "top", "bottom", "isometric", "dimetric", "trimetric")
 ANTIALIASING = ("none", "msaa", "ssaa", "auto")
@@ -39,7 +39,7 @@ class EnvironmentSpec(Spec):
     """Image-based light. The image's middle lies toward −Z (+Y under `up: z`), with +X to its right."""
 
     noun = "environment"
-    other_words: ClassVar = {"path": "file", "hdr": "file", "strength": "intensity", "rotation": "rotate"}
+    synonyms: ClassVar = {"path": "file", "hdr": "file", "strength": "intensity", "rotation": "rotate"}
     file: FileName = key("`studio`, or an equirectangular Radiance `.hdr` or ordinary image.", ...)
     intensity: NotNegative = key("Multiplies the image.", 1)
     rotate: Number = key("Turns it about up, in degrees.", 0)
@@ -60,24 +60,26 @@ class ViewSpec(Spec):
 
 @dataclass(frozen=True, eq=False)
 class ViewRule(Nested):
-    def read(self, written: Any, reading: Reading) -> Any:
+    def read(self, written: Any, validation: ValidationContext) -> Any:
         if isinstance(written, dict):
-            return super().read(written, reading)
-        return Words(VIEWS, (("iso", "isometric"), ("side", "right"))).read(written, reading)
+            return super().read(written, validation)
+        return Words(VIEWS, (("iso", "isometric"), ("side", "right"))).read(written, validation)
 
 
 class LabelsRule(Rule):
     """Gives each name's number."""
 
-    def read(self, written: Any, reading: Reading) -> dict[str, int]:
+    def read(self, written: Any, validation: ValidationContext) -> dict[str, int]:
         if not isinstance(written, list | dict):
-            raise Fault("needs a list of class names, or a mapping from each name to its number.")
+            raise ValueFault("needs a list of class names, or a mapping from each name to its number.")
         if isinstance(written, dict):  # a class may be called x-ray
-            written = {name: number for name, number in written.items() if type(number) is int or not is_note(name)}
-        names = [str(AnyText().read(name, reading)) for name in written]
+            written = {
+                name: number for name, number in written.items() if type(number) is int or not is_extension(name)
+            }
+        names = [str(AnyText().read(name, validation)) for name in written]
         numbers = list(written.values() if isinstance(written, dict) else range(1, len(names) + 1))
         if not all(type(number) is int and 0 < number < 2**32 for number in numbers):
-            raise Fault("needs a whole number from 1 up for each name; 0 stands for no label.")
+            raise ValueFault("needs a whole number from 1 up for each name; 0 stands for no label.")
         for values in (names, numbers):
             for value, count in Counter[Any](values).most_common(1):
                 if count > 1:
@@ -93,11 +95,13 @@ class RenderSpec(Spec):
     """Picture settings. The command line and the arguments of `render` beat them."""
 
     noun = "'render'"
-    other_words: ClassVar = {
+    synonyms: ClassVar = {
         "resolution": "size", "width": "size", "height": "size", "bg": "background", "clear_color": "background",
         "aa": "antialias", "samples": "antialias", "msaa": "antialias", "hdri": "environment", "skybox": "environment",
-        "frame_rate": "fps", "length": "duration", "shadows": "Put 'shadows: true' on a light.",
-        "classes": "labels", "categories": "labels",
+        "frame_rate": "fps", "length": "duration", "classes": "labels", "categories": "labels",
+    }  # fmt: skip
+    key_advice: ClassVar = {
+        "shadows": "Put 'shadows: true' on a light.",
         **dict.fromkeys(("t", "time"), "The moment is given with each picture: --time, or time= in Python."),
     }  # fmt: skip
 

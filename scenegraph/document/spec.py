@@ -1,6 +1,6 @@
-"""The base of the pydantic models. It reports every fault with its place, and keeps what is sound.
+"""The base of the pydantic models. It reports every fault with its place, and keeps what is valid.
 
-Keeping the sound part lets later stages add their own findings to the same report.
+Keeping the valid part lets later stages add their own findings to the same report.
 """
 
 from collections.abc import Callable
@@ -12,24 +12,20 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 from pydantic.json_schema import SkipJsonSchema
 
 from scenegraph.document.written import Entries
-from scenegraph.expressions.compiler import is_note, sentence, without_notes
+from scenegraph.expressions.compiler import is_extension, sentence, without_extensions
 from scenegraph.hints import closest, listing
-from scenegraph.problems import Location, Report, where
+from scenegraph.problems import AlreadyReported, Location, Report, ValueFault, where
 
 _PYDANTIC_WORDS = {"list_type": "needs a list: start each item with '- '.", "dict_type": "needs a mapping of names."}
 
 
 @dataclass
-class Reading:
+class ValidationContext:
     """What validation shares. `done` lets a YAML alias be validated once, however often it is used."""
 
     report: Report
     folder: Path
     done: dict[tuple[type, int], tuple[Any, Any]] = field(default_factory=dict)
-
-
-class Reported(ValueError):
-    """The fault is in the report already."""
 
 
 def key(description: str, default: Any = None, *, shown: Any = None, alias: str | None = None) -> Any:
@@ -42,18 +38,19 @@ def key(description: str, default: Any = None, *, shown: Any = None, alias: str 
     )
 
 
-def _allow_notes(schema: dict[str, Any]) -> None:
+def _allow_extensions(schema: dict[str, Any]) -> None:
     schema["patternProperties"] = {"^x-": {}}
 
 
 class Spec(BaseModel):
     model_config = ConfigDict(
-        extra="forbid", arbitrary_types_allowed=True, defer_build=True, json_schema_extra=_allow_notes
+        extra="forbid", arbitrary_types_allowed=True, defer_build=True, json_schema_extra=_allow_extensions
     )
 
     noun: ClassVar[str]
-    other_words: ClassVar[dict[str, str]] = {}  # what other tools call a key: our key, or a sentence of advice
-    rivals: ClassVar[tuple[tuple[str, str], ...]] = ()  # pairs of keys that contradict each other
+    synonyms: ClassVar[dict[str, str]] = {}  # what other tools call a key, and our key
+    key_advice: ClassVar[dict[str, str]] = {}  # keys that people try here, and a sentence that says what to do
+    exclusive_keys: ClassVar[tuple[tuple[str, str], ...]] = ()  # pairs of keys that contradict each other
     may_be_empty: ClassVar[frozenset[str]] = frozenset()
     sections: ClassVar[frozenset[str]] = frozenset()  # keys whose value maps the author's own names
     known_keys: ClassVar[frozenset[str]]
@@ -69,13 +66,13 @@ class Spec(BaseModel):
         }
 
     @classmethod
-    def read(cls, written: Any, reading: Reading) -> Self | None:
+    def read(cls, written: Any, validation: ValidationContext) -> Self | None:
         try:
-            return cls.model_validate(written, context=reading)
+            return cls.model_validate(written, context=validation)
         except ValidationError as error:
             cause = error.errors()[0].get("ctx", {}).get("error")
-            if not isinstance(cause, Reported):
-                reading.report.add(where(written), f"this {cls.noun} {cause}")
+            if not isinstance(cause, AlreadyReported):
+                validation.report.add(where(written), f"this {cls.noun} {cause}")
             return None
 
     @classmethod
@@ -93,13 +90,15 @@ class Spec(BaseModel):
             return "A colon needs a space after it."
         word = unknown.lower().replace("-", "_").replace(" ", "_")
         choices = sorted(cls.known_keys)
-        near = closest(word, [*choices, *cls.other_words])
-        if near is not None:
-            near = cls.other_words.get(near, near)
-            return near if near.endswith(".") else f"Did you mean '{near}'?"
+        if (near := closest(word, [*choices, *cls.synonyms, *cls.key_advice])) is not None:
+            return cls.key_advice.get(near) or cls.suggestion(cls.synonyms.get(near, near))
         if word.isdigit():
             return "If a comma marks a fraction here, write a point: 1.5."
         return f"Its keys are: {listing(choices, 24)}."
+
+    @classmethod
+    def suggestion(cls, meant: str) -> str:
+        return f"Did you mean '{meant}'?"
 
     @classmethod
     def advice_within(cls, unknown: str, entries: Entries) -> str:
@@ -114,20 +113,20 @@ class Spec(BaseModel):
 
     @model_validator(mode="wrap")  # type: ignore[arg-type]
     @classmethod
-    def _validate(cls, written: Any, handler: Callable[[Any], Self], info: "ValidationInfo[Reading]") -> Self:
-        reading = info.context
-        if (cls, id(written)) in reading.done:
-            spec = reading.done[cls, id(written)][0]
+    def _validate(cls, written: Any, handler: Callable[[Any], Self], info: "ValidationInfo[ValidationContext]") -> Self:
+        validation = info.context
+        if (cls, id(written)) in validation.done:
+            spec = validation.done[cls, id(written)][0]
         else:
             entries = cls.longhand(written)
             if not isinstance(entries, dict):
-                raise ValueError(cls.not_a_mapping(entries))
+                raise ValueError(ValueFault(cls.not_a_mapping(entries)))
             if not isinstance(entries, Entries):
                 entries = Entries(entries, where(written))
-            spec = cls._validate_entries(entries, handler, reading.report)
-            reading.done[cls, id(written)] = spec, written
+            spec = cls._validate_entries(entries, handler, validation.report)
+            validation.done[cls, id(written)] = spec, written
         if spec is None:
-            raise Reported
+            raise AlreadyReported
         return spec
 
     @classmethod
@@ -136,31 +135,31 @@ class Spec(BaseModel):
 
     @classmethod
     def _validate_entries(cls, entries: Entries, handler: Callable[[Any], Self], report: Report) -> Self | None:
-        sound: dict[str, Any] = {}
+        valid: dict[str, Any] = {}
         faulty: set[str] = set()
         for name, value in entries.items():
             if name not in cls.known_keys:
-                if not is_note(name):
+                if not is_extension(name):
                     message = f"unknown key '{name}' in {cls.describe(entries)}. {cls.advice_within(name, entries)}"
                     report.add(entries.place_of_key(name), message)
                     faulty.add(closest(name, cls.known_keys) or "")
             elif value is not None:
-                sound[name] = without_notes(value) if name in cls.sections else value
+                valid[name] = without_extensions(value) if name in cls.sections else value
             elif name not in cls.may_be_empty:
                 advice = "Write {} for the defaults" if name == "camera" else "Give one, indent the lines under it"
                 report.add(entries.place_of_key(name), f"'{name}' has no value. {advice}, or remove it.")
                 faulty.add(name)
-        for first, second in cls.rivals:
-            if first in sound and second in sound:
+        for first, second in cls.exclusive_keys:
+            if first in valid and second in valid:
                 report.add(entries.place_of_key(second), f"'{first}' and '{second}' contradict each other. Keep one.")
-                del sound[second]
+                del valid[second]
         try:
-            spec = handler(sound)
+            spec = handler(valid)
         except ValidationError as error:
             for detail in reversed(error.errors(include_url=False)):
-                faulty.add(cls._drop(detail, entries, sound, report, faulty))
+                faulty.add(cls._drop(detail, entries, valid, report, faulty))
             try:
-                spec = handler(sound)
+                spec = handler(valid)
             except ValidationError:
                 return None
         spec.__dict__["written"] = entries
@@ -171,24 +170,28 @@ class Spec(BaseModel):
         return spec
 
     @classmethod
-    def _drop(cls, detail: Any, entries: Entries, sound: dict[str, Any], report: Report, faulty: set[str]) -> str:
-        """Reports one of pydantic's findings, and takes the value at fault out of `sound`."""
+    def _drop(cls, detail: Any, entries: Entries, valid: dict[str, Any], report: Report, faulty: set[str]) -> str:
+        """Reports one of pydantic's findings, and takes the value at fault out of `valid`."""
         name, *inner = detail["loc"]
         if detail["type"] == "missing":
             if name not in faulty:
                 report.add(entries.location, f"{cls.describe(entries)} needs the key '{name}'.")
             return name
-        cause = detail.get("ctx", {}).get("error") or _PYDANTIC_WORDS.get(detail["type"], detail["msg"])
+        cause = detail.get("ctx", {}).get("error")
+        if cause is None:
+            cause = ValueFault(_PYDANTIC_WORDS[detail["type"]]) if detail["type"] in _PYDANTIC_WORDS else detail["msg"]
+        elif cause.args:
+            cause = cause.args[0]
         place = where(detail["input"]) or entries.place_of(name)
-        container = sound.get(name)
+        container = valid.get(name)
         if inner and isinstance(container, dict):
             place = entries[name].place_of(inner[0])
-            sound[name] = {k: v for k, v in container.items() if k != inner[0]}
+            valid[name] = {k: v for k, v in container.items() if k != inner[0]}
             name = f"{name}.{inner[0]}"
         elif inner and isinstance(container, list):
-            sound[name] = container[: inner[0]] + container[inner[0] + 1 :]
+            valid[name] = container[: inner[0]] + container[inner[0] + 1 :]
         else:
-            sound.pop(name, None)
-        if not isinstance(cause, Reported):
+            valid.pop(name, None)
+        if not isinstance(cause, AlreadyReported):
             report.add(place, sentence(name, cause))
         return name

@@ -13,7 +13,7 @@ from scenegraph.expansion.placement import PART_KEYS, WHOLE_KEYS, clear_placemen
 from scenegraph.expansion.siblings import Siblings
 from scenegraph.expansion.size import check_size
 from scenegraph.expressions.compiler import Compiler, PerNode, is_literal
-from scenegraph.expressions.randomness import stir
+from scenegraph.expressions.randomness import hash_combine
 from scenegraph.graph.tree import ADDED, FROM_MODEL, FROM_PREFAB, WRITTEN
 from scenegraph.problems import Fault
 
@@ -24,7 +24,7 @@ _COLUMNS_OF_KEY = {"mesh": "shape", "cast_shadow": "has_cast_shadow"} | {
 _NO_SPEC = NodeSpec.model_construct()
 
 
-class Changer:
+class TreeEditor:
     def __init__(self, context: Context) -> None:
         self.context = context
         self.tree = context.tree
@@ -97,16 +97,16 @@ class Changer:
         check_size(self.context, specs, len(copies.rows))
         added = expander.attach([ChildGroup(specs, copies, ADDED, origin.prefabs)], self._names_under(copies.rows))
         if self.tree.versions["renames"]:
-            self._tell_from_namesakes(added)
+            self._make_keys_unique(added)
         return added
 
-    def _tell_from_namesakes(self, added: list[Array]) -> None:
+    def _make_keys_unique(self, added: list[Array]) -> None:
         """A renamed node keeps its key, so a new node that takes its old name needs another."""
         tree = self.tree
         for rows in filter(len, added):
             scope = tree["origin"][rows[0]].scope
             while np.isin(tree["key"][: tree.count], scope.keys, kind="sort").sum() > len(rows):
-                tree["key"][rows] = scope.keys = stir(scope.keys, 1)
+                tree["key"][rows] = scope.keys = hash_combine(scope.keys, 1)
 
     def _rename(self, copies: Copies, spec: OverrideSpec) -> None:
         tree, rows = self.tree, copies.rows
@@ -114,8 +114,8 @@ class Changer:
         names = np.broadcast_to(Compiler(copies.scope, "name", spec.place("name")).texts(spec.name), len(rows))
         self._siblings.clear()
         for index in groups(tree["parent"][rows]):
-            family = tree.children(tree["parent"][rows[index[:1]]])
-            taken = set(tree["name"][np.setdiff1d(family, rows[index])])
+            siblings = tree.children(tree["parent"][rows[index[:1]]])
+            taken = set(tree["name"][np.setdiff1d(siblings, rows[index])])
             for name in set(names[index]):
                 Siblings().claim(name)
                 if name in taken:
@@ -148,7 +148,7 @@ class Changer:
                 self.tree.reset("model", copies.rows)
             check_size(self.context, spec.children or [], len(copies.rows))
             use, model = merged.use if new_use else None, merged.model if new_model else None
-            expander.descend(copies, origin, spec.children or [], use, model, crowded=True)
+            expander.descend(copies, origin, spec.children or [], use, model, has_children=True)
         self.tree.put("origin", copies.rows, origin)
 
     def _same_model(self, copies: Copies, spec: OverrideSpec) -> bool:
@@ -172,8 +172,8 @@ class Changer:
             child_group = ChildGroup(
                 [merged], Copies(parent, outer), int(tree["maker"][row]), origin.prefabs, origin.note
             )
-            family = tree.children(parent)
-            self.remove(family[tree["rank"][family] == rank])
+            siblings = tree.children(parent)
+            self.remove(siblings[tree["rank"][siblings] == rank])
             self._siblings.clear()
             check_size(self.context, [merged], 1)
             (made,) = expander.attach([child_group], Siblings.under(tree, parent))

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from scenegraph.arrays import Array
-from scenegraph.document.fields import Undecided, Value
+from scenegraph.document.fields import DeferredSpec, Value
 from scenegraph.document.loading import Document
-from scenegraph.document.spec import Reported, Spec
+from scenegraph.document.spec import Spec
 from scenegraph.expansion.library import Library
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.terms import Term
 from scenegraph.graph.table import Field
 from scenegraph.graph.tree import Tree
-from scenegraph.problems import Fault, Location, Report, SceneError, where
+from scenegraph.problems import AlreadyReported, Fault, Location, Report, SceneError, where
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -47,16 +47,18 @@ class _Reporting:
             self.context.report.absorb(error, self.context.note)
         elif isinstance(error, Fault):
             self.context.fault(self.location, error)
-        return isinstance(error, SceneError | Fault | Reported)
+        return isinstance(error, SceneError | Fault | AlreadyReported)
 
 
 class Context:
-    def __init__(self, document: Document, library: Library, scope: Scope, report: Report, trial: bool = False) -> None:
+    def __init__(
+        self, document: Document, library: Library, scope: Scope, report: Report, dry_run: bool = False
+    ) -> None:
         self.document = document
         self.library = library
         self.scope = scope
         self.report = report
-        self.trial = trial  # only looks for mistakes: reads no file, and makes one copy of each node
+        self.dry_run = dry_run  # only looks for mistakes: reads no file, and makes one copy of each node
         self.tree = Tree(document.main.up)
         self.note = ""  # how the nodes at hand came into the scene
         self.incomplete = "nodes" in document.main.faulty  # a fault left nodes out, so a reference may miss
@@ -68,8 +70,8 @@ class Context:
         self.report.add(location, fault, self.note)
 
     def can_look_up(self, name: object) -> bool:
-        """A trial fills `${...}` from defaults, which may be placeholders that name nothing."""
-        return not (self.trial and isinstance(name, str) and "${" in name)
+        """A dry run fills `${...}` from defaults, which may be placeholders that name nothing."""
+        return not (self.dry_run and isinstance(name, str) and "${" in name)
 
     def reporting(self, location: Location | None) -> _Reporting:
         return _Reporting(self, location)
@@ -111,8 +113,8 @@ def by_text(copies: Copies, texts: dict[str, Any]) -> Iterator[tuple[Copies, dic
 
 def by_type(copies: Copies, spec: Any, site: str) -> Iterator[tuple[Copies, Any]]:
     """Splits the copies by the type that a spec has for each."""
-    if not isinstance(spec, Undecided):
+    if not isinstance(spec, DeferredSpec):
         yield copies, spec
         return
     for group, filled in by_text(copies, {f"{site}.type": spec.written["type"]}):
-        yield group, spec.decide(filled[f"{site}.type"])
+        yield group, spec.resolve(filled[f"{site}.type"])

@@ -8,7 +8,7 @@ from scenegraph.document.nodes import NodeSpec
 from scenegraph.document.scene_file import Override
 from scenegraph.document.settings import RenderSpec
 from scenegraph.document.written import Entries
-from scenegraph.expansion.changes import Changer
+from scenegraph.expansion.changes import TreeEditor
 from scenegraph.expansion.context import Context, Copies
 from scenegraph.expansion.library import Library
 from scenegraph.expansion.materials import named_material, set_default_material
@@ -18,8 +18,8 @@ from scenegraph.expansion.placement import resolve_aims
 from scenegraph.expansion.settings import compile_settings
 from scenegraph.expansion.siblings import Siblings
 from scenegraph.expansion.size import check_size
-from scenegraph.expansion.variables import bind_lets, file_seed, param_scope, settle_params
-from scenegraph.expressions.compiler import is_note
+from scenegraph.expansion.variables import bind_lets, file_seed, param_scope, resolve_params
+from scenegraph.expressions.compiler import is_extension
 from scenegraph.graph.references import find_all, find_copies
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import ROOT
@@ -27,17 +27,17 @@ from scenegraph.problems import Report, warn, where
 
 
 class Graph:
-    """Faults gather in `report` until `settle` raises them."""
+    """Faults gather in `report` until `finalize` raises them."""
 
     def __init__(
         self, document: Document, library: Library, params: Mapping[str, Any], seed: int | None, report: Report
     ) -> None:
-        self.params = settle_params(document, params, report)
+        self.params = resolve_params(document, params, report)
         scope = param_scope(document, self.params, 0)
         self.seed = scope.seed = file_seed(document, scope, report) if seed is None else seed
         self.context = context = Context(document, library, scope, report)
         self.tree = context.tree
-        self.changer = Changer(context)
+        self.editor = TreeEditor(context)
         bind_lets(context, document.let, scope, document.main)
         set_default_material(context)
         self.settings = self.compile_settings(document.main.render, Settings())
@@ -50,7 +50,7 @@ class Graph:
 
     def _override(self, override: Override) -> None:
         reference, spec = override
-        if is_note(reference):
+        if is_extension(reference):
             for row in find_all(self.tree, reference)[:1]:
                 advice = f"To change that node, write '{self.tree.paths[row]}'."
                 warn(where(reference), f"'{reference}' is ignored, as it starts with x-. {advice}")
@@ -58,15 +58,15 @@ class Graph:
         resolve_aims(self.context, final=False)
         with self.context.reporting(None if self.context.incomplete else where(reference)):
             if reference == "/" and spec is not None and set(spec.written) == {"add"}:
-                self.changer.change(ROOT, spec)
+                self.editor.change(ROOT, spec)
             elif not self.context.incomplete:
                 rows = find_copies(self.tree, reference)
                 if spec is None:
-                    self.changer.remove(rows)
+                    self.editor.remove(rows)
                 else:
-                    self.changer.change(rows, spec)
+                    self.editor.change(rows, spec)
 
-    def settle(self, last_check: Callable[[], None]) -> None:
+    def finalize(self, last_check: Callable[[], None]) -> None:
         """`last_check` needs a whole graph, so it runs only if nothing else is wrong."""
         context = self.context
         resolve_aims(context, final=True)
@@ -86,15 +86,15 @@ class Graph:
     def check_unused(self) -> None:
         """Looks for mistakes in the file's own definitions that no node uses."""
         context, main = self.context, self.context.document.main
-        trial = Context(context.document, context.library, context.scope, Report(), trial=True)
+        dry_run = Context(context.document, context.library, context.scope, Report(), dry_run=True)
         for section, compile_named in (("materials", named_material), ("meshes", named_mesh)):
             for name in getattr(main, section):
                 if (section, name) not in context.definitions:
-                    with trial.reporting(None):
-                        compile_named(trial, name)
+                    with dry_run.reporting(None):
+                        compile_named(dry_run, name)
         unused = [name for name in main.prefabs if ("prefabs", name) not in context.definitions]
-        _expand(trial, [NodeSpec.model_construct(use=str(name), written=Entries()) for name in unused])
-        context.report.absorb_sure(trial.report)
+        _expand(dry_run, [NodeSpec.model_construct(use=str(name), written=Entries()) for name in unused])
+        context.report.absorb_unconditional(dry_run.report)
 
 
 def _expand(context: Context, specs: list[NodeSpec]) -> None:

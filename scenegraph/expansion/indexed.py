@@ -15,7 +15,7 @@ from scenegraph.expressions.values import objects
 from scenegraph.geometry.mesh import Mesh, check_indices
 from scenegraph.geometry.normals import crease_normals
 from scenegraph.geometry.polygons import triangulate
-from scenegraph.problems import Fault, error_at
+from scenegraph.problems import Fault, ValueFault, error_at
 
 
 def indexed_values(context: Context, spec: Indexed, scope: Scope, prefix: str) -> dict[str, Array]:
@@ -27,7 +27,7 @@ def indexed_values(context: Context, spec: Indexed, scope: Scope, prefix: str) -
             compiler = Compiler(scope, prefix + key, spec.place(key))
             term = compiler.untyped(written)
             if term.moving:
-                raise compiler.error(written, NOT_IN_TIME)
+                raise compiler.error(written, ValueFault(NOT_IN_TIME))
             values[key] = term.value
     return values
 

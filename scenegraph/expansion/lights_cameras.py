@@ -15,7 +15,7 @@ from scenegraph.graph.lenses import camera_fault
 from scenegraph.graph.tree import Tree
 from scenegraph.problems import error_at
 
-_TYPE_OF = {spec: word for family in (LIGHTS, CAMERAS) for word, spec in family.specs.items()}
+_TYPE_OF = {spec: word for union in (LIGHTS, CAMERAS) for word, spec in union.specs.items()}
 _HARD_EDGE = 180.0  # an inner cutoff at or beyond the cutoff
 
 

@@ -11,14 +11,14 @@ from scenegraph.document.fields import Value
 from scenegraph.document.materials import FILTERS, KEYS_OF_TYPE, WRAPS, MaterialSpec, TextureSpec
 from scenegraph.document.written import text_at
 from scenegraph.expansion.context import Context, Copies, by_text
-from scenegraph.expressions.compiler import Compiler, note_hint
+from scenegraph.expressions.compiler import Compiler, extension_hint
 from scenegraph.expressions.kinds import COLOR
 from scenegraph.expressions.terms import Term
 from scenegraph.graph.contents import TINT_FIELDS, MaterialInstance
 from scenegraph.graph.table import Field
 from scenegraph.graph.tree import ROOT
 from scenegraph.hints import closest, listing, suggest
-from scenegraph.problems import Location, SceneError, SureFault, error_at, where
+from scenegraph.problems import AlreadyReported, Location, UnconditionalFault, error_at, where
 
 _TYPED_KEYS = {key for keys in KEYS_OF_TYPE.values() for key in keys}
 _FACTORS_OF_MAP: dict[str, dict[str, Any]] = {
@@ -81,7 +81,9 @@ def _default(context: Context, chain: tuple[str, ...]) -> _MaterialTerms:
 def named_material(context: Context, name: str, chain: tuple[str, ...] = ()) -> _MaterialTerms:
     """A material from `materials`, evaluated once in the scene's scope."""
     if name in chain or len(chain) > _LONGEST_CHAIN:
-        raise SureFault(f"materials extend each other in a cycle, or too deeply: {' -> '.join([*chain, name])}.")
+        raise UnconditionalFault(
+            f"materials extend each other in a cycle, or too deeply: {' -> '.join([*chain, name])}."
+        )
     key = ("materials", name)
     if key not in context.definitions:
         choice = context.document.materials[name]
@@ -92,7 +94,7 @@ def named_material(context: Context, name: str, chain: tuple[str, ...] = ()) -> 
             ((_, given),) = _material_terms(context, root, choice, f"materials.{name}", location, (*chain, name))
         context.definitions[key] = given
     if context.definitions[key] is None:
-        raise SceneError([])
+        raise AlreadyReported
     return context.definitions[key]
 
 
@@ -119,8 +121,10 @@ def _from_text(context: Context, copies: Copies, text: str, site: str, chain: tu
         return named_material(context, text, chain)
     if text.replace("-", "_").isidentifier() and text.partition("-")[0] not in copies.scope and not parse_color(text):
         if document.is_faulty("materials", text):
-            raise SceneError([])
-        raise SureFault(f"unknown material or colour '{text}'.{note_hint(text) or _material_hint(context, text)}")
+            raise AlreadyReported
+        raise UnconditionalFault(
+            f"unknown material or colour '{text}'.{extension_hint(text) or _material_hint(context, text)}"
+        )
     base = _default(context, chain)
     term = Compiler(copies.scope, site, where(text)).typed(text, COLOR)
     return replace(base, terms=base.terms | {"color": (term, Field("material", COLOR, where(text), context.note))})
@@ -141,9 +145,9 @@ def _from_spec(
     if (parent := texts[f"{site}.extends"]) is not None:
         if parent not in context.document.materials:
             if context.document.is_faulty("materials", parent):
-                raise SceneError([])
-            hint = note_hint(parent) or suggest(parent, context.document.materials)
-            raise error_at(spec.place("extends"), SureFault(f"unknown material '{parent}'.{hint}"))
+                raise AlreadyReported
+            hint = extension_hint(parent) or suggest(parent, context.document.materials)
+            raise error_at(spec.place("extends"), UnconditionalFault(f"unknown material '{parent}'.{hint}"))
         base = named_material(context, parent, chain)
     else:
         base = _MaterialTerms() if spec.type else _default(context, chain)
@@ -159,7 +163,7 @@ def _from_spec(
         with context.reporting(spec.place(key)):
             if key in foreign and not spec.faulty & {"type", "extends"}:
                 owners = " or ".join(owner for owner, keys in KEYS_OF_TYPE.items() if key in keys)
-                fault = SureFault(f"'{key}' needs type {owners}, but this material is {word}.")
+                fault = UnconditionalFault(f"'{key}' needs type {owners}, but this material is {word}.")
                 raise error_at(spec.written.place_of_key(key), fault)
             if isinstance(value, Value):
                 terms[key] = context.term(spec, key, copies.scope, f"{site}."), context.field(spec, key)
@@ -178,5 +182,5 @@ def _texture(context: Context, copies: Copies, spec: TextureSpec, texts: dict[st
     )
     image = texts[f"{prefix}file"]
     if not isinstance(image, Image):
-        image = checker() if context.trial else context.library.image(image, spec.file.folder)
+        image = checker() if context.dry_run else context.library.image(image, spec.file.folder)
     return Texture(image, (wrap, wrap), filtering)

@@ -12,11 +12,11 @@ from scenegraph.assets.material import Material
 from scenegraph.assets.model import Part
 from scenegraph.document.fields import word_hint
 from scenegraph.document.meshes import SHAPES, Indexed
-from scenegraph.document.spec import Reading
+from scenegraph.document.spec import ValidationContext
 from scenegraph.expansion.context import Context, Copies, by_text, by_type
 from scenegraph.expansion.indexed import build_indexed, indexed_values
 from scenegraph.expansion.lint import insertion_hint
-from scenegraph.expressions.compiler import note_hint
+from scenegraph.expressions.compiler import extension_hint
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.values import copies as count_copies
 from scenegraph.geometry import shapes
@@ -25,7 +25,7 @@ from scenegraph.geometry.transforms import turn_up
 from scenegraph.graph.contents import Shape
 from scenegraph.graph.tree import ROOT
 from scenegraph.importers import MODEL_SUFFIXES
-from scenegraph.problems import SceneError, SureFault, where
+from scenegraph.problems import AlreadyReported, UnconditionalFault, where
 
 # Shared by all scenes for as long as one of them uses it, so the GPU gets it once.
 _BUILT: WeakValueDictionary[Hashable, Shape] = WeakValueDictionary()
@@ -42,7 +42,7 @@ def set_mesh(context: Context, copies: Copies, choice: Any) -> None:
         name = filled["mesh"]
         is_known = name in context.document.meshes or name.lower() in SHAPES.specs
         if not is_known and (hint := insertion_hint(name, group.scope)):
-            raise SureFault(f"unknown mesh '{name}'.{hint}")
+            raise UnconditionalFault(f"unknown mesh '{name}'.{hint}")
         _store(context, group.rows, named_mesh(context, name))
 
 
@@ -80,17 +80,17 @@ def named_mesh(context: Context, name: str, passed: tuple[str, ...] = ()) -> lis
 def _default_spec(context: Context, name: str) -> Any:
     document = context.document
     if document.is_faulty("meshes", name) and name.lower() not in SHAPES.specs:
-        raise SceneError([])
+        raise AlreadyReported
     if "." in name and f".{name.rpartition('.')[2].lower()}" in MODEL_SUFFIXES:
-        raise SureFault(f"'mesh' takes a shape. For a file, write 'model: {name}'.")
+        raise UnconditionalFault(f"'mesh' takes a shape. For a file, write 'model: {name}'.")
     if name in document.prefabs and name.lower() not in SHAPES.specs:
-        raise SureFault(f"'{name}' is a prefab, not a mesh. Write 'use: {name}'.")
+        raise UnconditionalFault(f"'{name}' is a prefab, not a mesh. Write 'use: {name}'.")
     if name.lower() == "indexed":
-        raise SureFault("an indexed mesh needs its data: {type: indexed, vertices: [...], faces: [...]}.")
+        raise UnconditionalFault("an indexed mesh needs its data: {type: indexed, vertices: [...], faces: [...]}.")
     if name.lower() not in SHAPES.specs:
-        hint = note_hint(name) or word_hint(name, [*document.meshes, *SHAPES.specs], SHAPES.other_words)
-        raise SureFault(f"unknown mesh '{name}'.{hint}")
-    return SHAPES.read(name, Reading(context.report, document.folder))
+        hint = extension_hint(name) or word_hint(name, [*document.meshes, *SHAPES.specs], SHAPES.synonyms)
+        raise UnconditionalFault(f"unknown mesh '{name}'.{hint}")
+    return SHAPES.read(name, ValidationContext(context.report, document.folder))
 
 
 def _once(key: Hashable, build: Callable[[], Mesh], material: Material | None = None) -> Shape:
@@ -104,7 +104,7 @@ def _variants(context: Context, spec: Any, scope: Scope, prefix: str) -> list[Va
     if isinstance(spec, Indexed):
         return _indexed_variants(context, spec, scope, prefix)
     values = {key: context.term(spec, key, scope, prefix).value for key in spec.known_keys - {"type"}}
-    if context.trial:
+    if context.dry_run:
         return []
     word, up = spec.noun, context.tree.up
     arguments, scale = _unit_shape(word, values)

@@ -9,7 +9,7 @@ from scenegraph.assets.model import Channel, Clip, Joint, Model
 from scenegraph.document.models import Animation, ModelSpec
 from scenegraph.expansion.context import Context, Copies, by_text
 from scenegraph.expressions.angles import warn_if_radians
-from scenegraph.expressions.compiler import Compiler, is_note
+from scenegraph.expressions.compiler import Compiler, is_extension
 from scenegraph.expressions.keyframes import interpolator
 from scenegraph.expressions.kinds import NUMBER, ROTATION, VECTOR
 from scenegraph.expressions.terms import TIME, Term, apply, constant, key_times, take
@@ -68,7 +68,7 @@ def move_joints(context: Context, copies: Copies, spec: ModelSpec, model: Model,
     for name, value in (spec.joints or {}).items():
         location = spec.written["joints"].place_of(name)
         with context.reporting(location):
-            if name not in joints and is_note(name):
+            if name not in joints and is_extension(name):
                 continue
             if name not in joints:
                 hint = suggest(name, joints) or " It has none."

@@ -9,7 +9,7 @@ import numpy as np
 
 from scenegraph import limits
 from scenegraph.arrays import Array, counting
-from scenegraph.document.fields import Undecided
+from scenegraph.document.fields import DeferredSpec
 from scenegraph.document.loading import prefab_note
 from scenegraph.document.nodes import NodeSpec, Repeat
 from scenegraph.document.written import TOO_DEEP
@@ -22,15 +22,15 @@ from scenegraph.expansion.models import attach_model, check_room, models_of, pos
 from scenegraph.expansion.placement import place
 from scenegraph.expansion.siblings import Siblings, plain_name
 from scenegraph.expansion.variables import bind_lets, prefab_scope
-from scenegraph.expressions.compiler import NOT_IN_TIME, Compiler, note_hint
+from scenegraph.expressions.compiler import NOT_IN_TIME, Compiler, extension_hint
 from scenegraph.expressions.operations import item_getter, length_of
-from scenegraph.expressions.randomness import hash_text, stir
+from scenegraph.expressions.randomness import hash_combine, hash_text
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.terms import Term, apply, constant, take
 from scenegraph.expressions.values import objects, pack
 from scenegraph.graph.tree import FROM_PREFAB, WRITTEN, child_keys, name_hashes
 from scenegraph.hints import suggest
-from scenegraph.problems import Fault, SceneError, SureFault, error_at, where
+from scenegraph.problems import AlreadyReported, Fault, UnconditionalFault, ValueFault, error_at, where
 
 _DRAWS = re.compile(r"\b(random|normal|choice)\s*\(")
 _NAME_SOURCES = ("use", "mesh", "model")
@@ -100,13 +100,13 @@ class Expander:
         parents, outer = child_group.parents.rows, child_group.parents.scope
         if tree["level"][parents[0]] >= limits.NODE_LEVELS:
             raise error_at(spec.place(), TOO_DEEP)
-        if "repeat" in spec.faulty or (spec.repeat is not None and not spec.repeat.sound):
+        if "repeat" in spec.faulty or (spec.repeat is not None and not spec.repeat.valid):
             return None
         name = _automatic_name(spec) if spec.name is None else spec.name
         templated = "${" in name
         if not templated and spec.name is None:
             name = siblings.numbered(self._trimmed(spec, name))
-        scope = outer.inner(stir(outer.keys, hash_text(name)))
+        scope = outer.inner(hash_combine(outer.keys, hash_text(name)))
         numbers = None
         if spec.repeat is None:
             check_room(tree, len(parents))
@@ -153,17 +153,19 @@ class Expander:
             items = Term(pack([repeat.over])) if isinstance(repeat.over, list) else compiler.untyped(repeat.over)
             try:
                 if items.value.dtype == object and any(isinstance(item, str | dict) for item in items.value):
-                    raise Fault("needs a list.")
+                    raise ValueFault("needs a list.")
                 counts = length_of(items.value)
             except Fault:
-                raise compiler.error(repeat.over, "needs a list. For a number of copies, use 'count'.") from None
+                raise compiler.error(
+                    repeat.over, ValueFault("needs a list. For a number of copies, use 'count'.")
+                ) from None
             if items.moving:
-                raise compiler.error(repeat.over, NOT_IN_TIME)
-        each = np.broadcast_to(np.minimum(counts, 1) if context.trial else counts, len(scope))
+                raise compiler.error(repeat.over, ValueFault(NOT_IN_TIME))
+        each = np.broadcast_to(np.minimum(counts, 1) if context.dry_run else counts, len(scope))
         check_room(context.tree, each.sum())
         each = each.astype(np.intp)
         index, numbers = np.repeat(np.arange(len(scope)), each), counting(each)
-        scope.keys, scope.index = stir(scope.keys[index], numbers), index
+        scope.keys, scope.index = hash_combine(scope.keys[index], numbers), index
         number = Term(numbers.astype(float))
         scope.names = {"i": number, "n": take(Term(counts), index)}
         if len(numbers):
@@ -172,16 +174,16 @@ class Expander:
         return numbers
 
     def descend(
-        self, copies: Copies, origin: Origin, children: list[NodeSpec], use: Any, model: Any, crowded: bool = False
+        self, copies: Copies, origin: Origin, children: list[NodeSpec], use: Any, model: Any, has_children: bool = False
     ) -> None:
-        """Puts a prefab's nodes, children and a model under some copies, which may be `crowded` already."""
+        """Puts a prefab's nodes, children and a model under some copies, which may have children already."""
         context, spec = self.context, origin.spec
         context.note = origin.note
         faults = len(context.report)
         with context.reporting(spec.place("use")):
             for group, filled in by_text(copies, {"use": use}):
                 loaded: list[tuple[Copies, Any]] = [(group, None)]
-                if model is not None and not context.trial:
+                if model is not None and not context.dry_run:
                     with context.reporting(spec.place("model")):
                         loaded = list(models_of(context, group, model))
                 for part, found in loaded:
@@ -189,7 +191,7 @@ class Expander:
                     if use is not None and context.can_look_up(use):
                         with context.reporting(spec.place("use")):
                             child_groups.insert(0, self._prefab_child_group(filled["use"], part, origin))
-                    names = Siblings.under(context.tree, part.rows) if crowded else Siblings()
+                    names = Siblings.under(context.tree, part.rows) if has_children else Siblings()
                     context.incomplete |= len(context.report) > faults
                     self.attach(child_groups, names)
                     context.note, faults = origin.note, len(context.report)
@@ -204,11 +206,13 @@ class Expander:
         if name not in document.prefabs:
             context.incomplete = True
             if document.is_faulty("prefabs", name):
-                raise SceneError([])
-            hint = note_hint(name) or suggest(name, document.prefabs) or " Define it under 'prefabs'."
-            raise SureFault(f"unknown prefab '{name}'.{hint}")
+                raise AlreadyReported
+            hint = extension_hint(name) or suggest(name, document.prefabs) or " Define it under 'prefabs'."
+            raise UnconditionalFault(f"unknown prefab '{name}'.{hint}")
         if name in origin.prefabs:
-            raise SureFault(f"the prefab '{name}' ends up using itself: {' -> '.join([*origin.prefabs, name])}.")
+            raise UnconditionalFault(
+                f"the prefab '{name}' ends up using itself: {' -> '.join([*origin.prefabs, name])}."
+            )
         context.definitions["prefabs", name] = prefab = document.prefabs[name]
         scope = prefab_scope(context, name, origin.spec, copies.scope)
         context.note = note = prefab_note(name, where(origin.spec.use))
@@ -241,7 +245,7 @@ def _automatic_name(spec: NodeSpec) -> str:
     name: str | None = spec.use
     if name is None and spec.mesh is not None:
         mesh = spec.mesh
-        name = mesh if isinstance(mesh, str) else mesh.written["type"] if isinstance(mesh, Undecided) else mesh.noun
+        name = mesh if isinstance(mesh, str) else mesh.written["type"] if isinstance(mesh, DeferredSpec) else mesh.noun
     if name is None and spec.model is not None:
         name = spec.model.file
     # A draw depends on the node's path, so it cannot also decide that path.

@@ -20,7 +20,7 @@ from scenegraph.geometry.transforms import affine
 from scenegraph.graph.contents import AIM_AT_POINT, AIM_UNRESOLVED, Aim
 from scenegraph.graph.references import explain, find_all, find_nearest
 from scenegraph.graph.table import Field, as_slice
-from scenegraph.problems import Fault, SceneError
+from scenegraph.problems import AlreadyReported, Fault
 
 PART_KEYS = frozenset({"translate", "rotate", "scale", "look_at", "up"})
 WHOLE_KEYS = frozenset({"matrix", "transform"})
@@ -110,7 +110,7 @@ def _step(context: Context, step: Step, scope: Scope, prefix: str) -> Term:
         ]
         return apply(_shearing, apply(make_list, *gains))
     if step.matrix is None:
-        raise SceneError([])  # validation has reported the empty step
+        raise AlreadyReported  # validation has reported the empty step
     return context.term(step, "matrix", scope, prefix)
 
 

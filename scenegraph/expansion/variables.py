@@ -18,7 +18,7 @@ from scenegraph.expressions.terms import Term, apply
 from scenegraph.expressions.values import pack
 from scenegraph.graph.tree import ROOT_KEY
 from scenegraph.hints import suggest
-from scenegraph.problems import Fault, Report, SceneError
+from scenegraph.problems import AlreadyReported, Fault, Report, SceneError
 
 
 def _is_text(default: Any) -> bool:
@@ -51,7 +51,7 @@ def checked_value(name: str, param: Param, value: Any) -> Any:
     return value
 
 
-def settle_params(document: Document, given: Mapping[str, Any], report: Report) -> dict[str, Any]:
+def resolve_params(document: Document, given: Mapping[str, Any], report: Report) -> dict[str, Any]:
     """Every parameter's value."""
     for name in given.keys() - document.params.keys():
         if not document.is_faulty("params", name):
@@ -127,4 +127,6 @@ def file_seed(document: Document, scope: Scope, report: Report) -> int:
         )
     except SceneError as error:
         report.absorb(error)
-        return 0
+    except AlreadyReported:
+        pass
+    return 0

@@ -17,7 +17,7 @@ from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.terms import TIME, Term, apply, key_times
 from scenegraph.expressions.values import align_colors, as_text, copies, objects, pack, unpack
 from scenegraph.hints import suggest
-from scenegraph.problems import Fault, Location, SceneError, SureFault, error_at, where
+from scenegraph.problems import Fault, Location, SceneError, UnconditionalFault, ValueFault, error_at, where
 
 NOT_IN_TIME = "cannot depend on time, as it is part of the scene's structure. Animate a transform or 'visible'."
 _INSERTION = re.compile(r"""\$\{((?:'[^']*'|"[^"]*"|[^}'"])*)\}""")
@@ -45,18 +45,18 @@ def verbatim(text: str) -> str:
     return text.replace("${", "${'$'}{")
 
 
-def is_note(key: str) -> bool:
+def is_extension(key: str) -> bool:
     return key.startswith("x-")
 
 
-def note_hint(name: str) -> str:
-    return " Keys that start with x- are ignored, so give it another name." * is_note(name)
+def extension_hint(name: str) -> str:
+    return " Keys that start with x- are ignored, so give it another name." * is_extension(name)
 
 
-def without_notes(written: Any) -> Any:
+def without_extensions(written: Any) -> Any:
     """A mapping without its `x-` keys; anything else as it is."""
-    if isinstance(written, dict) and any(map(is_note, written)):
-        return {key: value for key, value in written.items() if not is_note(key)}
+    if isinstance(written, dict) and any(map(is_extension, written)):
+        return {key: value for key, value in written.items() if not is_extension(key)}
     return written
 
 
@@ -70,11 +70,11 @@ def literal(written: Any, kind: Kind) -> Term:
     try:
         value = kind.shaped(packed)
     except Fault as fault:
-        raise Fault(f"{fault}{_decimal_comma_hint(written)}") from None
+        raise type(fault)(f"{fault}{_decimal_comma_hint(written)}") from None
     if packed.dtype == bool and not kind.boolean:
-        raise Fault(f"needs {kind.wants}, not true or false.")
-    if message := kind.fault(value):
-        raise Fault(message)
+        raise ValueFault(f"needs {kind.wants}, not true or false.")
+    if mistake := kind.fault(value):
+        raise mistake
     return Term(value)
 
 
@@ -88,10 +88,7 @@ def _decimal_comma_hint(written: Any) -> str:
 
 def sentence(field: str, fault: object) -> str:
     """Joins a field's name to a fault, which either goes on from that name or stands alone."""
-    text = str(fault)
-    return (
-        f"'{field}' {text}" if text.startswith(("needs ", "is ", "runs ", "cannot depend")) else f"in '{field}': {text}"
-    )
+    return f"'{field}' {fault}" if isinstance(fault, ValueFault) else f"in '{field}': {fault}"
 
 
 class Compiler:
@@ -105,7 +102,8 @@ class Compiler:
     def error(self, written: Any, fault: object) -> SceneError:
         message = sentence(self.site.rpartition(".")[2], fault)
         return error_at(
-            where(written) or self.location, SureFault(message) if isinstance(fault, SureFault) else message
+            where(written) or self.location,
+            UnconditionalFault(message) if isinstance(fault, UnconditionalFault) else message,
         )
 
     def typed(self, written: Any, kind: Kind, path: str = "") -> Term:
@@ -118,15 +116,15 @@ class Compiler:
                 return Term(np.array([TRUTH_WORDS[written.lower()]], float))
             elif written is None or isinstance(written, dict):
                 self.refuse_bare_keys(written or {})
-                raise Fault(f"needs {kind.wants}, not {'a mapping' if written is not None else 'nothing'}.")
+                raise ValueFault(f"needs {kind.wants}, not {'a mapping' if written is not None else 'nothing'}.")
             else:
                 term = self.untyped(written, path)
                 if term.value.dtype != float or term.value.shape[1:] != kind.shape:
                     term = apply(kind.shaped, term)
             if kind.static and term.moving:
-                raise Fault(NOT_IN_TIME)
+                raise ValueFault(NOT_IN_TIME)
             if message := kind.fault(term.value, slack=1 if kind.clamp else 0):
-                raise Fault(message + (" That is at time 0." if term.moving else ""))
+                raise ValueFault(f"{message} That is at time 0.") if term.moving else message
             return apply(kind.clamped, term) if kind.clamp else Term(np.rint(term.value)) if kind.whole else term
         except Fault as fault:
             raise self.error(written, fault) from None
@@ -144,7 +142,7 @@ class Compiler:
             if isinstance(written, list) and not is_literal(written):
                 return apply(make_list, *[self.untyped(item, f"{path}[{k}]") for k, item in enumerate(written)])
             if written is None:
-                raise Fault("needs a value.")
+                raise ValueFault("needs a value.")
             return Term(pack([written]))
         except Fault as fault:
             raise self.error(written, fault) from None
@@ -159,9 +157,9 @@ class Compiler:
         quaternion: bool = False,
     ) -> Term:
         self.allow_keys(written, ("keys", "ease", "loop"), _KEYFRAME_WORDS)
-        keys = without_notes(written.get("keys"))
+        keys = without_extensions(written.get("keys"))
         if not isinstance(keys, dict) or not keys:
-            raise self.error(written, _KEYS_WANTED)
+            raise self.error(written, ValueFault(_KEYS_WANTED))
         for word in keys.keys() & {"ease", "loop"}:
             if word not in self.scope:
                 raise self.error(keys[word], f"'{word}' goes beside 'keys', not under it. Indent it less.")
@@ -188,13 +186,13 @@ class Compiler:
 
     def refuse_bare_keys(self, written: dict[str, Any]) -> None:
         if written and all(_PLAIN_TIME.fullmatch(key) for key in written):
-            raise self.error(written, _KEYS_WANTED)
+            raise self.error(written, ValueFault(_KEYS_WANTED))
 
-    def allow_keys(self, written: dict[str, Any], allowed: Collection[str], other_words: dict[str, str]) -> None:
+    def allow_keys(self, written: dict[str, Any], allowed: Collection[str], synonyms: dict[str, str]) -> None:
         for key in written:
-            if key not in allowed and not is_note(key):
-                hint = f" Did you mean '{other_words[key]}'?" if key in other_words else suggest(key, allowed)
-                raise self.error(key, SureFault(f"unknown key '{key}'.{hint}"))
+            if key not in allowed and not is_extension(key):
+                hint = f" Did you mean '{synonyms[key]}'?" if key in synonyms else suggest(key, allowed)
+                raise self.error(key, UnconditionalFault(f"unknown key '{key}'.{hint}"))
 
     def texts(self, written: str) -> Array:
         """The text for each copy, with each `${...}` filled in."""
@@ -204,7 +202,7 @@ class Compiler:
                 raise Fault("a ${ has no closing brace.")
             terms = [self.scope.evaluate(piece, f"{self.site}${k}") for k, piece in enumerate(pieces[1::2])]
             if any(term.moving for term in terms):
-                raise Fault(NOT_IN_TIME)
+                raise ValueFault(NOT_IN_TIME)
             count = copies([term.value for term in terms])
             texts = [pieces[0]] * count
             for term, after in zip(terms, pieces[2::2], strict=True):
@@ -218,7 +216,7 @@ class Compiler:
     def text(self, written: str) -> str:
         texts = self.texts(written)
         if (texts != texts[0]).any():
-            raise self.error(written, "needs to be the same for every copy.")
+            raise self.error(written, ValueFault("needs to be the same for every copy."))
         return texts[0]
 
     def word(self, written: Any, choices: Sequence[str], key: str = "") -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.expressions.terms import Operation
 from scenegraph.expressions.values import describe, numbers, with_alpha
-from scenegraph.problems import Fault
+from scenegraph.problems import ValueFault
 
 _LARGEST = 1e30  # leaves room for products, and stays within a GPU's float32
 
@@ -63,10 +63,14 @@ class Kind:
             return np.concatenate([value, np.broadcast_to([[[0, 0, 0, 1]]], (len(value), 1, 4))], 1)
         if len(found) == len(self.shape) and all(n in (-1, m) for n, m in zip(self.shape, found, strict=True)):
             return value
-        raise Fault(f"needs {self.wants}, not {describe(value)}.")
+        raise ValueFault(f"needs {self.wants}, not {describe(value)}.")
 
-    def fault(self, value: Array, slack: float = 0) -> str | None:
+    def fault(self, value: Array, slack: float = 0) -> ValueFault | None:
         """What is wrong with a shaped value, if anything."""
+        message = self._complaint(value, slack)
+        return None if message is None else ValueFault(message)
+
+    def _complaint(self, value: Array, slack: float) -> str | None:
         if value.size == 0:
             return None
         if value.size <= 16:  # most values; Python's own min and max are quicker for these
@@ -99,7 +103,7 @@ def _truth_word(item: object) -> bool:
         return TRUTH_WORDS[item.lower()]
     if isinstance(item, int | float):
         return bool(item)
-    raise Fault(f"needs true or false, not '{item}'.")
+    raise ValueFault(f"needs true or false, not '{item}'.")
 
 
 def whole_number(least: int) -> Kind:

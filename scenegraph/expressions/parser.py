@@ -14,7 +14,7 @@ from scenegraph.expressions.randomness import RANDOM_FUNCTIONS
 from scenegraph.expressions.terms import Term
 from scenegraph.expressions.values import pack
 from scenegraph.hints import suggest
-from scenegraph.problems import Fault, SureFault
+from scenegraph.problems import Fault, UnconditionalFault
 
 ALL_FUNCTIONS = FUNCTIONS | RANDOM_FUNCTIONS
 _OTHER_NAMES = {
@@ -26,7 +26,7 @@ _RESPELLED = re.compile(rf"""'[^']*'|"[^"]*"|{HEX_COLOR.pattern}|(?<![\w.])0+(?=
 _QUOTED = re.compile("'[^']*'|\"[^\"]*\"")
 # Python would take # for a comment, and print a warning of its own for a word that touches a number, as in 1if.
 _MISREAD = re.compile(r"#|(?<![\w.])[\d.]*\d[\d._]*(?:[eE][-+]?\d+)?(?:if|in|is|or|and|not|else|for)")
-_SLIPS = (
+_COMMON_MISTAKES = (
     (r"[‘’“”]", "It has curly quotes; type straight ones."),
     (r"[−–—×÷]", "It has a typographic sign; type - * or /."),
     (r"\$\{", "${...} is for text fields; here, write the expression bare."),
@@ -87,10 +87,10 @@ def _syntax_tree(text: str) -> ast.expr:
 
 
 def _unreadable(text: str, otherwise: str = "") -> Fault:
-    hint = next((hint for pattern, hint in _SLIPS if re.search(pattern, text)), otherwise)
+    hint = next((hint for pattern, hint in _COMMON_MISTAKES if re.search(pattern, text)), otherwise)
     if text.count("(") != text.count(")") or text.count("[") != text.count("]"):
         hint = "Its brackets do not match."
-    return SureFault(f"cannot read the expression '{text}'. {hint}".rstrip())
+    return UnconditionalFault(f"cannot read the expression '{text}'. {hint}".rstrip())
 
 
 def _push(value: object) -> Step:
@@ -146,9 +146,11 @@ def _call(name: str, call: ast.Call) -> list[ast.expr | Step]:
         if name in ("rgb", "rgba"):
             raise Fault("there is no rgb(). Write a colour as [r, g, b] from 0 to 1, or as '[255, 128, 0] / 255'.")
         if name in ("randint", "randrange"):
-            raise SureFault(f"there is no {name}(). For a whole number from 2 to 6, write floor(random(2, 7)).")
+            raise UnconditionalFault(
+                f"there is no {name}(). For a whole number from 2 to 6, write floor(random(2, 7))."
+            )
         hint = f" Did you mean '{_OTHER_NAMES[name]}'?" if name in _OTHER_NAMES else suggest(name, ALL_FUNCTIONS)
-        raise SureFault(f"unknown function '{name}'.{hint}")
+        raise UnconditionalFault(f"unknown function '{name}'.{hint}")
     function = ALL_FUNCTIONS[name]
     arguments: list[ast.expr | Step] = [*call.args]
     if function.parameters is None:
@@ -161,7 +163,7 @@ def _call(name: str, call: ast.Call) -> list[ast.expr | Step]:
             if parameter in named or parameter in defaults:
                 arguments.append(named.pop(parameter) if parameter in named else _push(defaults[parameter]))
         if named or len(arguments) != len(function.parameters):
-            raise SureFault(f"wrong arguments: write {name}({', '.join(function.parameters)}).")
+            raise UnconditionalFault(f"wrong arguments: write {name}({', '.join(function.parameters)}).")
     if function.random:
         arguments.insert(0, Step("seeds"))
     return [*arguments, Step("apply", function.operation, len(arguments))]

@@ -22,7 +22,7 @@ def hash_text(text: str) -> int:
     return int.from_bytes(blake2b(text.encode("utf-8", "replace"), digest_size=8).digest(), "little")
 
 
-def stir(keys: Array, salt: Array | int) -> Array:
+def hash_combine(keys: Array, salt: Array | int) -> Array:
     """New 64-bit keys from old ones, through the finaliser of SplitMix64."""
     if isinstance(salt, int) and keys.shape == (1,):  # a written-out node: Python's integers are quicker for one
         y = ((int(keys[0]) ^ salt) + 0x9E3779B97F4A7C15) & _MASK
@@ -39,7 +39,7 @@ def _fractions(seeds: Array, shape: tuple[int, ...], stream: int = 0) -> Array:
     """From 0 up to 1, with a draw of its own for each element of a vector."""
     check_size((len(seeds), *shape))
     elements = 2 * np.arange(np.prod(shape, dtype=int)).reshape(shape) + stream
-    return (stir(seeds.reshape(-1, *[1] * len(shape)), elements) >> 11) / 2.0**53
+    return (hash_combine(seeds.reshape(-1, *[1] * len(shape)), elements) >> 11) / 2.0**53
 
 
 def _uniform(seeds: Array, low: Array, high: Array) -> Array:

@@ -4,18 +4,19 @@ from typing import Any
 
 from scenegraph.arrays import Array
 from scenegraph.expressions.angles import warn_if_radians
-from scenegraph.expressions.compiler import Compiler, is_keyframes, without_notes
+from scenegraph.expressions.compiler import Compiler, is_keyframes, without_extensions
 from scenegraph.expressions.kinds import DIRECTION, NUMBER, QUATERNION, Kind
 from scenegraph.expressions.terms import Term, apply
 from scenegraph.geometry.transforms import axis_angle_quaternion, euler_matrix, matrix_quaternion, quaternion_matrix
+from scenegraph.problems import ValueFault
 
 EULER = Kind("three angles [x, y, z], {axis, angle}, {xyzw: [...]} or {wxyz: [...]}", (3,))
-_OTHER_WORDS = {"quaternion": "xyzw", "quat": "xyzw", "degrees": "angle"}
+_SYNONYMS = {"quaternion": "xyzw", "quat": "xyzw", "degrees": "angle"}
 _AXES = {"x": [1, 0, 0], "y": [0, 1, 0], "z": [0, 0, 1]}
 
 
 def compile_rotation(compiler: Compiler, written: Any, path: str = "") -> Term:
-    values = without_notes(written.get("keys")) if is_keyframes(written) else {"": written}
+    values = without_extensions(written.get("keys")) if is_keyframes(written) else {"": written}
     forms = list(values.values()) if isinstance(values, dict) else []
     if not any(isinstance(form, dict) for form in forms):
         angles = compiler.typed(written, EULER, path)
@@ -31,9 +32,9 @@ def _quaternion(compiler: Compiler, written: Any, path: str) -> Term:
         return apply(matrix_quaternion, apply(euler_matrix, compiler.typed(written, EULER, path)))
     compiler.refuse_bare_keys(written)
     if "x" in written or "y" in written or "z" in written:
-        raise compiler.error(written, f"needs {EULER.wants}.")
-    compiler.allow_keys(written, ("axis", "angle", "xyzw", "wxyz"), _OTHER_WORDS)
-    match sorted(without_notes(written)):
+        raise compiler.error(written, ValueFault(f"needs {EULER.wants}."))
+    compiler.allow_keys(written, ("axis", "angle", "xyzw", "wxyz"), _SYNONYMS)
+    match sorted(without_extensions(written)):
         case ["angle", "axis"]:
             return apply(axis_angle_quaternion, _axis(compiler, written, path), _angle(compiler, written, path))
         case [("xyzw" | "wxyz") as order]:
@@ -43,11 +44,11 @@ def _quaternion(compiler: Compiler, written: Any, path: str) -> Term:
             else:
                 term = compiler.typed(inner, QUATERNION, path)
             return term if order == "xyzw" else apply(_scalar_last, term)
-    raise compiler.error(written, f"needs exactly one of {EULER.wants}.")
+    raise compiler.error(written, ValueFault(f"needs exactly one of {EULER.wants}."))
 
 
 def _keyed_quaternion(compiler: Compiler, written: dict[str, Any], path: str) -> Term:
-    forms = list(without_notes(written["keys"]).values()) if isinstance(written.get("keys"), dict) else []
+    forms = list(without_extensions(written["keys"]).values()) if isinstance(written.get("keys"), dict) else []
     axes = {repr(form.get("axis")) if isinstance(form, dict) else "None" for form in forms}
     if len(axes) == 1 and "None" not in axes:  # angles about one axis interpolate as numbers, so 720 is two turns
         for form in forms:

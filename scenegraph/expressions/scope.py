@@ -8,10 +8,10 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.assets.colors import color_names, parse_color
 from scenegraph.expressions.parser import ALL_FUNCTIONS, parse
-from scenegraph.expressions.randomness import hash_text, stir
+from scenegraph.expressions.randomness import hash_combine, hash_text
 from scenegraph.expressions.terms import TIME, Term, apply, constant, take
 from scenegraph.hints import closest, listing
-from scenegraph.problems import SceneError, SureFault
+from scenegraph.problems import AlreadyReported, UnconditionalFault
 
 _TRUE, _FALSE = Term(np.array([True])), Term(np.array([False]))
 BUILT_IN = {"t": TIME, "pi": constant(np.pi), "tau": constant(2 * np.pi), "true": _TRUE, "false": _FALSE}
@@ -52,7 +52,7 @@ class Scope:
                 stack[first:] = [apply(subject, *stack[first:])]
             elif action == "seeds":
                 draws += 1
-                stack.append(Term(stir(self.keys, hash_text(f"{self.seed}:{site}:{draws}"))))
+                stack.append(Term(hash_combine(self.keys, hash_text(f"{self.seed}:{site}:{draws}"))))
             else:
                 stack.append(self.look_up(subject) if action == "name" else subject)
         return stack[0]
@@ -63,7 +63,7 @@ class Scope:
             if name in scope.names:
                 term = scope.names[name]
                 if term is None:
-                    raise SceneError([])
+                    raise AlreadyReported
                 for inner in reversed(chain):
                     term = term if inner.index is None else take(term, inner.index)
                 self.names[name] = term
@@ -73,7 +73,7 @@ class Scope:
             return BUILT_IN[name]
         if (color := parse_color(name)) is not None:
             return constant(color)
-        raise SureFault(f"unknown name '{name}'.{self._hint(name)}")
+        raise UnconditionalFault(f"unknown name '{name}'.{self._hint(name)}")
 
     def __contains__(self, name: str) -> bool:
         return name in BUILT_IN or any(name in scope.names for scope in self._outward())

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from scenegraph.arrays import Array, groups
-from scenegraph.expressions.randomness import hash_text, stir
+from scenegraph.expressions.randomness import hash_combine, hash_text
 from scenegraph.graph.table import Table, as_slice
 
 ROOT = np.zeros(1, np.intp)
@@ -29,8 +29,8 @@ T = TypeVar("T")
 
 
 def child_keys(parent_keys: Array, name_hashes: Array | int, copies: Array | None) -> Array:
-    keys = stir(parent_keys, name_hashes)
-    return keys if copies is None else stir(keys, copies)
+    keys = hash_combine(parent_keys, name_hashes)
+    return keys if copies is None else hash_combine(keys, copies)
 
 
 class Paths(Mapping[int, str]):
