@@ -16,7 +16,7 @@ from scenegraph.problems import Fault
 Item = TypeVar("Item", bound=Hashable)
 
 
-def lay_out(roots: Sequence[Item], children: Callable[[Item], Sequence[Item]]) -> list[tuple[Item, int]]:
+def depth_first(roots: Sequence[Item], children: Callable[[Item], Sequence[Item]]) -> list[tuple[Item, int]]:
     """Each item with the position of its parent, parents first. An item with two parents stands twice."""
     below: dict[Item, Sequence[Item]] = {}
     measured: dict[Item, tuple[int, int]] = {}
@@ -43,7 +43,7 @@ def lay_out(roots: Sequence[Item], children: Callable[[Item], Sequence[Item]]) -
     return order
 
 
-def node_at(matrix: Array, name: str, parent: int, parts: tuple[Part, ...] = ()) -> ModelNode:
+def node_from_matrix(matrix: Array, name: str, parent: int, parts: tuple[Part, ...] = ()) -> ModelNode:
     """A node with exactly this matrix: any shear stays in its rotation."""
     linear = matrix[:3, :3]
     scale = np.linalg.norm(linear, axis=0)
@@ -70,10 +70,12 @@ def flatten(model: Model) -> tuple[Part, ...]:
     ]
     if sum(len(part.mesh.indices) * len(matrices) for part, matrices in placed) > limits.TRIANGLES:
         raise Fault(f"a mesh expands to more than {limits.TRIANGLES:,} triangles.")
-    return tuple(Part(_moved(part.mesh, matrix), part.material) for part, matrices in placed for matrix in matrices)
+    return tuple(
+        Part(transformed(part.mesh, matrix), part.material) for part, matrices in placed for matrix in matrices
+    )
 
 
-def _moved(mesh: Mesh, matrix: Array) -> Mesh:
+def transformed(mesh: Mesh, matrix: Array) -> Mesh:
     if np.array_equal(matrix, np.eye(4)):
         return mesh
     linear = matrix[:3, :3]

@@ -17,7 +17,7 @@ Packages: TypeAlias = Mapping[str, Path] | Sequence[Path]
 _DRIVE = re.compile(r"\A[A-Za-z]:")
 
 
-def tidied(path: Path) -> Path:
+def normalized_path(path: Path) -> Path:
     """One spelling for the paths of a file, found without asking the disk."""
     return Path(os.path.normpath(path.absolute()))
 
@@ -65,7 +65,7 @@ class ModelFile:
         return None
 
     def image(self, path: Path) -> Image:
-        key = tidied(path)
+        key = normalized_path(path)
         if key not in self._images:
             self._images[key] = decode_image(self.files.read(path), display_name(key))
         return self._images[key]

@@ -11,11 +11,11 @@ from scenegraph.files import decode_text, display_name
 from scenegraph.importers.colors import BLACK, WHITE, Color, as_color
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.texture_maps import (
-    check_laid_alike,
+    check_same_mapping,
     metallic_roughness_map,
     normal_map,
-    placed_from_bottom,
     with_opacity_map,
+    with_uv_transform,
 )
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
@@ -27,7 +27,18 @@ _OPTION = re.compile(
 _AFTER_LIBRARY = re.compile(r"(?<=\.mtl)\"?\s+", re.IGNORECASE)
 _COMMENT = re.compile(r"(?<=\.\w{3})\s+#.*|\s+#\s[^.]*$")  # a file name may hold a # too
 _NO_MATERIAL = {"", "(null)", "none", "default"}
-_LOST_MAPS = ("map_ks", "map_ns", "map_tr", "map_orm", "map_rma", "disp", "map_disp", "decal", "refl", "map_refl")
+_UNSUPPORTED_MAPS = (
+    "map_ks",
+    "map_ns",
+    "map_tr",
+    "map_orm",
+    "map_rma",
+    "disp",
+    "map_disp",
+    "decal",
+    "refl",
+    "map_refl",
+)
 
 
 @dataclass
@@ -94,16 +105,16 @@ class MaterialLibrary:
                 definition.statements[keyword.lower()] = rest[0].strip()
 
     def _material(self, definition: _Definition) -> Material:
-        for keyword in _LOST_MAPS:
+        for keyword in _UNSUPPORTED_MAPS:
             if keyword in definition.statements:
                 self._file.warn(f"the {keyword} maps of '{display_name(definition.path)}' are not supported.")
         texture, color = self._map(definition, "map_kd")[0], definition.color("kd")
         if color == BLACK and "map_kd" in definition.statements:  # Maya's way to say that the map replaces the colour
             color = None
-        if cutout := self._map(definition, "map_d", "map_opacity")[0]:
-            check_laid_alike(self._file, texture, cutout)
-            texture = with_opacity_map(texture, cutout)
-        glow, emissive = self._map(definition, "map_ke", "map_emissive")[0], definition.color("ke") or BLACK
+        if opacity_map := self._map(definition, "map_d", "map_opacity")[0]:
+            check_same_mapping(self._file, texture, opacity_map)
+            texture = with_opacity_map(texture, opacity_map)
+        emissive_map, emissive = self._map(definition, "map_ke", "map_emissive")[0], definition.color("ke") or BLACK
         bump, bump_scale = self._map(definition, "norm", "map_kn", "map_bump", "bump")
         shininess = definition.number("ns", Material.shininess, 1e4)
         # An exponent of 0 would spread the highlight evenly over the surface. Exporters mean "no highlight".
@@ -113,16 +124,16 @@ class MaterialLibrary:
             opacity=_opacity(definition),
             specular=BLACK if matte else definition.color("ks") or BLACK,
             shininess=max(shininess, 1),
-            emissive=WHITE if glow and emissive == BLACK else emissive,
+            emissive=WHITE if emissive_map and emissive == BLACK else emissive,
             texture=texture,
-            emissive_texture=glow,
+            emissive_texture=emissive_map,
             normal_texture=bump and replace(bump, image=normal_map(bump.image)),
             normal_scale=bump_scale,
         )
         if not definition.statements.keys() & {"pr", "pm", "map_pr", "map_pm"}:
             return material
         metal, rough = self._map(definition, "map_pm")[0], self._map(definition, "map_pr")[0]
-        check_laid_alike(self._file, metal, rough)
+        check_same_mapping(self._file, metal, rough)
         return replace(
             material,
             type="pbr",
@@ -140,7 +151,7 @@ class MaterialLibrary:
                 image = self._file.image(self._file.find(name, definition.path.parent))
                 offset, scale = [*numbers.get("o", []), 0.0, 0.0], [*numbers.get("s", []), 1.0, 1.0]
                 wrap = "clamp" if words.get("clamp") == "on" else "repeat"
-                texture = placed_from_bottom(Texture(image, (wrap, wrap)), offset, scale)
+                texture = with_uv_transform(Texture(image, (wrap, wrap)), offset, scale)
                 return texture, numbers.get("bm", [1.0])[0]
         return None, 1.0
 

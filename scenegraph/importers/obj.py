@@ -8,13 +8,13 @@ from scenegraph.arrays import Array
 from scenegraph.assets.model import Model, ModelNode, Part
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.importers.colors import unit_colors
-from scenegraph.importers.elements import polyline_segments
+from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, point_cloud, polygon_meshes
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.mtl import MaterialLibrary
 from scenegraph.importers.obj_statements import Elements, Statements
 from scenegraph.importers.obj_truncation import check_ending
-from scenegraph.importers.surfaces import Attribute, Corners, element_meshes, flip_v, point_cloud, polygon_meshes
 from scenegraph.importers.text import Rows
+from scenegraph.importers.topology import polyline_segments
 
 
 @dataclass

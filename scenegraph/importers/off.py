@@ -7,8 +7,8 @@ import numpy as np
 from scenegraph.arrays import Array, counting
 from scenegraph.assets.model import Model, ModelNode, Part
 from scenegraph.importers.colors import unit_colors
+from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, point_cloud, polygon_meshes
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.surfaces import Attribute, Corners, element_meshes, flip_v, point_cloud, polygon_meshes
 from scenegraph.importers.text import Rows, plain_text, without_comments
 from scenegraph.problems import Fault
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from scenegraph.files import MissingFile
-from scenegraph.importers.model_file import ModelFile, tidied
+from scenegraph.importers.model_file import ModelFile, normalized_path
 from scenegraph.importers.uris import unescaped
 from scenegraph.importers.xml_tree import parse_xml
 from scenegraph.problems import Fault
@@ -16,7 +16,7 @@ _MANIFEST_BYTES = 2**20
 
 def locate(file: ModelFile, name: str) -> Path:
     name = name.strip().replace("\\", "/")
-    above = list(tidied(file.path).parents)
+    above = list(normalized_path(file.path).parents)
     if not (match := _IN_PACKAGE.fullmatch(name)):
         try:
             return file.find_uri(name)
@@ -30,7 +30,7 @@ def locate(file: ModelFile, name: str) -> Path:
         folder = file.packages[package]
         return file.probe((spelling, folder) for spelling in spellings) or file.files.find(rest, folder)
     folders = above if isinstance(file.packages, Mapping) or not file.packages else list(file.packages)
-    if found := file.probe(place for spelling in spellings for place in _places(file, package, spelling, folders)):
+    if found := file.probe(place for spelling in spellings for place in _candidates(file, package, spelling, folders)):
         return found
     advice = f"Give the folder of '{package}' under the model's 'packages'."
     for folder in folders:  # any that merely holds such a file
@@ -38,18 +38,18 @@ def locate(file: ModelFile, name: str) -> Path:
             if (other := _declared_name(file, folder)) and other != package:
                 file.warn(f"the files of the package '{package}' are taken from the package '{other}'. {advice}")
             return found
-    if home := next(_homes(file, package, folders), None):
+    if home := next(_package_roots(file, package, folders), None):
         return file.files.find(rest, home)
     raise MissingFile(f"cannot find '{name}'. {advice}")
 
 
-def _homes(file: ModelFile, package: str, folders: list[Path]) -> Iterator[Path]:
+def _package_roots(file: ModelFile, package: str, folders: list[Path]) -> Iterator[Path]:
     return (folder for folder in folders if package == folder.name or package == _declared_name(file, folder))
 
 
-def _places(file: ModelFile, package: str, rest: str, folders: list[Path]) -> Iterator[tuple[str, Path]]:
+def _candidates(file: ModelFile, package: str, rest: str, folders: list[Path]) -> Iterator[tuple[str, Path]]:
     """In the folders that are known to be the package, and then in subfolders of its name."""
-    yield from ((rest, home) for home in _homes(file, package, folders))
+    yield from ((rest, home) for home in _package_roots(file, package, folders))
     yield from ((f"{package}/{rest}", folder) for folder in folders)
 
 

@@ -7,19 +7,19 @@ from scenegraph.assets.material import Material, Texture
 from scenegraph.assets.model import Model, ModelNode, Part
 from scenegraph.geometry.mesh import check_indices
 from scenegraph.importers.colors import unit_colors
-from scenegraph.importers.elements import strip_triangles
+from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, point_cloud, polygon_meshes
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.ply_tables import Table, read_tables
-from scenegraph.importers.surfaces import Attribute, Corners, element_meshes, flip_v, point_cloud, polygon_meshes
+from scenegraph.importers.ply_elements import PlyElement, read_elements
+from scenegraph.importers.topology import strip_triangles
 from scenegraph.problems import Fault
 
 _COLOR_NAMES = ("red green blue alpha", "r g b a", "diffuse_red diffuse_green diffuse_blue diffuse_alpha")
 _UV_NAMES = ("s t", "u v", "texture_u texture_v", "texture_s texture_t")
-_CONSTANT_HARMONIC = 0.5 / np.sqrt(np.pi)
+_SH_C0 = 0.5 / np.sqrt(np.pi)
 
 
 def read(file: ModelFile) -> Model:
-    tables, comments = read_tables(file)
+    tables, comments = read_elements(file)
     if "vertex" not in tables:
         raise Fault("it holds nothing to draw.")
     vertices = tables["vertex"].columns("x y z")
@@ -33,7 +33,7 @@ def read(file: ModelFile) -> Model:
     if faces := tables.get("face") or tables.get("tristrips"):
         parts += _surfaces(file, vertices, colors, tables["vertex"], faces, comments)
     if (edges := tables.get("edge")) and (ends := edges.columns("vertex1 vertex2")) is not None:
-        corners = Corners(vertices, _indices(ends.ravel()), _painted(colors, edges, np.full(edges.count, 2)))
+        corners = Corners(vertices, _indices(ends.ravel()), _color_attribute(colors, edges, np.full(edges.count, 2)))
         parts += map(Part, element_meshes(corners, 2).values())
     elif edges:
         file.warn("the edges are left out because they have no 'vertex1' and 'vertex2'.")
@@ -43,15 +43,15 @@ def read(file: ModelFile) -> Model:
 
 
 def _surfaces(
-    file: ModelFile, vertices: Array, colors: Array | None, points: Table, faces: Table, comments: list[str]
+    file: ModelFile, vertices: Array, colors: Array | None, points: PlyElement, faces: PlyElement, comments: list[str]
 ) -> list[Part]:
     name = next((name for name in ("vertex_indices", "vertex_index") if name in faces.lengths), None)
     if name is None:
         raise Fault("its faces have no list 'vertex_indices'.")
     indices, sizes = _indices(faces.values[name]), faces.lengths[name]
     if faces.name == "tristrips":
-        indices = _unstripped(indices, sizes)
-        faces, sizes = Table("face", 0), np.full(len(indices) // 3, 3)
+        indices = _strip_corners(indices, sizes)
+        faces, sizes = PlyElement("face", 0), np.full(len(indices) // 3, 3)
     check_indices(indices, len(vertices))
     attributes = {}
     if (normals := points.columns("nx ny nz", "normal_x normal_y normal_z")) is not None:
@@ -61,7 +61,7 @@ def _surfaces(
     materials = _materials(file, comments) if uvs else {}
     # Scanners store the same colours in both, so multiplying the two would darken them.
     if not materials:
-        attributes |= _painted(colors, faces, sizes)
+        attributes |= _color_attribute(colors, faces, sizes)
     keys = faces.columns("texnumber")
     meshes = polygon_meshes(Corners(vertices, indices, attributes), sizes, None if keys is None else keys[:, 0])
     return [Part(mesh, materials.get(key)) for key, mesh in meshes.items()]
@@ -74,14 +74,14 @@ def _indices(values: Array) -> Array:
     return indices
 
 
-def _unstripped(indices: Array, sizes: Array) -> Array:
+def _strip_corners(indices: Array, sizes: Array) -> Array:
     """The corners of the triangles in strips that end at a -1, or at the end of a list."""
     indices = np.insert(indices, np.cumsum(sizes), -1)
     lengths = np.diff(np.flatnonzero(indices == -1), prepend=-1) - 1
     return indices[indices != -1][strip_triangles(lengths)].ravel()
 
 
-def _uvs(points: Table, faces: Table, sizes: Array) -> Attribute | None:
+def _uvs(points: PlyElement, faces: PlyElement, sizes: Array) -> Attribute | None:
     if "texcoord" in faces.lengths:
         covered = faces.lengths["texcoord"] == 2 * sizes
         if covered.any():
@@ -107,16 +107,16 @@ def _materials(file: ModelFile, comments: list[str]) -> dict[int, Material]:
     return materials
 
 
-def _painted(vertex_colors: Array | None, elements: Table, sizes: Array) -> dict[str, Attribute]:
+def _color_attribute(vertex_colors: Array | None, elements: PlyElement, sizes: Array) -> dict[str, Attribute]:
     """The colours of the vertices, unless those are all alike and the faces or edges have their own."""
     own = _colors(elements)
-    if own is not None and (vertex_colors is None or (_is_even(vertex_colors) and not _is_white(own))):
-        which = np.zeros(len(own), np.intp) if _is_even(own) else np.arange(len(own))
+    if own is not None and (vertex_colors is None or (_is_uniform(vertex_colors) and not _is_white(own))):
+        which = np.zeros(len(own), np.intp) if _is_uniform(own) else np.arange(len(own))
         return {"colors": Attribute(own, np.repeat(which, sizes))}
     return {} if vertex_colors is None else {"colors": Attribute(vertex_colors)}
 
 
-def _is_even(colors: Array) -> bool:
+def _is_uniform(colors: Array) -> bool:
     return bool((colors == colors[0]).all())
 
 
@@ -124,18 +124,18 @@ def _is_white(colors: Array) -> bool:
     return bool((colors == 1).all())
 
 
-def _colors(table: Table) -> Array | None:
+def _colors(table: PlyElement) -> Array | None:
     for *names, alpha in map(str.split, _COLOR_NAMES):
         if (rgb := _fractions(table, names)) is not None:
             opacity = _fractions(table, [alpha])
             # An alpha of zero throughout is a column that the writer never filled in.
             return rgb if opacity is None or not opacity.any() else np.column_stack([rgb, opacity])
     if (harmonics := table.columns("f_dc_0 f_dc_1 f_dc_2")) is not None:  # Gaussian splats
-        return np.clip(0.5 + _CONSTANT_HARMONIC * harmonics, 0, 1)
+        return np.clip(0.5 + _SH_C0 * harmonics, 0, 1)
     return None
 
 
-def _fractions(table: Table, names: list[str]) -> Array | None:
+def _fractions(table: PlyElement, names: list[str]) -> Array | None:
     values = table.columns(" ".join(names))
     if values is None:
         return None

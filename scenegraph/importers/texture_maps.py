@@ -31,7 +31,7 @@ def common_pixels(*textures: Texture | None) -> list[Array]:
     return [stretched(texture.image.pixels) if texture else white for texture in textures]
 
 
-def check_laid_alike(file: ModelFile, leading: Texture | None, other: Texture | None) -> None:
+def check_same_mapping(file: ModelFile, leading: Texture | None, other: Texture | None) -> None:
     """For two maps that are about to become one, texel by texel."""
     if leading and other and replace(other, image=leading.image, wrap=leading.wrap, filter=leading.filter) != leading:
         file.warn(f"'{other.image.name}' loses its own coordinates, and is laid like '{leading.image.name}'.")
@@ -41,7 +41,7 @@ def with_pixels(texture: Texture, pixels: Array) -> Texture:
     return replace(texture, image=Image(pixels, texture.image.name))
 
 
-def placed_from_bottom(texture: Texture, offset: Sequence[float], scale: Sequence[float]) -> Texture:
+def with_uv_transform(texture: Texture, offset: Sequence[float], scale: Sequence[float]) -> Texture:
     """With an offset and a scale that were given for UVs whose origin is the image's bottom left."""
     return replace(texture, offset=(offset[0], 1 - scale[1] - offset[1]), scale=(scale[0], scale[1]))
 

@@ -11,14 +11,14 @@ from scenegraph.assets.model import Joint, Model, ModelNode
 from scenegraph.geometry.transforms import euler_matrix, quaternion_matrix
 from scenegraph.hints import closest, listing, suggest
 from scenegraph.importers import EXPAND_XACRO
-from scenegraph.importers.hierarchy import lay_out
+from scenegraph.importers.hierarchy import depth_first
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.urdf_visuals import Visuals
 from scenegraph.importers.xml_tree import attribute_numbers, fault_at, parse_xml, required
 from scenegraph.problems import Fault
 
-_MOVING = ("revolute", "continuous", "prismatic")
-_HELD = ("fixed", "floating", "planar", "spherical")  # the last three have no single value, so they rest
+_ACTUATED = ("revolute", "continuous", "prismatic")
+_STATIC = ("fixed", "floating", "planar", "spherical")  # the last three have no single value, so they rest
 _ELEMENTS = {
     "link": ("visual", "collision", "inertial"),
     "link/visual": ("origin", "geometry", "material"),
@@ -46,11 +46,11 @@ def read(file: ModelFile) -> Model:
     if len(roots) > 1:
         file.warn(f"no joint holds the links {listing(roots, 6)}, so they all stand at the origin.")
     _warn_of_misspellings(file, robot)
-    order = lay_out(roots, children.__getitem__)
+    order = depth_first(roots, children.__getitem__)
     if len(order) < len(links):
         raise Fault("its joints form a cycle: a link is its own ancestor.")
     motions, visuals = _motions(file, joints), Visuals(file, robot)
-    nodes = [_posed(ModelNode(name, parent), joint_above.get(name)) for name, parent in order]
+    nodes = [_with_origin(ModelNode(name, parent), joint_above.get(name)) for name, parent in order]
     drawn = "visual"
     if robot.find("link/visual") is None:
         drawn = "collision"
@@ -60,7 +60,7 @@ def read(file: ModelFile) -> Model:
             nodes[position].joint = motions.get(joint_above[name].attrib["name"])
         for visual in links[name].iterfind(drawn):
             parts, scale = visuals.parts(visual)
-            nodes.append(_posed(ModelNode("visual", position, scale=scale, parts=parts), visual))
+            nodes.append(_with_origin(ModelNode("visual", position, scale=scale, parts=parts), visual))
     return Model(nodes, "z")
 
 
@@ -89,7 +89,7 @@ def _linked(joint: Element, end: str, links: dict[str, Element]) -> str:
     return name
 
 
-def _posed(node: ModelNode, owner: Element | None) -> ModelNode:
+def _with_origin(node: ModelNode, owner: Element | None) -> ModelNode:
     origin = None if owner is None else owner.find("origin")
     node.translation = attribute_numbers(origin, "xyz", 0, 0, 0)
     if origin is None or "quat_xyzw" not in origin.attrib:
@@ -128,10 +128,10 @@ def _motions(file: ModelFile, joints: dict[str, Element]) -> dict[str, Joint]:
 
 def _motion(joint: Element) -> Joint | None:
     name, kind = joint.attrib["name"], required(joint, "type")
-    if kind in _HELD:
+    if kind in _STATIC:
         return None
-    if kind not in _MOVING:
-        raise fault_at(joint, f"'{kind}' is not a type of joint.{suggest(kind, _MOVING + _HELD)}")
+    if kind not in _ACTUATED:
+        raise fault_at(joint, f"'{kind}' is not a type of joint.{suggest(kind, _ACTUATED + _STATIC)}")
     axis = unit(attribute_numbers(joint.find("axis"), "xyz", 1, 0, 0))
     if not axis.any():
         raise fault_at(joint, f"the axis of the joint '{name}' has no length.")

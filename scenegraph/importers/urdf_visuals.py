@@ -17,7 +17,7 @@ from scenegraph.geometry.transforms import turn_up
 from scenegraph.importers import read_model
 from scenegraph.importers.colors import as_color, unit_colors
 from scenegraph.importers.hierarchy import flatten
-from scenegraph.importers.model_file import ModelFile, tidied
+from scenegraph.importers.model_file import ModelFile, normalized_path
 from scenegraph.importers.packages import locate
 from scenegraph.importers.xml_tree import attribute_numbers, fault_at, required
 from scenegraph.problems import Fault
@@ -52,9 +52,9 @@ class Visuals:
         path, parts = self._mesh_file(shape)
         uniform = len(shape.get("scale", "").split()) == 1
         scale = attribute_numbers(shape, "scale", *[1] * (1 if uniform else 3)) * np.ones(3)
-        return tuple(self._dressed(part, visual, path.suffix.lower() == ".stl") for part in parts), scale
+        return tuple(self._with_material(part, visual, path.suffix.lower() == ".stl") for part in parts), scale
 
-    def _dressed(self, part: Part, visual: Element, is_stl: bool) -> Part:
+    def _with_material(self, part: Part, visual: Element, is_stl: bool) -> Part:
         """As in RViz, a mesh file's own look wins. The colour in an STL is only the default of a CAD program."""
         if part.material or (part.mesh.colors is not None and not is_stl) or not (material := self._material(visual)):
             return part
@@ -70,15 +70,15 @@ class Visuals:
             path = self._paths[name]
             if path.suffix.lower() == ".urdf":
                 raise Fault(f"'{name}' is a robot, not a mesh.")
-            if tidied(path) not in self._loaded:
+            if normalized_path(path) not in self._loaded:
                 model = read_model(path, self._file.files)
                 self._file.warnings |= dict.fromkeys(model.warnings)
-                self._loaded[tidied(path)] = flatten(model)
+                self._loaded[normalized_path(path)] = flatten(model)
         except OutsideRoot:
             raise
         except Fault as fault:
             raise fault_at(shape, str(fault)) from None
-        return path, self._loaded[tidied(path)]
+        return path, self._loaded[normalized_path(path)]
 
     def _material(self, visual: Element) -> Material | None:
         use = visual.find("material")

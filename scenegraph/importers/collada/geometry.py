@@ -9,8 +9,8 @@ from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.polygons import triangulate_with_holes
 from scenegraph.importers.collada.library import Library
 from scenegraph.importers.colors import unit_colors
-from scenegraph.importers.elements import fan_triangles, polyline_segments, strip_triangles
-from scenegraph.importers.surfaces import Attribute, Corners, element_meshes, flip_v, polygon_meshes
+from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, polygon_meshes
+from scenegraph.importers.topology import fan_triangles, polyline_segments, strip_triangles
 from scenegraph.importers.xml_tree import attribute_count, fault_at, text_numbers
 
 PRIMITIVES = ("triangles", "polylist", "polygons", "tristrips", "trifans", "lines", "linestrips")

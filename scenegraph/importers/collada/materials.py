@@ -12,7 +12,7 @@ from scenegraph.assets.material import Material, Texture
 from scenegraph.importers.collada.library import Library
 from scenegraph.importers.colors import BLACK, WHITE, Color, as_color
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.texture_maps import check_laid_alike, normal_map, placed_from_bottom, with_opacity_map
+from scenegraph.importers.texture_maps import check_same_mapping, normal_map, with_opacity_map, with_uv_transform
 from scenegraph.importers.xml_tree import fault_at, text_numbers
 
 _SHADERS = ("phong", "blinn", "lambert", "constant")
@@ -62,18 +62,18 @@ class _Effect:
         base = "emission" if unlit else "diffuse"
         texture = self._texture(self._shader.find(f"{base}/texture"))
         transparent = self._shader.find("transparent")
-        if transparent is not None and (cutout := self._texture(transparent.find("texture"))):
+        if transparent is not None and (opacity_map := self._texture(transparent.find("texture"))):
             # Exporters write RGB_ZERO for an image with an ordinary alpha too.
-            inverted = transparent.get("opaque") == ("A_ZERO" if cutout.image.translucent else "RGB_ZERO")
-            if cutout.image.translucent or not texture or cutout.image is not texture.image:
-                check_laid_alike(self._file, texture, cutout)
-                texture = with_opacity_map(texture, cutout, inverted=inverted)
+            inverted = transparent.get("opaque") == ("A_ZERO" if opacity_map.image.translucent else "RGB_ZERO")
+            if opacity_map.image.translucent or not texture or opacity_map.image is not texture.image:
+                check_same_mapping(self._file, texture, opacity_map)
+                texture = with_opacity_map(texture, opacity_map, inverted=inverted)
         surface = Material("unlit", self._color(base), self._opacity(), texture=texture)
         if unlit:
             return surface
         if self._shader.find("specular/texture") is not None:
             self._file.warn("specular maps are not supported, so the model is drawn without them.")
-        glow = self._texture(self._shader.find("emission/texture"))
+        emissive_map = self._texture(self._shader.find("emission/texture"))
         bump = self._texture(self._effect.find(".//bump/texture"))
         shininess = float(next(iter(self._numbers("shininess")), Material.shininess))
         if 0 < shininess <= 1:  # a share of the most that OpenGL allows
@@ -83,8 +83,8 @@ class _Effect:
             type="phong",
             specular=(self._color("specular") if shininess > 0 else None) or BLACK,
             shininess=min(max(shininess, 1), 1e4),
-            emissive=WHITE if glow else self._color("emission") or BLACK,
-            emissive_texture=glow,
+            emissive=WHITE if emissive_map else self._color("emission") or BLACK,
+            emissive_texture=emissive_map,
             normal_texture=bump and replace(bump, image=normal_map(bump.image)),
         )
 
@@ -131,8 +131,8 @@ class _Effect:
                 float(next(iter(np.nan_to_num(text_numbers(use.find(f"extra/technique/{key}")))), default))
                 for key, default in (("repeatU", 1), ("repeatV", 1), ("offsetU", 0), ("offsetV", 0))
             )
-            laid = Texture(self._image(image), (across, down), sampling)
-            return placed_from_bottom(laid, (left, bottom), (wide, high))
+            texture = Texture(self._image(image), (across, down), sampling)
+            return with_uv_transform(texture, (left, bottom), (wide, high))
         return None
 
     def _image(self, image: Element) -> Image:

@@ -14,7 +14,7 @@ from scenegraph.importers.collada.geometry import PRIMITIVES, Geometry
 from scenegraph.importers.collada.library import Library
 from scenegraph.importers.collada.materials import Materials, Shading
 from scenegraph.importers.collada.skins import skin_matrix
-from scenegraph.importers.hierarchy import lay_out, node_at, world_matrices
+from scenegraph.importers.hierarchy import depth_first, node_from_matrix, world_matrices
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.xml_tree import attribute_numbers, fault_at, finite_numbers, parse_xml, text_numbers
 
@@ -59,7 +59,7 @@ class _Scene:
             bodies = self._root.iterfind("library_geometries/geometry")
             return [ModelNode(_name(body), parts=self._read_parts(body, body)) for body in bodies]
         nodes, skinned = [], []
-        order = lay_out(self._children(scene), self._children)
+        order = depth_first(self._children(scene), self._children)
         for element, parent in order:
             parts: tuple[Part, ...] = ()
             for use in element.findall("instance_geometry") + element.findall("instance_controller"):
@@ -70,12 +70,12 @@ class _Scene:
                     parts += self._parts[use]
                 else:  # a skin follows its joints, wherever its own node is
                     skinned.append((use, skin, _name(body)))
-            nodes.append(node_at(_transform(element), _name(element), parent, parts))
+            nodes.append(node_from_matrix(_transform(element), _name(element), parent, parts))
         if skinned:
             worlds = dict(zip((element for element, _ in order), world_matrices(nodes), strict=True))
             for use, skin, name in skinned:
                 matrix = skin_matrix(self._file, self._library, use, skin, worlds)
-                nodes.append(node_at(matrix, name, -1, self._parts[use]))
+                nodes.append(node_from_matrix(matrix, name, -1, self._parts[use]))
         return nodes
 
     def _children(self, node: Element) -> list[Element]:
@@ -118,7 +118,7 @@ class _Scene:
             uv_set = next((entry.get("input_set") for entry in inputs if entry.get("semantic") == texcoord), None)
             if mesh := self._geometry.mesh(owner, primitive, uv_set):
                 parts.append(Part(mesh, material))
-        return _with_sides_apart(parts)
+        return _single_sided_if_doubled(parts)
 
     def _shading(self, binding: Element | None, symbol: str) -> Shading:
         with self._file.optional(f"the material '{symbol}'"):
@@ -129,7 +129,7 @@ class _Scene:
         return Shading()
 
 
-def _with_sides_apart(parts: list[Part]) -> tuple[Part, ...]:
+def _single_sided_if_doubled(parts: list[Part]) -> tuple[Part, ...]:
     """SketchUp writes a face twice, back to back, with a material for each side. Each must show only its front."""
     for k, (one, other) in enumerate(pairwise([part.mesh for part in parts])):
         if one.corners == 3 and one.indices.shape == other.indices.shape and np.array_equal(one.box, other.box):

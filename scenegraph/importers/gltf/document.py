@@ -20,7 +20,7 @@ Json: TypeAlias = dict[str, Any]
 
 MESHOPT_EXTENSIONS = ("EXT_meshopt_compression", "KHR_meshopt_compression")
 IMAGE_EXTENSIONS = ("EXT_texture_webp", "EXT_texture_avif")
-_UNDERSTOOD = {
+_SUPPORTED = {
     *MESHOPT_EXTENSIONS,
     *IMAGE_EXTENSIONS,
     "EXT_mesh_gpu_instancing",
@@ -46,10 +46,10 @@ class Document:
         self._buffers: dict[int, memoryview] = {}
         self._views: dict[int, memoryview] = {}
         required = self.root.get("extensionsRequired", [])
-        if lacking := [name for name in required if name not in _UNDERSTOOD]:
+        if lacking := [name for name in required if name not in _SUPPORTED]:
             raise Fault(f"it requires the glTF extension {listing(lacking)}, which is not supported.")
         for name in self.root.get("extensionsUsed", []):
-            if name not in _UNDERSTOOD:
+            if name not in _SUPPORTED:
                 file.warn(f"the glTF extension {name} is not supported, so the model is drawn without it.")
 
     def entry(self, kind: str, index: Any) -> Json:

@@ -20,7 +20,7 @@ from scenegraph.importers.gltf.document import (
     whole,
 )
 from scenegraph.importers.gltf.specular_glossiness import to_metallic_roughness
-from scenegraph.importers.texture_maps import check_laid_alike
+from scenegraph.importers.texture_maps import check_same_mapping
 
 _WRAPS = {33071: "clamp", 33648: "mirror"}
 _NEAREST = 9728
@@ -80,7 +80,7 @@ class Materials:
             color = np.clip(vector(older, "diffuseFactor", 1, 1, 1, 1), 0, 1)
             gloss = np.r_[vector(older, "specularFactor", 1, 1, 1), number(older, "glossinessFactor", 1)]
             maps = self._texture(older.get("diffuseTexture")), self._texture(older.get("specularGlossinessTexture"))
-            check_laid_alike(self._document.file, *maps)
+            check_same_mapping(self._document.file, *maps)
             color[:3], metallic, roughness, texture, packed = to_metallic_roughness(color[:3], gloss.clip(0, 1), *maps)
         else:
             pbr = entry.get("pbrMetallicRoughness") or {}

@@ -10,11 +10,11 @@ from scenegraph.arrays import Array
 from scenegraph.assets.colors import linear_to_srgb
 from scenegraph.assets.model import Deformation, Part
 from scenegraph.geometry.mesh import Mesh, check_indices
-from scenegraph.importers.elements import fan_triangles, polyline_segments, strip_triangles
 from scenegraph.importers.gltf.accessors import component_type, normalized, read_accessor
 from scenegraph.importers.gltf.compression import decode_draco
 from scenegraph.importers.gltf.document import Document, Json, extension
 from scenegraph.importers.gltf.materials import Materials
+from scenegraph.importers.topology import fan_triangles, polyline_segments, strip_triangles
 from scenegraph.problems import Fault
 
 _POINTS, _LINES, _LINE_LOOP, _LINE_STRIP, _TRIANGLES, _TRIANGLE_STRIP, _TRIANGLE_FAN = range(7)
@@ -106,8 +106,8 @@ def _geometry(
     joints, weights = _influences(attributes)
     if joints is None and not morphed:
         return mesh, None
-    turns = offsets("NORMAL") if "NORMAL" in morphed and normals is not None else None
-    return mesh, Deformation(joints, weights, offsets("POSITION") if morphed else None, turns)
+    normal_offsets = offsets("NORMAL") if "NORMAL" in morphed and normals is not None else None
+    return mesh, Deformation(joints, weights, offsets("POSITION") if morphed else None, normal_offsets)
 
 
 def _arrays(document: Document, primitive: Json) -> tuple[dict[str, Array], Array]:

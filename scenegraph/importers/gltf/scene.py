@@ -14,7 +14,7 @@ from scenegraph.importers.gltf.accessors import read_finite
 from scenegraph.importers.gltf.animation import read_clips
 from scenegraph.importers.gltf.document import Document, Json, entry_of, extension, number, vector
 from scenegraph.importers.gltf.meshes import Meshes, target_count
-from scenegraph.importers.hierarchy import lay_out, node_at
+from scenegraph.importers.hierarchy import depth_first, node_from_matrix
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.problems import Fault
 
@@ -30,7 +30,7 @@ def read(file: ModelFile) -> Model:
     skins: dict[int, Skin] = {}
     for node, (index, _) in zip(nodes, shown, strict=False):
         entry = document.entry("nodes", index)
-        _furnish(node, document, entry, meshes)
+        _attach_components(node, document, entry, meshes)
         bound = [part.deformation.joints for part in node.parts if part.deformation]
         if "skin" in entry and (bound_joints := [joints for joints in bound if joints is not None]):
             if entry["skin"] not in skins:
@@ -53,15 +53,15 @@ def _order(document: Document) -> tuple[list[tuple[int, int]], list[tuple[int, i
     scene = document.entry("scenes", document.root.get("scene", 0)) if document.root.get("scenes") else {}
     listed = list(dict.fromkeys(scene.get("nodes") or tops or every))
     # Some exporters list every node in the scene, the children too.
-    descendants = {index for index, parent in lay_out(listed, children) if parent >= 0}
+    descendants = {index for index, parent in depth_first(listed, children) if parent >= 0}
     roots = [index for index in listed if index not in descendants]
-    shown = lay_out(roots, children)
+    shown = depth_first(roots, children)
     skins = {entry["skin"] for index, _ in shown if "skin" in (entry := document.entry("nodes", index))}
     strays = {joint for skin in skins for joint in document.entry("skins", skin)["joints"]} - descendants - set(roots)
     if not strays:
         return shown, []
-    roots += [top for top in tops if any(index in strays for index, _ in lay_out([top], children))]
-    return shown, lay_out(roots, children)[len(shown) :]
+    roots += [top for top in tops if any(index in strays for index, _ in depth_first([top], children))]
+    return shown, depth_first(roots, children)[len(shown) :]
 
 
 def _node(document: Document, index: int, parent: int) -> ModelNode:
@@ -74,14 +74,14 @@ def _node(document: Document, index: int, parent: int) -> ModelNode:
     if "matrix" in entry:
         matrix = vector(entry, "matrix", *np.eye(4).ravel()).reshape(4, 4).T
         if not np.array_equal(matrix, np.eye(4)):
-            return node_at(matrix, str(name), parent)
+            return node_from_matrix(matrix, str(name), parent)
     rotation = quaternion_matrix(vector(entry, "rotation", 0, 0, 0, 1)) if "rotation" in entry else np.eye(3)
     return ModelNode(
         str(name), parent, vector(entry, "translation", 0, 0, 0), rotation, vector(entry, "scale", 1, 1, 1)
     )
 
 
-def _furnish(node: ModelNode, document: Document, entry: Json, meshes: Meshes) -> None:
+def _attach_components(node: ModelNode, document: Document, entry: Json, meshes: Meshes) -> None:
     if "mesh" in entry:
         mesh = document.entry("meshes", entry["mesh"])
         node.parts = meshes.parts(entry["mesh"])
@@ -95,9 +95,9 @@ def _furnish(node: ModelNode, document: Document, entry: Json, meshes: Meshes) -
     if "camera" in entry:
         with document.file.optional(f"the camera of '{node.name}'"):
             node.camera = _camera(document.entry("cameras", entry["camera"]))
-    if lamp := extension(entry, "KHR_lights_punctual"):
+    if light := extension(entry, "KHR_lights_punctual"):
         with document.file.optional(f"the light of '{node.name}'"):
-            node.light = _light(entry_of(extension(document.root, "KHR_lights_punctual"), "lights", lamp.get("light")))
+            node.light = _light(entry_of(extension(document.root, "KHR_lights_punctual"), "lights", light.get("light")))
 
 
 def _instances(document: Document, attributes: Json) -> Array | None:

@@ -17,7 +17,7 @@ from scenegraph.problems import Fault
 _MOST_RATIO = 100
 _FREE_BYTES = 16 * 2**20
 _MOST_BYTES = 2**31 - 1
-_UNDERSTOOD_EXTENSIONS = ("/core/", "/material/", "/production/", "/trianglesets/")
+_SUPPORTED_EXTENSIONS = ("/core/", "/material/", "/production/", "/trianglesets/")
 _SLICER_PAINT = re.compile(rb"(?:paint_color|mmu_segmentation)\s*=\s*[\"'][^\"']")
 _SLICER_SETTINGS = ("metadata/model_settings.config", "metadata/slic3r_pe_model.config")
 _SLICER_HELPER = re.compile(rb'<part [^>]*subtype="(?!normal_part)|key="volume_type" value="(?!ModelPart)')
@@ -65,7 +65,7 @@ class Package:
                 raise Fault(f"in its part '{name}', {fault}") from None
             for prefix in root.get("requiredextensions", "").split():
                 namespace = root.get(f"xmlns:{prefix}", prefix)
-                if not any(known in namespace for known in _UNDERSTOOD_EXTENSIONS):
+                if not any(known in namespace for known in _SUPPORTED_EXTENSIONS):
                     raise Fault(f"it requires the 3MF extension {namespace}, which is not supported.")
             resources = {entry.get("id", "").strip(): entry for entry in root.iterfind("resources/*")}
             self._documents[_normal(name)] = Document(root, resources)

@@ -9,8 +9,8 @@ from scenegraph.arrays import Array
 from scenegraph.assets.colors import linear_to_srgb, parse_color, srgb_to_linear
 from scenegraph.assets.material import Material, Texture
 from scenegraph.importers.colors import DEFAULT_GREY
+from scenegraph.importers.corners import flip_v
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.surfaces import flip_v
 from scenegraph.importers.texture_maps import with_pixels
 from scenegraph.importers.threemf.package import Document, Package
 from scenegraph.importers.xml_tree import fault_at, required, text_numbers
@@ -56,9 +56,9 @@ class Properties:
             texture = self._texture(document, element)
             return Group(np.ones((len(uvs), 4)), uvs, Material(texture=texture, ignore_alpha=True))
         if element.tag == "compositematerials":
-            return self._mixture(document, element)
+            return self._composite_materials(document, element)
         if element.tag == "multiproperties":
-            return self._layers(document, element)
+            return self._multiproperties(document, element)
         raise fault_at(element, f"<{element.tag}> is not supported.")
 
     def _texture(self, document: Document, group: Element) -> Texture:
@@ -68,7 +68,7 @@ class Properties:
         sampling = "nearest" if source.get("filter") == "nearest" else "linear"
         return Texture(self._package.image(required(source, "path")), (across, down), sampling)
 
-    def _mixture(self, document: Document, element: Element) -> Group | None:
+    def _composite_materials(self, document: Document, element: Element) -> Group | None:
         if (bases := self.group(document, required(element, "matid"))) is None:
             return None
         colors = bases.colors[[int(word) for word in required(element, "matindices").split()]]
@@ -77,7 +77,7 @@ class Properties:
         shares /= shares.sum(1, keepdims=True)
         return Group(np.column_stack([linear_to_srgb(shares @ srgb_to_linear(colors[:, :3])), shares @ colors[:, 3]]))
 
-    def _layers(self, document: Document, element: Element) -> Group:
+    def _multiproperties(self, document: Document, element: Element) -> Group:
         """Colour layers are blended. A texture is laid over their average, since a part has one colour map."""
         identifiers = required(element, "pids").split()
         indices = _lists(element.findall("multi"), "pindices", len(identifiers)).astype(np.intp)
@@ -96,7 +96,7 @@ class Properties:
             tint, alpha = srgb_to_linear(layer.colors[rows, :3]), layer.colors[rows, 3:]
             if layer.uvs is not None and layer.material and layer.material.texture:
                 uvs, texture = layer.uvs[rows], layer.material.texture
-                texture = _over(texture, linear_to_srgb(colors.mean(0))) if method == "mix" else texture
+                texture = _composited(texture, linear_to_srgb(colors.mean(0))) if method == "mix" else texture
             colors = (
                 colors * tint if method == "multiply" else colors + (alpha if method == "mix" else 1) * (tint - colors)
             )
@@ -104,7 +104,7 @@ class Properties:
         return Group(opaque, uvs, Material(texture=texture, ignore_alpha=True) if texture else None)
 
 
-def _over(texture: Texture, background: Array) -> Texture:
+def _composited(texture: Texture, background: Array) -> Texture:
     if not texture.image.translucent:
         return texture
     pixels = texture.image.pixels.copy()

@@ -9,15 +9,15 @@ from scenegraph.arrays import Array, groups
 from scenegraph.assets.material import Material
 from scenegraph.assets.model import Model, Part
 from scenegraph.geometry.transforms import affine
-from scenegraph.importers.hierarchy import lay_out, node_at
+from scenegraph.importers.corners import Attribute, Corners, polygon_meshes
+from scenegraph.importers.hierarchy import depth_first, node_from_matrix
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.surfaces import Attribute, Corners, polygon_meshes
 from scenegraph.importers.threemf.package import Document, Package
 from scenegraph.importers.threemf.properties import Properties
 from scenegraph.importers.xml_tree import attribute_count, attribute_numbers, fault_at, required, text_numbers
 
 
-class _Use(NamedTuple):
+class _Instance(NamedTuple):
     """A build item or a component, and the object that it places."""
 
     placement: Element
@@ -29,26 +29,26 @@ def read(file: ModelFile) -> Model:
     package = Package(file.data)
     properties, main = Properties(file, package), package.main_document()
 
-    def use(placement: Element, document: Document) -> _Use:
+    def use(placement: Element, document: Document) -> _Instance:
         if path := next((value for key, value in placement.items() if key.endswith(":path")), None):
             document = package.document(path)
         body = document.resources.get(required(placement, "objectid").strip())
         if body is None or body.tag != "object":
             raise fault_at(placement, f"the object {placement.get('objectid')} is not defined.")
-        return _Use(placement, document, body)
+        return _Instance(placement, document, body)
 
-    def components(outer: _Use) -> list[_Use]:
+    def components(outer: _Instance) -> list[_Instance]:
         return [use(component, outer.document) for component in outer.body.iterfind("components/component")]
 
     parts: dict[Element, tuple[Part, ...]] = {}
     nodes = []
     items = [use(item, main) for item in main.root.iterfind("build/item")]
-    for (placement, document, body), parent in lay_out(items, components):
+    for (placement, document, body), parent in depth_first(items, components):
         if body not in parts:
             parts[body] = _parts(file, document, body, properties)
         rows = attribute_numbers(placement, "transform", 1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0).reshape(4, 3)
         name = body.get("name") or f"object{body.get('id')}"
-        nodes.append(node_at(affine(rows[:3].T, rows[3]), name, parent, parts[body]))
+        nodes.append(node_from_matrix(affine(rows[:3].T, rows[3]), name, parent, parts[body]))
     if package.has_slicer_paint:
         file.warn("colours painted in a slicer are not supported, so the model is drawn without them.")
     with file.optional("the slicer's list of parts"):
@@ -73,13 +73,13 @@ def _parts(file: ModelFile, document: Document, body: Element, properties: Prope
     identifiers[(identifiers < 0) | ((indices[:, 0] < 0) & (default >= 0))] = default
     indices[indices[:, 0] < 0] = attribute_count(body, "pindex", 0)
     indices = np.where(indices < 0, indices[:, :1], indices)
-    attributes, materials, keys = _painting(document, body, properties, identifiers, indices)
+    attributes, materials, keys = _corner_properties(document, body, properties, identifiers, indices)
     corners = Corners(vertices, triangles[:, :3].ravel(), attributes)
     meshes = polygon_meshes(corners, np.full(len(triangles), 3), keys)
     return tuple(Part(mesh, materials[key]) for key, mesh in meshes.items())
 
 
-def _painting(
+def _corner_properties(
     document: Document, body: Element, properties: Properties, identifiers: Array, indices: Array
 ) -> tuple[dict[str, Attribute], list[Material | None], Array]:
     """The colour and UV of each corner; the materials; and which of those each triangle has, 0 if it is bare."""

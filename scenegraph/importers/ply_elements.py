@@ -32,7 +32,7 @@ class Property(NamedTuple):
 
 
 @dataclass
-class Table:
+class PlyElement:
     """One element of the file. The entries of a list lie end to end in `values`, and `lengths` has its sizes."""
 
     name: str
@@ -52,7 +52,7 @@ class Table:
         return next(np.dtype(entry.type) for entry in self.properties if entry.name == name)
 
 
-def read_tables(file: ModelFile) -> tuple[dict[str, Table], list[str]]:
+def read_elements(file: ModelFile) -> tuple[dict[str, PlyElement], list[str]]:
     """The tables by name, and the header's comments."""
     opening, closing = _OPENING.match(file.data), _CLOSING.search(file.data)
     if not opening:
@@ -73,15 +73,15 @@ def read_tables(file: ModelFile) -> tuple[dict[str, Table], list[str]]:
             Property(name, order + kind if order else "d", length and (order + length if order else "d"))
             for name, kind, length in table.properties
         ]
-        body = body[_fill(table, stored, body) :]
+        body = body[_read_element(table, stored, body) :]
     if bytes(body).strip(b"\r\n\0 " if order else b""):
         file.warn("there is more data than the header declares, so the model may be incomplete or misread.")
     return {table.name: table for table in tables if table.count}, comments
 
 
-def _parse_header(lines: list[str]) -> tuple[str | None, list[Table], list[str]]:
+def _parse_header(lines: list[str]) -> tuple[str | None, list[PlyElement], list[str]]:
     encoding, comments = "", []
-    tables: list[Table] = []
+    tables: list[PlyElement] = []
     for number, line in enumerate(lines, 1):
         match line.lower().split():
             case ["format", encoding, *_]:
@@ -89,7 +89,7 @@ def _parse_header(lines: list[str]) -> tuple[str | None, list[Table], list[str]]
             case ["comment" | "obj_info", _, *_]:
                 comments.append(line.split(None, 1)[1].strip())
             case ["element", name, count] if count.isdecimal():
-                tables.append(Table(name, int(count)))
+                tables.append(PlyElement(name, int(count)))
             case ["property", kind, name, *_] if tables and kind in _TYPES:
                 tables[-1].properties.append(Property(name, _TYPES[kind]))
             case ["property", "list", length, kind, name] if tables and {length, kind} <= _TYPES.keys():
@@ -101,14 +101,14 @@ def _parse_header(lines: list[str]) -> tuple[str | None, list[Table], list[str]]
     return _BYTE_ORDERS[encoding], tables, comments
 
 
-def _fill(table: Table, stored: list[Property], body: memoryview) -> int:
+def _read_element(table: PlyElement, stored: list[Property], body: memoryview) -> int:
     """Reads the table from the start of `body`, and gives the number of bytes that it took."""
     if table.count == 0 or not stored:
         return 0
     if table.count * sum(struct.calcsize(length or kind) for _, kind, length in stored) > len(body):
-        raise _cut_off(table)
+        raise _truncated(table)
     first_lengths, row_bytes = _scan(table, stored, body, 1)
-    if table.count * row_bytes <= len(body) and _fill_evenly(table, stored, body, first_lengths[0], row_bytes):
+    if table.count * row_bytes <= len(body) and _read_fixed_stride(table, stored, body, first_lengths[0], row_bytes):
         return table.count * row_bytes
     lengths, taken = _scan(table, stored, body, table.count)
     lists = iter(lengths.T)
@@ -130,7 +130,9 @@ def _fill(table: Table, stored: list[Property], body: memoryview) -> int:
     return taken
 
 
-def _fill_evenly(table: Table, stored: list[Property], body: memoryview, lengths: Array, row_bytes: int) -> bool:
+def _read_fixed_stride(
+    table: PlyElement, stored: list[Property], body: memoryview, lengths: Array, row_bytes: int
+) -> bool:
     """The fast way, which works if every row's lists are as long as those of the first."""
 
     def field_at(offset: int, kind: str, width: int) -> Array:
@@ -149,7 +151,7 @@ def _fill_evenly(table: Table, stored: list[Property], body: memoryview, lengths
     return True
 
 
-def _scan(table: Table, stored: list[Property], body: memoryview, rows: int) -> tuple[Array, int]:
+def _scan(table: PlyElement, stored: list[Property], body: memoryview, rows: int) -> tuple[Array, int]:
     """The lengths of the lists in the first rows, as (rows, lists), and where those rows end."""
     steps = []
     skipped = 0
@@ -167,11 +169,11 @@ def _scan(table: Table, stored: list[Property], body: memoryview, rows: int) -> 
                 position += fixed + length * size
             position += skipped
     except (struct.error, OverflowError, ValueError):
-        raise _cut_off(table) from None
+        raise _truncated(table) from None
     if position > len(body) or min(lengths, default=0) < 0:
-        raise _cut_off(table)
+        raise _truncated(table)
     return np.array(lengths, np.intp).reshape(rows, len(steps)), position
 
 
-def _cut_off(table: Table) -> Fault:
+def _truncated(table: PlyElement) -> Fault:
     return Fault(f"it is cut off or damaged: the data ends before the {table.count:,} '{table.name}' entries do.")
