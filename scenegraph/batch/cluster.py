@@ -43,7 +43,7 @@ class _InputsPlugin(WorkerPlugin):
         self.token, self.inputs = token, inputs
 
     def setup(self, worker: Any) -> None:
-        PROCESS_WORKER.shipped.setdefault(self.token, Inputs()).absorb(self.inputs)
+        PROCESS_WORKER.shipped.setdefault(self.token, Inputs()).merge(self.inputs)
 
     def teardown(self, worker: Any) -> None:
         PROCESS_WORKER.forget(self.token)
@@ -52,7 +52,7 @@ class _InputsPlugin(WorkerPlugin):
 class ClusterExecutor(RemoteExecutor):
     """Dask itself redoes the jobs of a worker that dies."""
 
-    def __init__(self, address: str, tell: Callable[[str], None]) -> None:
+    def __init__(self, address: str, notify: Callable[[str], None]) -> None:
         super().__init__()
         self._address = address
         self._plugins: dict[str, list[str]] = {}
@@ -65,12 +65,12 @@ class ClusterExecutor(RemoteExecutor):
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise SceneError(f"cannot reach a Dask scheduler at '{address}': {error}") from None
         try:
-            self._check_machines(tell)
+            self._check_machines(notify)
         except BaseException:
             self.close()
             raise
 
-    def _check_machines(self, tell: Callable[[str], None]) -> None:
+    def _check_machines(self, notify: Callable[[str], None]) -> None:
         """The scheduler unpickles each job too, so it has the same needs as a worker."""
 
         def installed() -> tuple[str, str]:  # a local function travels by value, and runs where the package is missing
@@ -80,16 +80,16 @@ class ClusterExecutor(RemoteExecutor):
             except ImportError:
                 return "none", system
 
-        with self._talking():
+        with self._translating_errors():
             _check_machine("the scheduler", *self._client.run_on_scheduler(installed))
             if not self._client.nthreads():
-                tell(f"waiting for a worker to join {self._address}")
+                notify(f"waiting for a worker to join {self._address}")
                 self._client.wait_for_workers(1)
             for worker, found in self._client.run(installed, on_error="ignore").items():
                 _check_machine(f"the worker {worker}", *found)
 
     @contextmanager
-    def _talking(self) -> Iterator[None]:
+    def _translating_errors(self) -> Iterator[None]:
         advice = "Run the command again with --resume."
         try:
             yield
@@ -102,7 +102,7 @@ class ClusterExecutor(RemoteExecutor):
 
     def _jobs_ahead(self) -> int:
         if time.monotonic() - self._counted > _RECOUNT_SECONDS:  # workers come and go
-            with self._talking():
+            with self._translating_errors():
                 self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
         return 4 * max(1, self._threads)
 
@@ -122,9 +122,9 @@ class ClusterExecutor(RemoteExecutor):
             with suppress(OSError):
                 self._client.register_plugin(_InputsPlugin(token, replace(known, contents=contents)), name)
                 break
-        sent.absorb(known)
+        sent.merge(known)
 
-    def _recall(self, token: str) -> None:
+    def _unregister_inputs(self, token: str) -> None:
         for name in self._plugins.pop(token, ()):
             with suppress(OSError, ValueError, KeyError):
                 self._client.unregister_worker_plugin(name)
@@ -133,13 +133,13 @@ class ClusterExecutor(RemoteExecutor):
         if isinstance(job, CheckJob) and job.first:  # only this machine can find out what a scene reads
             _, found = self._note(job, self._check_here(job))
             return lambda: found
-        with self._talking():
+        with self._translating_errors():
             if isinstance(job, CheckJob | DrawJob):
                 self._ship(job.scene.token)
-            future = self._client.submit(_call, _Sealed(function, job), key=_unique_name())
+            future = self._client.submit(_call, _OpaqueTask(function, job), key=_unique_name())
 
         def result() -> Any:
-            with self._talking():
+            with self._translating_errors():
                 return future.result()
 
         return result
@@ -148,27 +148,27 @@ class ClusterExecutor(RemoteExecutor):
         token = ""
         for job, finish in super().draw(jobs):
             if job.scene.token != token:
-                with self._talking():
-                    self._recall(token)
+                with self._translating_errors():
+                    self._unregister_inputs(token)
                 token = job.scene.token
             yield job, finish
 
     def close(self) -> None:
         if self._client.status == "running":
             for token in list(self._plugins):
-                self._recall(token)
+                self._unregister_inputs(token)
         with suppress(OSError):
             self._client.close(timeout=_CONNECT_SECONDS)
 
 
-class _Sealed:
+class _OpaqueTask:
     """Keeps Dask from searching a job's tuples and dataclasses for tasks of its own."""
 
     def __init__(self, function: Callable[[Any], CheckResult | DrawResult | str | None], job: Any) -> None:
         self.function, self.job, self.version = function, job, __version__
 
 
-def _call(sealed: _Sealed) -> Any:
-    if sealed.version != __version__:
-        raise SceneError(f"a worker that joined late needs scenegraph {sealed.version}, but it has {__version__}.")
-    return sealed.function(sealed.job)
+def _call(task: _OpaqueTask) -> Any:
+    if task.version != __version__:
+        raise SceneError(f"a worker that joined late needs scenegraph {task.version}, but it has {__version__}.")
+    return task.function(task.job)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from scenegraph.api.renderer import Renderer
 from scenegraph.api.state import SceneState
-from scenegraph.batch.order import MOST_PICTURES, DrawOptions
+from scenegraph.batch.spec import MAX_PICTURES, DrawOptions
 from scenegraph.output.frame import Frame
 from scenegraph.posing.cameras import camera_row, camera_rows
 from scenegraph.posing.evaluator import Evaluator, Viewpoint
@@ -34,8 +34,8 @@ def timeline_of(state: SceneState, options: DrawOptions) -> Timeline:
     settings = state.settings(options.settings)
     duration = state.graph.duration if settings.duration is None else settings.duration
     duration = duration or _TURNTABLE_SECONDS * options.turntable
-    if duration * settings.fps > MOST_PICTURES:
-        raise SceneError(f"{duration:g} s at {settings.fps:g} fps is more than the limit of {MOST_PICTURES:,} frames.")
+    if duration * settings.fps > MAX_PICTURES:
+        raise SceneError(f"{duration:g} s at {settings.fps:g} fps is more than the limit of {MAX_PICTURES:,} frames.")
     return Timeline(max(1, round(duration * settings.fps)), settings.fps, duration)
 
 

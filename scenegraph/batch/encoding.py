@@ -14,32 +14,32 @@ from scenegraph.problems import Fault, Problem, problem_at
 
 
 def encode(job: DrawJob, frame: Frame, problems: list[Problem]) -> DrawResult:
-    product, result = job.product, DrawResult(problems)
-    if "color" in product.outputs and loses_alpha(frame.color, product.ending):
+    output, result = job.output, DrawResult(problems)
+    if "color" in output.outputs and loses_alpha(frame.color, output.ending):
         problems.append(Problem(NO_ALPHA, severity="warning"))
-    if product.movie:
+    if output.movie:
         result.pixels = frame.color
         return result
     try:
-        if "color" in product.outputs:  # with a JSON file beside it, the picture needs no stamp
-            stamp = "" if product.described else job.stamp
-            result.files[product.ending] = encode_picture(frame.color, product.ending, stamp)
+        if "color" in output.outputs:  # with a JSON file beside it, the picture needs no fingerprint
+            fingerprint = "" if output.has_sidecar else job.fingerprint
+            result.files[output.ending] = encode_picture(frame.color, output.ending, fingerprint)
     except Fault as fault:
         return DrawResult([*problems, problem_at(place_of(job.path), str(fault))])
-    for name in product.truths:
+    for name in output.ground_truth:
         array, stream = getattr(frame, name), io.BytesIO()
         np.save(stream, array)
         result.files[f".{name}.npy"] = stream.getvalue()
-        if product.preview:
+        if output.preview:
             result.files[f".{name}.png"] = encode_picture(preview(name, array), ".png")
-    if product.described:
-        entries = _description(frame) | ({"annotations": frame.annotations} if product.annotated else {})
+    if output.has_sidecar:
+        entries = _sidecar_entries(frame) | ({"annotations": frame.annotations} if output.annotated else {})
         checksums = {ending: zlib.crc32(data) for ending, data in result.files.items()}
-        result.files[".json"] = _json_lines(entries | {"fingerprint": job.stamp, "crc32": checksums}).encode()
+        result.files[".json"] = _json_lines(entries | {"fingerprint": job.fingerprint, "crc32": checksums}).encode()
     return result
 
 
-def _description(frame: Frame) -> dict[str, object]:
+def _sidecar_entries(frame: Frame) -> dict[str, object]:
     camera = frame.camera
     return {
         "size": list(camera.size),

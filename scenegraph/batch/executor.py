@@ -25,7 +25,7 @@ class Executor:
         return found
 
     def _note(self, job: CheckJob, found: CheckResult) -> tuple[CheckJob, CheckResult]:
-        self.inputs.setdefault(job.scene.token, Inputs()).absorb(found.inputs)
+        self.inputs.setdefault(job.scene.token, Inputs()).merge(found.inputs)
         return job, found
 
     def check(self, jobs: Iterable[CheckJob]) -> Iterator[tuple[CheckJob, CheckResult]]:

@@ -17,7 +17,7 @@ class Inputs:
     digests: dict[Path, str] = field(default_factory=dict)
     contents: dict[Path, bytes] = field(default_factory=dict)
 
-    def absorb(self, other: "Inputs") -> None:
+    def merge(self, other: "Inputs") -> None:
         self.exists |= other.exists
         self.listings |= other.listings
         self.digests |= other.digests
@@ -52,23 +52,23 @@ class RecordingFiles(Files):
 
 
 class ShippedFiles(Files):
-    """Answers from shipped inputs, and never from this machine's disk. `lacking` tells that an answer was not there."""
+    """Answers from shipped inputs, and never from this machine's disk. `missed` tells that an answer was not there."""
 
     def __init__(self, shipped: Inputs) -> None:
         super().__init__()
         self._shipped = shipped
-        self.lacking = False
+        self.missed = False
 
     def is_file(self, path: Path) -> bool:
-        self.lacking |= path not in self._shipped.exists
+        self.missed |= path not in self._shipped.exists
         return self._shipped.exists.get(path, False)
 
     def _names_in(self, folder: Path) -> list[str]:
-        self.lacking |= folder not in self._shipped.listings
+        self.missed |= folder not in self._shipped.listings
         return self._shipped.listings.get(folder, [])
 
     def _bytes(self, path: Path, limit: int | None) -> bytes:
         if path not in self._shipped.contents:
-            self.lacking = True
+            self.missed = True
             raise Fault(f"'{path}' was not sent to the cluster.")
         return self._shipped.contents[path]

@@ -11,7 +11,7 @@ from scenegraph.api.renderer import Renderer, shared_renderer
 from scenegraph.api.scene import Scene
 from scenegraph.batch.drawing import cameras_of, draw_frame, prepare, timeline_of
 from scenegraph.batch.labels import labels_of, numbered
-from scenegraph.batch.order import DrawOptions, combinations
+from scenegraph.batch.spec import DrawOptions, combinations
 from scenegraph.output.frame import Frame, checked_outputs
 from scenegraph.problems import SceneError
 

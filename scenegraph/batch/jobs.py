@@ -8,8 +8,8 @@ from scenegraph.arrays import Array
 from scenegraph.batch.drawing import CameraChoice, Timeline
 from scenegraph.batch.inputs import Inputs
 from scenegraph.batch.labels import Label
-from scenegraph.batch.names import Typed
-from scenegraph.batch.order import DrawOptions, Product, Variant
+from scenegraph.batch.names import Argument
+from scenegraph.batch.spec import DrawOptions, OutputSpec, Variant
 from scenegraph.problems import Problem
 
 
@@ -34,28 +34,28 @@ class CheckJob:
     first: bool
 
 
-class Facts(NamedTuple):
+class VariantInfo(NamedTuple):
     """What planning needs of a variant. Most variants have equal ones. `seed` is the file's own, if it is used."""
 
     timeline: Timeline
     cameras: tuple[CameraChoice, ...]
     antialias: str
     seed: int | None
-    defaults: tuple[tuple[str, Typed], ...]
+    defaults: tuple[tuple[str, Argument], ...]
 
 
 @dataclass
 class CheckResult:
-    """For each variant its facts, or None if it is at fault, and its problems."""
+    """For each variant its info, or None if it is at fault, and its problems."""
 
-    variants: list[tuple[Facts | None, list[Problem]]] = field(default_factory=list)
+    variants: list[tuple[VariantInfo | None, list[Problem]]] = field(default_factory=list)
     labels: set[Label] = field(default_factory=set)
     inputs: Inputs = field(default_factory=Inputs)
 
 
 @dataclass(frozen=True)
 class DrawJob:
-    """Draw one frame of the file `path`, whose `stamp` stands for all that it is made from."""
+    """Draw one frame of the file `path`, whose `fingerprint` stands for all that it is made from."""
 
     scene: SceneFile
     options: DrawOptions
@@ -63,10 +63,10 @@ class DrawJob:
     camera: CameraChoice
     index: int
     timeline: Timeline
-    product: Product
+    output: OutputSpec
     backend: str | None
     path: Path
-    stamp: str
+    fingerprint: str
 
 
 @dataclass

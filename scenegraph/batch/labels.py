@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from scenegraph.api.state import SceneState
-from scenegraph.batch.order import DrawOptions
+from scenegraph.batch.spec import DrawOptions
 from scenegraph.posing.label_map import label_numbers
 from scenegraph.problems import SceneError
 

@@ -13,7 +13,7 @@ _UNSAFE = re.compile(r'[\x00-\x1f\x7f/\\:*?"<>|]')
 _FORMAT = re.compile(r"(.?[<>^])?[+-]?0?\d{0,2}(\.\d{1,2})?[deEfgxXs]?")
 
 
-class Typed(NamedTuple):
+class Argument(NamedTuple):
     """A value, and the text that it was given as."""
 
     text: str
@@ -40,7 +40,7 @@ class NameTemplate:
         self.fields = {name for _, name, _, _ in self._pieces if name}
         self.ending = Path(text).suffix.lower()
 
-    def fill(self, values: Mapping[str, Typed]) -> Path:
+    def fill(self, values: Mapping[str, Argument]) -> Path:
         parts = []
         for literal, name, form, _ in self._pieces:
             parts.append(literal)

@@ -55,7 +55,7 @@ def _block_interrupts() -> None:
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 
 
-class _Child:
+class _WorkerProcess:
     """One worker process, which is started when it is first needed and again if it dies."""
 
     def __init__(self) -> None:
@@ -113,8 +113,8 @@ class PoolExecutor(RemoteExecutor):
 
     def __init__(self, workers: int) -> None:
         super().__init__()
-        self._children = [_Child() for _ in range(workers)]
-        self._idle: LifoQueue[_Child] = LifoQueue()  # the last one used is already running
+        self._children = [_WorkerProcess() for _ in range(workers)]
+        self._idle: LifoQueue[_WorkerProcess] = LifoQueue()  # the last one used is already running
         for child in self._children:
             self._idle.put(child)
         self._threads = ThreadPoolExecutor(workers, "scenegraph-pool", _block_interrupts)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from scenegraph.problems import Problem, has_error
 
-_MOST_REMEMBERED = 1000
+_MAX_REMEMBERED = 1000
 
 
 class Reporter:
@@ -14,22 +14,22 @@ class Reporter:
     def __init__(self) -> None:
         self.written = self.kept = self.failed = 0
         self.failures: list[str] = []
-        self._told: dict[str, set[Problem]] = {"error": set(), "warning": set()}
+        self._reported: dict[str, set[Problem]] = {"error": set(), "warning": set()}
 
     def note(self, problems: Iterable[Problem], subject: str = "") -> None:
-        """Tells each problem once. An error among them counts `subject` as failed."""
+        """Shows each problem once. An error among them counts `subject` as failed."""
         problems = list(problems)
         for problem in problems:
-            told = self._told[problem.severity]
-            if problem not in told and len(told) < _MOST_REMEMBERED:
-                told.add(problem)
-                self.tell(problem)
+            shown = self._reported[problem.severity]
+            if problem not in shown and len(shown) < _MAX_REMEMBERED:
+                shown.add(problem)
+                self.show(problem)
         if has_error(problems):
             self.failed += 1
-            self.failures += [subject][: _MOST_REMEMBERED - len(self.failures)]
+            self.failures += [subject][: _MAX_REMEMBERED - len(self.failures)]
 
-    def tell(self, problem: Problem) -> None:
-        """A problem that has not been told before."""
+    def show(self, problem: Problem) -> None:
+        """A problem that has not been shown before."""
 
     def begin(self, activity: str, unit: str, total: int) -> None:
         """A stage of `total` steps begins."""

@@ -1,7 +1,7 @@
 """Tells finished files from missing and stale ones.
 
-There is no manifest for a kill to damage. Each picture or movie carries a stamp of what it was made from; a picture
-with a JSON file has its stamp there, with the checksum of each of its files.
+There is no manifest for a kill to damage. Each picture or movie carries a fingerprint of what it was made from; a
+picture with a JSON file has its fingerprint there, with the checksum of each of its files.
 """
 
 import json
@@ -17,30 +17,30 @@ from scenegraph.batch.jobs import DrawJob
 from scenegraph.files import scratch_prefix
 
 
-def description_of(job: DrawJob) -> dict[str, Any] | None:
+def read_sidecar(job: DrawJob) -> dict[str, Any] | None:
     """The JSON beside a picture, if it was made for this very job."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         entries = json.loads(job.path.with_suffix(".json").read_bytes())
-        if entries["fingerprint"] == job.stamp and ("annotations" in entries or not job.product.annotated):
+        if entries["fingerprint"] == job.fingerprint and ("annotations" in entries or not job.output.annotated):
             return entries
     return None
 
 
 def is_finished(job: DrawJob) -> bool:
-    paths = job.product.paths(job.path)
+    paths = job.output.paths(job.path)
     with suppress(OSError, ValueError, KeyError, TypeError):
         if not all(path.is_file() for path in paths.values()):
             return False
-        if not job.product.described:
+        if not job.output.has_sidecar:
             with job.path.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
-                return data.rfind(job.stamp.encode()) >= 0
-        if entries := description_of(job):
+                return data.rfind(job.fingerprint.encode()) >= 0
+        if entries := read_sidecar(job):
             del paths[".json"]
             return all(entries["crc32"][ending] == zlib.crc32(path.read_bytes()) for ending, path in paths.items())
     return False
 
 
-class Leftovers:
+class ScratchCleaner:
     """The scratch files of a killed run. Those of other names may belong to a run that is still going."""
 
     def __init__(self) -> None:
@@ -54,11 +54,11 @@ class Leftovers:
                         scratch.unlink(missing_ok=True)
 
 
-def stale_companions(job: DrawJob) -> list[str]:
+def stale_sidecars(job: DrawJob) -> list[str]:
     """The endings of what another run wrote beside this picture, and this one will leave as it is."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         entries = json.loads(job.path.with_suffix(".json").read_bytes())
-        if entries["fingerprint"] != job.stamp:
-            left = {".json", *entries["crc32"]} - job.product.paths(job.path).keys()
+        if entries["fingerprint"] != job.fingerprint:
+            left = {".json", *entries["crc32"]} - job.output.paths(job.path).keys()
             return sorted(ending for ending in left if job.path.with_suffix(ending).is_file())
     return []

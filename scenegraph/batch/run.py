@@ -1,4 +1,4 @@
-"""Carries out an order from beginning to end."""
+"""Runs a batch from beginning to end."""
 
 import os
 from collections.abc import Iterator
@@ -8,10 +8,10 @@ from pathlib import Path
 
 from scenegraph.batch.executor import Executor
 from scenegraph.batch.jobs import DrawJob
-from scenegraph.batch.order import Order
 from scenegraph.batch.plan import Plan
 from scenegraph.batch.reporter import Reporter
-from scenegraph.batch.resume import Leftovers, description_of, is_finished, stale_companions
+from scenegraph.batch.resume import ScratchCleaner, is_finished, read_sidecar, stale_sidecars
+from scenegraph.batch.spec import BatchSpec
 from scenegraph.batch.writer import Writer
 from scenegraph.hints import listing
 from scenegraph.output.coco import CocoImage, write_coco
@@ -19,38 +19,38 @@ from scenegraph.output.pictures import place_of
 from scenegraph.problems import Problem, problem_at
 
 
-def run(order: Order, executor: Executor, reporter: Reporter) -> None:
+def run(spec: BatchSpec, executor: Executor, reporter: Reporter) -> None:
     """A fault of one input goes to the `reporter`, and the rest go on. One that stops them all is raised."""
-    plan = Plan(order, executor, reporter)
+    plan = Plan(spec, executor, reporter)
     if plan.frame_count == 0:
         return
     plan.check_names()
-    plan.automatic_antialias = executor.automatic_antialias(order.backend)
+    plan.automatic_antialias = executor.automatic_antialias(spec.backend)
     reporter.begin("rendering", "frame", plan.frame_count)
     with closing(Writer(reporter)) as writer:
         for job, finish in executor.draw(_jobs_to_draw(plan, reporter, writer)):
             writer.add(job, finish)
         writer.wait()
-    if order.coco and reporter.written + reporter.kept:
+    if spec.coco and reporter.written + reporter.kept:
         if not plan.labels:
             reporter.note([Problem("no node has a 'label', so the COCO file has no annotations.", severity="warning")])
-        if order.resume:
-            Leftovers().clear([order.coco])
-        write_coco(order.coco, plan.labels, _coco_images(plan, order.coco.parent))
-        reporter.wrote([order.coco])
+        if spec.resume:
+            ScratchCleaner().clear([spec.coco])
+        write_coco(spec.coco, plan.labels, _coco_images(plan, spec.coco.parent))
+        reporter.wrote([spec.coco])
 
 
 def _jobs_to_draw(plan: Plan, reporter: Reporter, writer: Writer) -> Iterator[DrawJob]:
-    leftovers = Leftovers()
+    cleaner = ScratchCleaner()
     for job in plan.first_jobs():
-        frames = job.timeline.frames if job.product.movie else 1
-        if plan.order.resume:
-            leftovers.clear(job.product.paths(job.path).values())
+        frames = job.timeline.frames if job.output.movie else 1
+        if plan.spec.resume:
+            cleaner.clear(job.output.paths(job.path).values())
             if is_finished(job):
                 reporter.kept += 1
                 reporter.advance(frames, skipped=True)
                 continue
-        if stale := stale_companions(job):
+        if stale := stale_sidecars(job):
             message = f"{listing(stale)} files from an earlier run are left here, and may not match the new pictures."
             reporter.note([problem_at(place_of(job.path.parent), message, "warning")])
         yield job
@@ -64,7 +64,7 @@ def _jobs_to_draw(plan: Plan, reporter: Reporter, writer: Writer) -> Iterator[Dr
 def _coco_images(plan: Plan, folder: Path) -> Iterator[CocoImage]:
     """Read back from each picture's JSON, so that a resumed batch gives the same file as an unbroken one."""
     for number, job in enumerate(plan.first_jobs(), 1):
-        if entries := description_of(job):
+        if entries := read_sidecar(job):
             yield CocoImage(number, _name_from(folder, job.path), entries["size"], entries["annotations"])
 
 

@@ -11,10 +11,10 @@ from scenegraph.api.state import SceneState
 from scenegraph.batch.drawing import cameras_of, draw_frame, prepare, timeline_of
 from scenegraph.batch.encoding import encode
 from scenegraph.batch.inputs import Inputs, RecordingFiles, ShippedFiles
-from scenegraph.batch.jobs import CheckJob, CheckResult, DrawJob, DrawResult, Facts, SceneFile
+from scenegraph.batch.jobs import CheckJob, CheckResult, DrawJob, DrawResult, SceneFile, VariantInfo
 from scenegraph.batch.labels import labels_of
-from scenegraph.batch.names import OWN_FIELDS, Typed
-from scenegraph.batch.order import DrawOptions, Variant
+from scenegraph.batch.names import OWN_FIELDS, Argument
+from scenegraph.batch.spec import DrawOptions, Variant
 from scenegraph.document.written import plain
 from scenegraph.files import Files, display_name
 from scenegraph.hints import suggest
@@ -68,19 +68,19 @@ class Worker:
             for variant in job.variants:
                 with self._collecting(job.scene) as problems:
                     state = self._expand(job.scene, variant, job.options)
-                    facts = _facts(state, variant, job)
+                    info = _variant_info(state, variant, job)
                     found.labels.update(labels_of(state, job.options))
-                found.variants.append((None if has_error(problems) else facts, problems))
-                if isinstance(self._files, ShippedFiles) and self._files.lacking:
+                found.variants.append((None if has_error(problems) else info, problems))
+                if isinstance(self._files, ShippedFiles) and self._files.missed:
                     self._scene = None
                     return None
             if isinstance(self._files, RecordingFiles):
-                found.inputs.absorb(self._files.inputs)
+                found.inputs.merge(self._files.inputs)
         return found
 
     def draw(self, job: DrawJob) -> Callable[[], DrawResult]:
         """Gives the rest of the work, which needs no GPU and may be done on another thread."""
-        outputs = {*job.product.outputs, *["id"] * job.product.described}
+        outputs = {*job.output.outputs, *["id"] * job.output.has_sidecar}
         with self._lock, self._collecting(job.scene) as problems:
             self._open(job.scene)
             state = self._expand(job.scene, job.variant, job.options)
@@ -89,7 +89,7 @@ class Worker:
         return partial(DrawResult, problems) if has_error(problems) else partial(encode, job, frame, problems)
 
 
-def _facts(state: SceneState, variant: Variant, job: CheckJob) -> Facts:
+def _variant_info(state: SceneState, variant: Variant, job: CheckJob) -> VariantInfo:
     options, params = job.options, plain(state.graph.params)
     settings, cameras = state.settings(options.settings), cameras_of(state, options)
     for name in sorted(job.named - params.keys()):
@@ -99,12 +99,12 @@ def _facts(state: SceneState, variant: Variant, job: CheckJob) -> Facts:
         state.evaluator.snapshot(settings, options.start)
     defaults = tuple((name, _as_written(params[name])) for name in sorted(job.named - variant.params.keys()))
     seed = state.graph.seed if variant.seed is None else None
-    return Facts(timeline_of(state, options), cameras, settings.antialias, seed, defaults)
+    return VariantInfo(timeline_of(state, options), cameras, settings.antialias, seed, defaults)
 
 
-def _as_written(value: object) -> Typed:
+def _as_written(value: object) -> Argument:
     text = str(value).lower() if isinstance(value, bool) else str(value)
-    return Typed(text, value if isinstance(value, int | float) else text)
+    return Argument(text, value if isinstance(value, int | float) else text)
 
 
 # What a worker process runs. These are functions of the module so that they can be sent by name.

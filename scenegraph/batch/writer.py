@@ -14,7 +14,7 @@ from scenegraph.output.movies import MovieWriter, writing_movie
 from scenegraph.output.pictures import place_of
 from scenegraph.problems import Problem, SceneError, has_error, problem_at
 
-_MOST_WAITING = 3
+_MAX_PENDING = 3
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 
 
@@ -32,7 +32,7 @@ class Writer:
 
     def add(self, job: DrawJob, finish: Callable[[], DrawResult]) -> None:
         self._waiting.append(self._thread.submit(self._write, job, finish))
-        while len(self._waiting) > _MOST_WAITING:
+        while len(self._waiting) > _MAX_PENDING:
             self._waiting.popleft().result()
 
     def wait(self) -> None:
@@ -76,7 +76,7 @@ class Writer:
 
     def _write_files(self, job: DrawJob, result: DrawResult) -> None:
         """None takes its place until all are written. The JSON, which vouches for the rest, goes last."""
-        paths = job.product.paths(job.path)
+        paths = job.output.paths(job.path)
         with ExitStack() as stack:
             for ending, path in reversed(paths.items()):
                 stack.enter_context(replacing(path)).write_bytes(result.files[ending])
@@ -87,7 +87,9 @@ class Writer:
         with self._open as stack:  # an error, or the last frame, ends the movie
             if self._movie is None:
                 height, width, _ = result.pixels.shape
-                self._movie = stack.enter_context(writing_movie(job.path, (width, height), job.timeline.fps, job.stamp))
+                self._movie = stack.enter_context(
+                    writing_movie(job.path, (width, height), job.timeline.fps, job.fingerprint)
+                )
             self._movie.add(result.pixels)
             if job.index + 1 < job.timeline.frames:
                 self._open = stack.pop_all()

@@ -1,4 +1,4 @@
-"""The options of `render` that make sequences and batches, and the order that they add up to."""
+"""The options of `render` that make sequences and batches, and the batch that they describe."""
 
 import re
 from pathlib import Path
@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from scenegraph.batch.names import OWN_FIELDS, NameTemplate, Typed
-from scenegraph.batch.order import MOST_PICTURES, DrawOptions, Order, Product
-from scenegraph.cli.loading import Loading
+from scenegraph.batch.names import OWN_FIELDS, Argument, NameTemplate
+from scenegraph.batch.spec import MAX_PICTURES, BatchSpec, DrawOptions, OutputSpec
+from scenegraph.cli.loading import LoadOptions
 from scenegraph.cli.options import FILE, given_settings, numbers_in, parse_value, split_assignment, stacked
 from scenegraph.problems import Fault, SceneError
 
@@ -47,14 +47,14 @@ def _seeds(context: click.Context, option: click.Parameter, text: str | None) ->
     return [] if text is None else parse_seeds(text)
 
 
-def _sweeps(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[Typed]]:
+def _sweeps(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, list[Argument]]:
     sweeps = {}
     for name, text in map(split_assignment, texts):
         if name in sweeps:
             raise click.BadParameter(f"'{name}' is swept twice. Give all its values at once: {name}=a,b,c.")
         if "" in (values := split_values(text)):
             raise click.BadParameter(f"a value of '{name}' is empty. Write {name}=a,b,c.")
-        sweeps[name] = [Typed(value, parse_value(value)) for value in values]
+        sweeps[name] = [Argument(value, parse_value(value)) for value in values]
     return sweeps
 
 
@@ -130,7 +130,7 @@ def _template(output: str | None) -> NameTemplate:
     return name
 
 
-def make_order(loading: Loading, given: dict[str, Any]) -> Order:
+def make_batch_spec(loading: LoadOptions, given: dict[str, Any]) -> BatchSpec:
     """`given` holds every other option of `render` by its name."""
     name = _template(given["output"])
     keys = ("size", "camera", "view", "background", "antialias", "duration", "fps", "labels")
@@ -141,11 +141,11 @@ def make_order(loading: Loading, given: dict[str, Any]) -> Order:
     movie = not numbered and (name.ending in _MOVIES or animated)
     seed = loading.seed
     params = {key: [typed] for key, typed in loading.typed.items()}
-    order = Order(
+    spec = BatchSpec(
         given["files"],
         name,
         DrawOptions(settings, given["time"] or 0.0, movie or numbered, given["turntable"], all_cameras),
-        Product(name.ending, given["outputs"], movie, given["preview"], given["coco"] is not None),
+        OutputSpec(name.ending, given["outputs"], movie, given["preview"], given["coco"] is not None),
         params | given["sweep"],
         given["seeds"] if seed is None else [range(seed, seed + 1)],
         root=loading.root,
@@ -153,31 +153,33 @@ def make_order(loading: Loading, given: dict[str, Any]) -> Order:
         strict=loading.strict,
         **{key: given[key] for key in ("backend", "resume", "coco")},
     )
-    _refuse_contradictions(order, loading, given)
-    return order
+    _refuse_contradictions(spec, loading, given)
+    return spec
 
 
-def _refuse_contradictions(order: Order, loading: Loading, given: dict[str, Any]) -> None:
+def _refuse_contradictions(spec: BatchSpec, loading: LoadOptions, given: dict[str, Any]) -> None:
     def refuse(condition: object, message: str) -> None:
         if condition:
             raise click.UsageError(message)
 
-    product, numbered = order.product, "-o frames/{frame:04d}.png"
+    output, numbered = spec.output, "-o frames/{frame:04d}.png"
     for option in ("turntable", "duration", "fps"):
         refuse(
-            given[option] and not order.options.sequence,
+            given[option] and not spec.options.sequence,
             f"--{option} needs a sequence. Name one, as in -o film.mp4, -o film.gif or {numbered}.",
         )
     refuse(
-        product.ending in _MOVIES[1:] and not product.movie,
+        output.ending in _MOVIES[1:] and not output.movie,
         "a video holds all its frames, so its name cannot hold {frame}.",
     )
-    refuse(product.movie and product.described, f"ground truth goes beside single pictures. Use {numbered}.")
-    refuse(product.preview and not product.truths, "--preview shows ground truth. Add some: --outputs color,depth.")
-    refuse(product.annotated and "color" not in product.outputs, "--coco lists pictures, so --outputs needs color.")
-    refuse(given["labels"] and not product.described, "--labels numbers ground truth. Add some: --outputs color,label.")
+    refuse(output.movie and output.has_sidecar, f"ground truth goes beside single pictures. Use {numbered}.")
+    refuse(output.preview and not output.ground_truth, "--preview shows ground truth. Add some: --outputs color,depth.")
+    refuse(output.annotated and "color" not in output.outputs, "--coco lists pictures, so --outputs needs color.")
     refuse(
-        order.coco and (_is_folder(order.coco) or order.coco in Path(order.name.text).parents),
+        given["labels"] and not output.has_sidecar, "--labels numbers ground truth. Add some: --outputs color,label."
+    )
+    refuse(
+        spec.coco and (_is_folder(spec.coco) or spec.coco in Path(spec.name.text).parents),
         "--coco names a file, not a folder, as in --coco data/coco.json.",
     )
     refuse(given["seeds"] and loading.seed is not None, "--seed and --seeds contradict each other. Keep one.")
@@ -191,6 +193,6 @@ def _refuse_contradictions(order: Order, loading: Loading, given: dict[str, Any]
             + " Use --seeds." * (name == "seed"),
         )
     refuse(
-        order.variant_count * len(order.files) > MOST_PICTURES,
-        f"that is more than the limit of {MOST_PICTURES:,} pictures in one batch. Split it up.",
+        spec.variant_count * len(spec.files) > MAX_PICTURES,
+        f"that is more than the limit of {MAX_PICTURES:,} pictures in one batch. Split it up.",
     )

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from scenegraph.cli.loading import Loading, loading_options
-from scenegraph.cli.messages import FAULT, tell_error
+from scenegraph.cli.loading import LoadOptions, loading_options
+from scenegraph.cli.messages import FAULT, print_problems
 from scenegraph.cli.options import FILE, camera_options, given_settings, time_option
 from scenegraph.problems import Problem, SceneError, collecting_problems, has_error
 
@@ -18,7 +18,7 @@ from scenegraph.problems import Problem, SceneError, collecting_problems, has_er
 @time_option
 @camera_options
 @loading_options
-def check(files: tuple[Path, ...], as_json: bool, time: float | None, loading: Loading, **settings: Any) -> None:
+def check(files: tuple[Path, ...], as_json: bool, time: float | None, loading: LoadOptions, **settings: Any) -> None:
     """Report every problem, with no rendering.
 
     \b
@@ -39,7 +39,7 @@ def check(files: tuple[Path, ...], as_json: bool, time: float | None, loading: L
             state.evaluator.snapshot(chosen, time or 0)
         everything += found
         if not as_json:
-            tell_error(SceneError(p for p in found if not loading.quiet or p.severity == "error"))
+            print_problems(SceneError(p for p in found if not loading.quiet or p.severity == "error"))
             if not found and not loading.quiet:
                 click.echo(f"{file}: ok")
     if as_json:

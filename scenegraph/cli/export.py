@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from scenegraph.cli.loading import Loading, loading_options
-from scenegraph.cli.messages import telling_warnings
+from scenegraph.cli.loading import LoadOptions, loading_options
+from scenegraph.cli.messages import printing_warnings
 from scenegraph.cli.options import FILE, time_option
 
 
@@ -16,7 +16,7 @@ from scenegraph.cli.options import FILE, time_option
 @click.option("--duration", type=float, metavar="SECONDS", help="The length of a GLB's clip. [default: the scene's]")
 @click.option("--fps", type=float, help="Keys a second in a GLB's clip. [default: the scene's]")
 @loading_options
-def export(file: Path, output: Path, time: float | None, loading: Loading, **timing: float | None) -> None:
+def export(file: Path, output: Path, time: float | None, loading: LoadOptions, **timing: float | None) -> None:
     """Write a scene as a model file.
 
     A GLB file gets the whole animation, unless --time picks one moment.
@@ -30,7 +30,7 @@ def export(file: Path, output: Path, time: float | None, loading: Loading, **tim
         raise click.UsageError("--duration and --fps shape an animation, so they need a .glb output and no --time.")
     from scenegraph.export import encode, write_all
 
-    with telling_warnings(loading.strict, loading.quiet):
+    with printing_warnings(loading.strict, loading.quiet):
         state = loading.open(file)
         settings = state.settings(timing)
         duration = state.graph.duration if settings.duration is None else settings.duration

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from scenegraph.cli.loading import Loading, loading_options
-from scenegraph.cli.messages import telling_warnings
+from scenegraph.cli.loading import LoadOptions, loading_options
+from scenegraph.cli.messages import printing_warnings
 from scenegraph.cli.options import FILE, camera_options, given_settings, numbers_in, time_option
 
 
@@ -30,7 +30,7 @@ def inspect(
     point: list[float] | None,
     as_json: bool,
     time: float | None,
-    loading: Loading,
+    loading: LoadOptions,
     **settings: Any,
 ) -> None:
     """Show the node tree, or a node's matrices.
@@ -45,18 +45,18 @@ def inspect(
 
     if point is not None and node is None:
         raise click.UsageError("--point needs --node, to say whose point it is.")
-    with telling_warnings(loading.strict, loading.quiet):
+    with printing_warnings(loading.strict, loading.quiet):
         state = loading.open(file)
         chosen = state.settings(given_settings(**settings))
-        facts = (
+        info = (
             describe_scene(state, chosen, time or 0)
             if node is None
             else describe_node(state, node, chosen, time or 0, point)
         )
     if as_json:
-        click.echo(json.dumps(facts | ({"paths": state.tree.all_paths()} if node is None else {}), indent=2))
+        click.echo(json.dumps(info | ({"paths": state.tree.all_paths()} if node is None else {}), indent=2))
     else:
-        click.echo("\n".join([*outline(state.tree), "", *_summary(facts)] if node is None else _matrices(facts)))
+        click.echo("\n".join([*outline(state.tree), "", *_summary(info)] if node is None else _matrices(info)))
 
 
 def _numbers(values: list[float] | None, width: int = 11) -> str:
@@ -67,15 +67,15 @@ def _numbers(values: list[float] | None, width: int = 11) -> str:
     )
 
 
-def _summary(facts: dict[str, Any]) -> Iterator[str]:
-    yield ", ".join(f"{count:,} {name[:-1] if count == 1 else name}" for name, count in facts["counts"].items())
-    low, high = (_numbers(corner, 1).replace(" ", ", ") for corner in facts["bounds"])
-    yield f"bounds    [{low}] to [{high}], with {facts['up'].upper()} up"
-    yield f"camera    {facts['camera'] or 'automatic'}, {facts['size'][0]} x {facts['size'][1]}"
-    yield f"duration  {facts['duration']:g} s"
-    if facts["params"]:
-        yield "params    " + ", ".join(f"{name}={value}" for name, value in facts["params"].items())
-    for path, model in facts["models"].items():
+def _summary(info: dict[str, Any]) -> Iterator[str]:
+    yield ", ".join(f"{count:,} {name[:-1] if count == 1 else name}" for name, count in info["counts"].items())
+    low, high = (_numbers(corner, 1).replace(" ", ", ") for corner in info["bounds"])
+    yield f"bounds    [{low}] to [{high}], with {info['up'].upper()} up"
+    yield f"camera    {info['camera'] or 'automatic'}, {info['size'][0]} x {info['size'][1]}"
+    yield f"duration  {info['duration']:g} s"
+    if info["params"]:
+        yield "params    " + ", ".join(f"{name}={value}" for name, value in info["params"].items())
+    for path, model in info["models"].items():
         if model["clips"]:
             yield f"clips     {path}: {', '.join(model['clips'])}"
         if model["joints"]:
@@ -90,8 +90,8 @@ def _joint(joint: dict[str, Any]) -> str:
     return line + (f", as {joint['mimics']} does" if joint["mimics"] else "")
 
 
-def _matrices(facts: dict[str, Any]) -> Iterator[str]:
-    yield facts["path"]
+def _matrices(info: dict[str, Any]) -> Iterator[str]:
+    yield info["path"]
     titles = {
         "local": "parent from model",
         "world": "world from model",
@@ -102,7 +102,7 @@ def _matrices(facts: dict[str, Any]) -> Iterator[str]:
     }
     for name, title in titles.items():
         yield f"\n{name} ({title})"
-        yield from map(_numbers, facts[name])
-    if "point" in facts:
+        yield from map(_numbers, info[name])
+    if "point" in info:
         yield "\npoint"
-        yield from (f"  {space:6}{_numbers(values)}" for space, values in facts["point"].items())
+        yield from (f"  {space:6}{_numbers(values)}" for space, values in info["point"].items())

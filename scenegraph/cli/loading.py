@@ -1,4 +1,4 @@
-"""The options that say how a file is opened, which reach a command as one `Loading`."""
+"""The options that say how a file is opened, which reach a command as one `LoadOptions`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from scenegraph.batch.names import Typed
+from scenegraph.batch.names import Argument
 from scenegraph.cli.options import choice, parse_value, split_assignment, stacked
 
 if TYPE_CHECKING:
@@ -16,10 +16,10 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Loading:
+class LoadOptions:
     """`typed` holds each parameter as it was typed, with its value."""
 
-    typed: dict[str, Typed]
+    typed: dict[str, Argument]
     seed: int | None
     up: str | None
     root: Path | None
@@ -37,8 +37,8 @@ class Loading:
         return open_file(file, Files(self.root), self.params, self.seed, self.up)
 
 
-def _assignments(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, Typed]:
-    return {name: Typed(text, parse_value(text)) for name, text in map(split_assignment, texts)}
+def _assignments(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, Argument]:
+    return {name: Argument(text, parse_value(text)) for name, text in map(split_assignment, texts)}
 
 
 _options = stacked(
@@ -65,7 +65,7 @@ _options = stacked(
 def loading_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def gather(*arguments: Any, **given: Any) -> None:
-        loading = Loading(**{field.name: given.pop(field.name) for field in fields(Loading)})
+        loading = LoadOptions(**{field.name: given.pop(field.name) for field in fields(LoadOptions)})
         command(*arguments, loading=loading, **given)
 
     return _options(gather)

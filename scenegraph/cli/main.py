@@ -12,7 +12,7 @@ from scenegraph.cli.check import check
 from scenegraph.cli.doctor import doctor
 from scenegraph.cli.export import export
 from scenegraph.cli.inspect import inspect
-from scenegraph.cli.messages import FAULT, NO_ADAPTER, tell, tell_error
+from scenegraph.cli.messages import FAULT, NO_ADAPTER, echo_stderr, print_problems
 from scenegraph.cli.new import new
 from scenegraph.cli.render import render
 from scenegraph.cli.schema import schema
@@ -25,13 +25,13 @@ class _Commands(click.Group):
         try:
             return super().invoke(context)
         except SceneError as error:
-            tell_error(error)
+            print_problems(error)
             context.exit(FAULT)
         except DeviceError as error:
-            tell(f"error: {error}")
+            echo_stderr(f"error: {error}")
             context.exit(NO_ADAPTER)
         except MemoryError:
-            tell("error: there is not enough memory for this scene at this size.")
+            echo_stderr("error: there is not enough memory for this scene at this size.")
             context.exit(FAULT)
 
     def resolve_command(self, context: click.Context, arguments: list[str]) -> Any:
@@ -61,7 +61,7 @@ for command in (render, check, inspect, view, new, schema, export, doctor):
 
 
 def main() -> None:
-    # Our products are small, and the idle threads of a BLAS library would spin on the cores that draw.
+    # Our matrices are small, and the idle threads of a BLAS library would spin on the cores that draw.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Start-up is mostly imports and wgpu's parsing of C types: many objects, and little to collect.
     gc.set_threshold(100_000)

@@ -9,10 +9,10 @@ from typing import Any
 import click
 
 from scenegraph.batch.reporter import Reporter
-from scenegraph.cli.messages import tell
+from scenegraph.cli.messages import echo_stderr
 from scenegraph.problems import Problem
 
-_MOST_LISTED, _MOST_FAILURES = 20, 200
+_MAX_LISTED, _MAX_FAILURES = 20, 200
 
 
 class Progress(Reporter):
@@ -24,10 +24,10 @@ class Progress(Reporter):
         self._listed: list[Path] = []
         self._last: Path | None = None
 
-    def tell(self, problem: Problem) -> None:
+    def show(self, problem: Problem) -> None:
         if problem.severity == "error" or not self._quiet:
             with nullcontext() if self._bar is None else self._bar.external_write_mode(sys.stderr):
-                tell(problem)
+                echo_stderr(problem)
 
     def begin(self, activity: str, unit: str, total: int) -> None:
         self._end_bar()
@@ -49,7 +49,7 @@ class Progress(Reporter):
     def wrote(self, paths: list[Path]) -> None:
         super().wrote(paths)
         self._last = paths[0]
-        if self.written <= _MOST_LISTED:
+        if self.written <= _MAX_LISTED:
             self._listed += paths
 
     def _end_bar(self) -> None:
@@ -62,13 +62,13 @@ class Progress(Reporter):
         self._end_bar()
         if not self._quiet:
             many = [f"{self.written:,} outputs, from {path} to {self._last}" for path in self._listed[:1]]
-            for line in many if self.written > _MOST_LISTED else self._listed:
+            for line in many if self.written > _MAX_LISTED else self._listed:
                 click.echo(f"wrote {line}")
             if self.kept:
                 click.echo(f"kept {self.kept:,} already up to date")
         if self.failed and self.failed + self.written + self.kept > 1:
-            tell(f"{self.failed:,} failed:")
-            for subject in self.failures[:_MOST_FAILURES]:
-                tell(f"  {subject}")
-            if self.failed > _MOST_FAILURES:
-                tell(f"  and {self.failed - _MOST_FAILURES:,} more")
+            echo_stderr(f"{self.failed:,} failed:")
+            for subject in self.failures[:_MAX_FAILURES]:
+                echo_stderr(f"  {subject}")
+            if self.failed > _MAX_FAILURES:
+                echo_stderr(f"  and {self.failed - _MAX_FAILURES:,} more")

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from scenegraph.cli.batch_options import batch_options, make_order
-from scenegraph.cli.loading import Loading, loading_options
-from scenegraph.cli.messages import FAULT, tell
+from scenegraph.cli.batch_options import batch_options, make_batch_spec
+from scenegraph.cli.loading import LoadOptions, loading_options
+from scenegraph.cli.messages import FAULT, echo_stderr
 from scenegraph.cli.options import FILE, camera_options, picture_options, time_option
 from scenegraph.cli.progress import Progress
 from scenegraph.hints import missing_extra
@@ -29,7 +29,7 @@ _INTERRUPTED = 130
 @loading_options
 @batch_options
 @click.pass_context
-def render(context: click.Context, /, loading: Loading, **given: Any) -> None:
+def render(context: click.Context, /, loading: LoadOptions, **given: Any) -> None:
     """Draw scene or model files to pictures, video or ground truth.
 
     The output's ending picks PNG, JPEG, WebP, GIF, MP4 or WebM. Its name may hold {scene}, {frame:04d}, {seed},
@@ -48,13 +48,13 @@ def render(context: click.Context, /, loading: Loading, **given: Any) -> None:
     from scenegraph.batch.run import run
     from scenegraph.output.movies import check_encoder
 
-    order = make_order(loading, given)
-    check_encoder(order.product.ending)
+    spec = make_batch_spec(loading, given)
+    check_encoder(spec.output.ending)
     try:
         with closing(Progress(loading.quiet)) as progress, closing(_executor(given, loading.quiet)) as executor:
-            run(order, executor, progress)
+            run(spec, executor, progress)
     except KeyboardInterrupt:
-        tell("interrupted. Run the command again with --resume to finish.")
+        echo_stderr("interrupted. Run the command again with --resume to finish.")
         context.exit(_INTERRUPTED)
     if progress.failed:
         context.exit(FAULT)
@@ -66,7 +66,7 @@ def _executor(given: dict[str, Any], quiet: bool) -> "Executor":
             raise SceneError(missing_extra("--scheduler", "cluster"))
         from scenegraph.batch.cluster import ClusterExecutor
 
-        return ClusterExecutor(given["scheduler"], (lambda text: None) if quiet else tell)
+        return ClusterExecutor(given["scheduler"], (lambda text: None) if quiet else echo_stderr)
     if (given["workers"] or 1) > 1:
         from scenegraph.batch.pool import PoolExecutor
 

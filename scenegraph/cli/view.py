@@ -10,8 +10,8 @@ from typing import Any
 
 import click
 
-from scenegraph.cli.loading import Loading, loading_options
-from scenegraph.cli.messages import tell, tell_error
+from scenegraph.cli.loading import LoadOptions, loading_options
+from scenegraph.cli.messages import echo_stderr, print_problems
 from scenegraph.cli.options import FILE, camera_options, given_settings, picture_options, time_option
 from scenegraph.hints import missing_extra
 from scenegraph.problems import Problem, SceneError
@@ -39,7 +39,7 @@ def view(
     window: bool,
     time: float | None,
     backend: str | None,
-    loading: Loading,
+    loading: LoadOptions,
     **settings: Any,
 ) -> None:
     """See a scene live: turn it, play it, pick its nodes. Saving the file reloads it.
@@ -52,30 +52,30 @@ def view(
     """
 
     def report(problems: list[Problem]) -> None:
-        tell_error(SceneError(problem for problem in problems if not loading.quiet or problem.severity == "error"))
+        print_problems(SceneError(problem for problem in problems if not loading.quiet or problem.severity == "error"))
 
     settings = given_settings(**settings)
     with suppress(KeyboardInterrupt), _needing_extra():
+        from scenegraph.viewer.controller import ViewController
         from scenegraph.viewer.live_scene import LiveScene
-        from scenegraph.viewer.viewing import Viewing
 
         scene = LiveScene(
             file, loading.root, loading.params, loading.seed, settings, loading.strict, report, loading.up
         )
 
-        def start_viewing() -> Viewing:
-            return Viewing(scene, backend, time or 0)
+        def make_controller() -> ViewController:
+            return ViewController(scene, backend, time or 0)
 
         if window:
             from scenegraph.gpu.window import NoWindow
             from scenegraph.viewer.window import show_window
 
             try:
-                show_window(scene, start_viewing)
+                show_window(scene, make_controller)
                 return
             except NoWindow as reason:
                 if not loading.quiet:
-                    tell(f"notice: no window can be opened here ({reason}), so the browser is used.")
+                    echo_stderr(f"notice: no window can be opened here ({reason}), so the browser is used.")
 
         from scenegraph.api.renderer import shared_renderer
         from scenegraph.viewer.server import serve
@@ -86,7 +86,7 @@ def view(
                 _open_browser(address)
 
         shared_renderer(backend)  # with no adapter, fail before there is an address
-        serve(scene, start_viewing, host, port, announce)
+        serve(scene, make_controller, host, port, announce)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from scenegraph.export.gltf.scene import encode_glb
-from scenegraph.export.job import Job
+from scenegraph.export.job import ExportJob
 from scenegraph.export.obj import encode_obj
 from scenegraph.export.ply import encode_ply
 from scenegraph.export.stl import encode_stl
@@ -25,7 +25,7 @@ def encode(
     suffix, place = path.suffix.lower(), Location(Source(str(path)))
     if suffix not in _ENCODERS:
         raise error_at(place, f"a scene is exported as one of: {', '.join(EXPORT_SUFFIXES)}.")
-    job = Job(evaluator, settings, path, duration, time)
+    job = ExportJob(evaluator, settings, path, duration, time)
     try:
         contents = _ENCODERS[suffix](job)
     except Fault as fault:

@@ -6,7 +6,7 @@ import numpy as np
 
 from scenegraph.arrays import Array, groups, unit
 from scenegraph.assets.material import Material
-from scenegraph.export.job import Job
+from scenegraph.export.job import ExportJob
 from scenegraph.export.surfaces import portable, settled_materials
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.transforms import cofactors, transform_points
@@ -34,13 +34,13 @@ class Copies:
         return (self.indices + starts[:, None, None]).reshape(-1, self.mesh.corners)
 
 
-def flatten(job: Job) -> list[Copies]:
+def flatten(job: ExportJob) -> list[Copies]:
     tree = job.tree
     world, items, meshes = job.evaluator.posed(job.start)
     materials, material_of = settled_materials(tree)
-    job.lose("animation (time 0 is written)", tree.moves and job.time is None)
-    job.lose("cameras", len(tree.rows_with("camera")))
-    job.lose("lights", len(tree.rows_with("light")) or job.settings.environment)
+    job.note_loss("animation (time 0 is written)", tree.moves and job.time is None)
+    job.note_loss("cameras", len(tree.rows_with("camera")))
+    job.note_loss("lights", len(tree.rows_with("light")) or job.settings.environment)
     found = []
     for members in groups(items.mesh * len(materials) + material_of):
         material = materials[material_of[members[0]]]

@@ -10,7 +10,7 @@ from scenegraph.posing.evaluator import Evaluator
 
 
 @dataclass
-class Job:
+class ExportJob:
     """With a `time`, only that moment is wanted."""
 
     evaluator: Evaluator
@@ -28,10 +28,10 @@ class Job:
     def start(self) -> float:
         return self.time or 0.0
 
-    def lose(self, what: str, when: object = True) -> None:
+    def note_loss(self, what: str, when: object = True) -> None:
         if when:
             self.losses[what] = None
 
-    def lose_stroke_sizes(self, material: Material) -> None:
+    def note_lost_widths(self, material: Material) -> None:
         usual = Material.line_width, Material.point_size
-        self.lose("line widths and point sizes", (material.line_width, material.point_size) != usual)
+        self.note_loss("line widths and point sizes", (material.line_width, material.point_size) != usual)

@@ -10,14 +10,14 @@ from scenegraph.arrays import Array
 from scenegraph.assets.images import Image, encode_png, without_alpha
 from scenegraph.assets.material import Material, Texture
 from scenegraph.export.flattening import Copies, flatten, needs_doubles, text_rows
-from scenegraph.export.job import Job
+from scenegraph.export.job import ExportJob
 
 _MAPS = {"texture": "map_Kd", "emissive_texture": "map_Ke", "normal_texture": "norm"}
 
 
-def encode_obj(job: Job) -> dict[Path, bytes]:
+def encode_obj(job: ExportJob) -> dict[Path, bytes]:
     everything = flatten(job)
-    library = _Library(job)
+    library = _MtlWriter(job)
     digits = 15 if needs_doubles(np.concatenate([copies.vertices.reshape(-1, 3) for copies in everything])) else 8
     by_node: dict[int, list[tuple[Copies, int]]] = defaultdict(list)
     for copies in everything:
@@ -29,7 +29,7 @@ def encode_obj(job: Job) -> dict[Path, bytes]:
         for copies, k in by_node[node]:
             text.append(f"usemtl {library.name_of(copies.material)}\n")
             text += _statements(copies, k, firsts, digits)
-            job.lose("the alpha of vertex colours", copies.mesh.translucent)
+            job.note_loss("the alpha of vertex colours", copies.mesh.translucent)
     return {job.path: "".join(text).encode(), library.path: "".join(library.text).encode()} | library.images
 
 
@@ -47,7 +47,7 @@ def _statements(copies: Copies, k: int, firsts: Array, digits: int) -> list[str]
         text = [text_rows(position + " %.4f %.4f %.4f\n", np.column_stack([vertices, mesh.colors[:, :3]]))]
     has_uvs = mesh.uvs is not None and mesh.corners == 3
     if mesh.uvs is not None and has_uvs:
-        text.append(text_rows("vt %.7g %.7g\n", _laid(mesh.uvs, copies.material) * (1, -1) + (0, 1)))
+        text.append(text_rows("vt %.7g %.7g\n", _transformed_uvs(mesh.uvs, copies.material) * (1, -1) + (0, 1)))
     if copies.normals is not None:
         text.append(text_rows("vn %.5f %.5f %.5f\n", copies.normals[k]))
     present = np.array([True, has_uvs, copies.normals is not None])
@@ -68,7 +68,7 @@ def _leading_map(material: Material) -> Texture | None:
     return next((texture for slot, texture in material.textures.items() if slot in _MAPS and not texture.uv_set), None)
 
 
-def _laid(uvs: Array, material: Material) -> Array:
+def _transformed_uvs(uvs: Array, material: Material) -> Array:
     """With the texture's transform worked in, as few readers obey MTL's options and none of those rotates."""
     if (texture := _leading_map(material)) is None:
         return uvs
@@ -76,8 +76,8 @@ def _laid(uvs: Array, material: Material) -> Array:
     return (uvs * texture.scale) @ np.array([[cosine, -sine], [sine, cosine]]) + texture.offset
 
 
-class _Library:
-    def __init__(self, job: Job) -> None:
+class _MtlWriter:
+    def __init__(self, job: ExportJob) -> None:
         self._job = job
         self.path = job.path.with_name(f"{_word(job.path.stem)}.mtl")
         self.text: list[str] = []
@@ -94,11 +94,11 @@ class _Library:
 
     def _colors(self, material: Material) -> list[str]:
         job = self._job
-        job.lose_stroke_sizes(material)
-        job.lose("'alpha_cutoff'", material.alpha_cutoff is not None)
-        job.lose("unlit shading", material.type == "unlit")
-        job.lose("glass", material.transmission)
-        job.lose("'emissive_intensity'", material.emissive_intensity != 1 and any(material.emissive))
+        job.note_lost_widths(material)
+        job.note_loss("'alpha_cutoff'", material.alpha_cutoff is not None)
+        job.note_loss("unlit shading", material.type == "unlit")
+        job.note_loss("glass", material.transmission)
+        job.note_loss("'emissive_intensity'", material.emissive_intensity != 1 and any(material.emissive))
         colors = {"Kd": material.color or (1, 1, 1), "Ks": material.specular, "Ke": material.emissive}
         lines = [f"{key} {r:.5g} {g:.5g} {b:.5g}" for key, (r, g, b) in colors.items()]
         lines += [f"Ns {material.shininess:.5g}", f"d {material.opacity:.5g}", "illum 2"]
@@ -110,11 +110,11 @@ class _Library:
         lines, leading = [], _leading_map(material)
         for slot, texture in material.textures.items():
             if slot not in _MAPS or leading is None or _placement(texture) != _placement(leading):
-                self._job.lose(f"a '{slot}'" + (" with coordinates of its own" if slot in _MAPS else ""))
+                self._job.note_loss(f"a '{slot}'" + (" with coordinates of its own" if slot in _MAPS else ""))
                 continue
             clamped = texture.wrap == ("clamp", "clamp")
-            self._job.lose("mirrored or mixed wrapping", not clamped and texture.wrap != ("repeat", "repeat"))
-            self._job.lose("nearest filtering", texture.filter == "nearest")
+            self._job.note_loss("mirrored or mixed wrapping", not clamped and texture.wrap != ("repeat", "repeat"))
+            self._job.note_loss("nearest filtering", texture.filter == "nearest")
             options = "-clamp on " if clamped else ""
             if slot == "normal_texture" and material.normal_scale != 1:
                 options += f"-bm {material.normal_scale:.5g} "

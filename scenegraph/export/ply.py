@@ -9,20 +9,20 @@ from scenegraph.arrays import Array, unit
 from scenegraph.assets.colors import linear_to_srgb, srgb_to_linear
 from scenegraph.assets.material import Material
 from scenegraph.export.flattening import Copies, flatten, needs_doubles
-from scenegraph.export.job import Job
+from scenegraph.export.job import ExportJob
 from scenegraph.geometry.transforms import cross
 
 
-def encode_ply(job: Job) -> dict[Path, bytes]:
+def encode_ply(job: ExportJob) -> dict[Path, bytes]:
     everything = flatten(job)
     # Readers draw loose vertices only when there is nothing else.
     kept = [copies for copies in everything if copies.mesh.corners > 1] or everything
-    job.lose("points beside faces or lines", len(kept) < len(everything))
+    job.note_loss("points beside faces or lines", len(kept) < len(everything))
     for copies in kept:
-        job.lose("textures", copies.material.textures)
-        job.lose_stroke_sizes(copies.material)
+        job.note_loss("textures", copies.material.textures)
+        job.note_lost_widths(copies.material)
         uncoloured = replace(copies.material, color=None, opacity=1.0)
-        job.lose("materials other than their colour", copies.mesh.corners == 3 and uncoloured != Material())
+        job.note_loss("materials other than their colour", copies.mesh.corners == 3 and uncoloured != Material())
     has_normals = any(copies.normals is not None for copies in kept)
     if has_normals:
         kept = [_with_normals(copies) for copies in kept]

@@ -18,10 +18,10 @@ class _Animation:
 
     ticks_per_second: int
 
-    def __init__(self, path: Path, size: tuple[int, int], fps: float, stamp: str) -> None:
+    def __init__(self, path: Path, size: tuple[int, int], fps: float, fingerprint: str) -> None:
         self.notices: list[str] = []
         self._stream = path.open("wb")
-        self._size, self._fps, self._stamp = size, fps, stamp.encode()
+        self._size, self._fps, self._fingerprint = size, fps, fingerprint.encode()
         self._count = 0
         self._last: Array | None = None
 
@@ -55,7 +55,7 @@ class GifWriter(_Animation):
         )
 
     def finish(self) -> None:
-        self._stream.write(b"!\xfe" + bytes([len(self._stamp)]) + self._stamp + b"\0;")
+        self._stream.write(b"!\xfe" + bytes([len(self._fingerprint)]) + self._fingerprint + b"\0;")
 
 
 def _chunk(name: bytes, body: bytes) -> bytes:
@@ -81,7 +81,7 @@ class WebpWriter(_Animation):
             raise Fault("a WebP file holds 4 GB at most. Use .mp4 or .webm.")
 
     def finish(self) -> None:
-        self._stream.write(_chunk(b"sgFP", self._stamp))
+        self._stream.write(_chunk(b"sgFP", self._fingerprint))
         length = self._stream.tell() - 8
         self._stream.seek(4)
         self._stream.write(struct.pack("<I", length))

@@ -41,7 +41,7 @@ def check_encoder(ending: str) -> None:
 
 
 @contextmanager
-def writing_movie(path: Path, size: tuple[int, int], fps: float, stamp: str) -> Iterator[MovieWriter]:
+def writing_movie(path: Path, size: tuple[int, int], fps: float, fingerprint: str) -> Iterator[MovieWriter]:
     """The file takes its place when the block ends with no error."""
     ending = path.suffix.lower()
     played = min(fps, _FASTEST.get(ending, fps))
@@ -55,11 +55,11 @@ def writing_movie(path: Path, size: tuple[int, int], fps: float, stamp: str) -> 
                 from scenegraph.output.mp4_webm import VideoWriter
 
                 refusals += (FFmpegError, OverflowError)
-                writer = VideoWriter(ending[1:], scratch, size, played, stamp)
+                writer = VideoWriter(ending[1:], scratch, size, played, fingerprint)
             else:
                 from scenegraph.output.gif_webp import GifWriter, WebpWriter
 
-                writer = (GifWriter if ending == ".gif" else WebpWriter)(scratch, size, played, stamp)
+                writer = (GifWriter if ending == ".gif" else WebpWriter)(scratch, size, played, fingerprint)
             if played < fps:
                 writer.notices.append(f"a {ending} file plays at {played} frames a second at most, so it runs slow.")
             with closing(writer):

@@ -35,7 +35,7 @@ def _rate(fps: float) -> Fraction:
 
 
 class VideoWriter:
-    def __init__(self, container: str, path: Path, size: tuple[int, int], fps: float, stamp: str) -> None:
+    def __init__(self, container: str, path: Path, size: tuple[int, int], fps: float, fingerprint: str) -> None:
         codec, codec_options, options = _CODECS[container]
         self._padding = (0, size[1] % 2), (0, size[0] % 2), (0, 0)
         width, height = (side + side % 2 for side in size)
@@ -44,7 +44,7 @@ class VideoWriter:
         self._count = 0
         # An absolute path cannot be mistaken for one of FFmpeg's protocols.
         self._file = av.open(str(path.absolute()), "w", container, options=options | {"fflags": "+bitexact"})
-        self._file.metadata["comment"] = stamp
+        self._file.metadata["comment"] = fingerprint
         self._stream: Any = self._file.add_stream(codec, _rate(fps), codec_options | _CHROMA_SITING)
         coder: Any = self._stream.codec_context
         coder.width, coder.height, coder.pix_fmt = width, height, "yuv420p"

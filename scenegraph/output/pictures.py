@@ -42,20 +42,20 @@ def on_white(pixels: Array) -> Array:
     return ((pixels[..., :3] * alpha + 255 * (255 - alpha) + 127) // 255).astype(np.uint8)
 
 
-def _stamp_options(name: str, stamp: str) -> dict[str, Any]:
+def _fingerprint_options(name: str, fingerprint: str) -> dict[str, Any]:
     if name == "PNG":
         from PIL.PngImagePlugin import PngInfo
 
         info = PngInfo()
-        info.add(b"sgFP", stamp.encode(), after_idat=True)  # last, so that a file cut short has none
+        info.add(b"sgFP", fingerprint.encode(), after_idat=True)  # last, so that a file cut short has none
         return {"pnginfo": info}
     if name == "WEBP":
-        return {"xmp": f'<x:xmpmeta xmlns:x="adobe:ns:meta/" x:xmptk="{stamp}"/>'.encode()}
-    return {"comment": stamp}
+        return {"xmp": f'<x:xmpmeta xmlns:x="adobe:ns:meta/" x:xmptk="{fingerprint}"/>'.encode()}
+    return {"comment": fingerprint}
 
 
-def encode_picture(pixels: Array, ending: str, stamp: str = "") -> bytes:
-    """`pixels` are RGB or RGBA. A `stamp` goes into the file's metadata."""
+def encode_picture(pixels: Array, ending: str, fingerprint: str = "") -> bytes:
+    """`pixels` are RGB or RGBA. A `fingerprint` goes into the file's metadata."""
     import PIL.Image
 
     if pixels.shape[2] == 3 or is_opaque(pixels):
@@ -65,7 +65,7 @@ def encode_picture(pixels: Array, ending: str, stamp: str = "") -> bytes:
     stream = io.BytesIO()
     name, options = PICTURE_FORMATS[ending]
     try:
-        picture.save(stream, name, **options, **(_stamp_options(name, stamp) if stamp else {}))
+        picture.save(stream, name, **options, **(_fingerprint_options(name, fingerprint) if fingerprint else {}))
     except ValueError as error:  # such as a side too long for the format
         raise Fault(f"cannot write the picture: {error}.") from None
     return stream.getvalue()

@@ -11,7 +11,7 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 
-class Gate:
+class AccessMiddleware:
     """`host` is as the user gave it, and `bound` is the address that is listened on.
 
     The token is the path's first part, so the page's relative links carry it. A cookie would also go to every

@@ -14,27 +14,27 @@ from scenegraph.problems import DeviceError, Problem, Report, SceneError, collec
 _CAMERA_KEYS = ("camera", "view")
 
 
-def _stamp(path: Path) -> tuple[int, ...] | None:
+def _file_signature(path: Path) -> tuple[int, ...] | None:
     with suppress(OSError, ValueError):
         status = path.stat()
         return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino
     return None
 
 
-class StampedFiles(Files):
+class WatchedFiles(Files):
     """Notes the state of each file before it is read, so that a save during loading is not missed."""
 
     def __init__(self, root: Path | None) -> None:
         super().__init__(root)
-        self.stamps: dict[Path, tuple[int, ...] | None] = {}
+        self.signatures: dict[Path, tuple[int, ...] | None] = {}
 
     def is_file(self, path: Path) -> bool:
-        if path not in self.stamps:
-            self.stamps[path] = _stamp(path)
+        if path not in self.signatures:
+            self.signatures[path] = _file_signature(path)
         return super().is_file(path)
 
     def changed(self) -> bool:
-        return any(_stamp(path) != stamp for path, stamp in self.stamps.copy().items())
+        return any(_file_signature(path) != signature for path, signature in self.signatures.copy().items())
 
 
 @contextmanager
@@ -105,7 +105,7 @@ class LiveScene:
     def _load(self) -> None:
         self.revision += 1
         self._param_problems = []
-        self.files = StampedFiles(self._root)
+        self.files = WatchedFiles(self._root)
         with surviving_problems(self.strict) as self._file_problems:
             state, params = self._read()
             state.evaluator.snapshot(state.settings(self.settings), 0)

@@ -34,7 +34,7 @@ def _turn(axis: Array, angle: float) -> Array:
 
 
 @dataclass(frozen=True)
-class Eye:
+class OrbitCamera:
     """`lens` is for a picture of `size`. The eye turns about the point `distance` ahead of it."""
 
     pose: Array

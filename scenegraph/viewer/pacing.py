@@ -17,7 +17,7 @@ _SETTLING = 0.2
 _SHORTEST_FRAME = 1 / 60
 
 
-class Pacer:
+class FramePacer:
     def __init__(self) -> None:
         self._due: float | None = 0.0
         self._moving = False

@@ -22,10 +22,10 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
 
 from scenegraph.problems import SceneError
-from scenegraph.viewer.access import Gate
+from scenegraph.viewer.access import AccessMiddleware
+from scenegraph.viewer.controller import ViewController
 from scenegraph.viewer.live_scene import LiveScene
-from scenegraph.viewer.tab import Tab
-from scenegraph.viewer.viewing import Viewing
+from scenegraph.viewer.tab import TabConnection
 from scenegraph.viewer.watching import watching
 
 _USUAL_PORT = 8737
@@ -40,22 +40,22 @@ _HEADERS = {
 }
 
 
-class _Switchboard:
-    """`converse` runs on the network's thread and only posts jobs. `work` does them, and draws."""
+class _Dispatcher:
+    """`handle_socket` runs on the network's thread and only posts jobs. `work` does them, and draws."""
 
-    def __init__(self, start_viewing: Callable[[], Viewing]) -> None:
+    def __init__(self, make_controller: Callable[[], ViewController]) -> None:
         self.jobs: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
-        self._start_viewing = start_viewing
-        self._tabs: dict[WebSocket, Tab] = {}
+        self._make_controller = make_controller
+        self._tabs: dict[WebSocket, TabConnection] = {}
 
-    async def converse(self, connection: WebSocket) -> None:
+    async def handle_socket(self, connection: WebSocket) -> None:
         await connection.accept()
         loop, outbox = asyncio.get_running_loop(), asyncio.Queue[str | bytes]()
 
         def send(message: str | bytes) -> None:
             loop.call_soon_threadsafe(outbox.put_nowait, message)
 
-        self.jobs.put(lambda: self._tabs.setdefault(connection, Tab(self._start_viewing(), send)))
+        self.jobs.put(lambda: self._tabs.setdefault(connection, TabConnection(self._make_controller(), send)))
         sender = asyncio.create_task(_send_all(outbox, connection))
         try:
             while (message := await connection.receive())["type"] == "websocket.receive":
@@ -71,16 +71,16 @@ class _Switchboard:
         """Everything that has come in is done before a frame is drawn, so no frame shows an old state."""
         waits = [wait for tab in self._tabs.values() if (wait := tab.wait()) is not None]
         with suppress(queue.Empty):
-            _survive(self.jobs.get(timeout=min([_LONGEST_WAIT, *waits])))
+            _run_guarded(self.jobs.get(timeout=min([_LONGEST_WAIT, *waits])))
         for _ in range(self.jobs.qsize()):
-            _survive(self.jobs.get())
+            _run_guarded(self.jobs.get())
         for tab in self._tabs.values():
-            _survive(tab.apply_params)
+            _run_guarded(tab.apply_params)
         for tab in self._tabs.values():
-            _survive(tab.update)
+            _run_guarded(tab.update)
 
 
-def _survive(job: Callable[[], object]) -> None:
+def _run_guarded(job: Callable[[], object]) -> None:
     """A bug that one message runs into should not end the viewer."""
     try:
         job()
@@ -117,19 +117,23 @@ def _listen(host: str, port: int | None) -> socket.socket:
 
 
 def serve(
-    scene: LiveScene, start_viewing: Callable[[], Viewing], host: str, port: int | None, announce: Callable[[str], None]
+    scene: LiveScene,
+    make_controller: Callable[[], ViewController],
+    host: str,
+    port: int | None,
+    announce: Callable[[str], None],
 ) -> None:
     """Runs until it is interrupted. `announce` gets the page's address."""
-    host, token, board = host.strip("[]") or "127.0.0.1", secrets.token_urlsafe(18), _Switchboard(start_viewing)
+    host, token, board = host.strip("[]") or "127.0.0.1", secrets.token_urlsafe(18), _Dispatcher(make_controller)
     with _listen(host, port) as listener, watching(scene, lambda: board.jobs.put(scene.reload_if_changed)):
         bound, port = listener.getsockname()[:2]
         routes = [
             Route(f"/{token}/", _page_file),
-            WebSocketRoute(f"/{token}/socket", board.converse),
+            WebSocketRoute(f"/{token}/socket", board.handle_socket),
             Route(f"/{token}/{{name}}", _page_file),
         ]
         config = uvicorn.Config(
-            Gate(Starlette(routes=routes), token, host, bound),
+            AccessMiddleware(Starlette(routes=routes), token, host, bound),
             ws=WebSocketsSansIOProtocol,
             ws_max_size=2**20,
             ws_per_message_deflate=False,  # pictures are compressed already

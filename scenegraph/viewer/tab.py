@@ -14,11 +14,11 @@ from pydantic import ConfigDict, Field, ValidationError, validate_call
 
 from scenegraph.output.pictures import encode_picture, is_opaque
 from scenegraph.problems import DeviceError, SceneError
+from scenegraph.viewer.controller import Mode, ViewController
 from scenegraph.viewer.controls import camera_choices, parameter_controls, read_value
 from scenegraph.viewer.navigation import coverage
 from scenegraph.viewer.node_list import Move, NodeList
 from scenegraph.viewer.selection import describe_selection
-from scenegraph.viewer.viewing import Mode, Viewing
 
 Drag = Annotated[float, Field(ge=-100, le=100)]
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -34,9 +34,9 @@ def _command(method: Callable[..., None]) -> Callable[..., None]:
     return method
 
 
-class Tab:
-    def __init__(self, viewing: Viewing, send: Callable[[str | bytes], None]) -> None:
-        self._viewing, self._send = viewing, send
+class TabConnection:
+    def __init__(self, controller: ViewController, send: Callable[[str | bytes], None]) -> None:
+        self._controller, self._send = controller, send
         self._nodes: NodeList | None = None
         self._lines_wanted = (0, 60)
         self._new_params: dict[str, Any] = {}
@@ -50,108 +50,112 @@ class Tab:
             arguments = json.loads(text)
             command = _commands[arguments.pop("do")]
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
-            self._tell("notice", text="The viewer got a message that it cannot read.")
+            self._send_message("notice", text="The viewer got a message that it cannot read.")
             return
-        self._catch_up()
+        self._sync_with_scene()
         try:
             command(self, **arguments)
         except (ValidationError, TypeError):
-            self._tell("notice", text=f"The viewer got wrong values for '{command.__name__}'.")
+            self._send_message("notice", text=f"The viewer got wrong values for '{command.__name__}'.")
         except DeviceError as error:
-            self._tell("notice", text=str(error))
+            self._send_message("notice", text=str(error))
         except SceneError as error:
-            if self._viewing.scene.state is not None:
-                self._tell("notice", text=error.problems[0].message)
+            if self._controller.scene.state is not None:
+                self._send_message("notice", text=error.problems[0].message)
 
     def wait(self) -> float | None:
         """Seconds until a frame is due, or None."""
-        return self._viewing.pacer.wait() if self._sized and self._unseen < _UNSEEN_FRAMES else None
+        return self._controller.pacer.wait() if self._sized and self._unseen < _UNSEEN_FRAMES else None
 
     def apply_params(self) -> None:
         """Only the last of a slider's many values is worth expanding the scene for."""
         if self._new_params:
             values, self._new_params = self._new_params, {}
-            self._viewing.scene.set_params(values)
+            self._controller.scene.set_params(values)
             self._told.pop("scene", None)  # a refused value must spring back
 
     def update(self) -> None:
-        self._catch_up()
-        self._tell_status()
-        if self._panels_stale and self._viewing.scene.state is not None:
+        self._sync_with_scene()
+        self._send_status()
+        if self._panels_stale and self._controller.scene.state is not None:
             self._panels_stale = False
-            self._tell_panels()
+            self._send_panels()
         if self.wait() == 0:
             self._send_frame()
-            self._tell_status()
+            self._send_status()
 
-    def _catch_up(self) -> None:
-        self._panels_stale |= self._viewing.catch_up()
+    def _sync_with_scene(self) -> None:
+        self._panels_stale |= self._controller.sync_with_scene()
 
     @property
     def _node_list(self) -> NodeList:
-        tree = self._viewing.state.tree
+        tree = self._controller.state.tree
         if self._nodes is None:
             self._nodes = NodeList(tree)
         elif self._nodes.tree is not tree:
             self._nodes.adopt(tree)
         return self._nodes
 
-    def _tell(self, kind: str, **facts: Any) -> None:
-        self._send(json.dumps({"kind": kind} | facts))
+    def _send_message(self, kind: str, **fields: Any) -> None:
+        self._send(json.dumps({"kind": kind} | fields))
 
-    def _tell_if_new(self, kind: str, **facts: Any) -> None:
-        text = json.dumps({"kind": kind} | facts)
+    def _send_if_changed(self, kind: str, **fields: Any) -> None:
+        text = json.dumps({"kind": kind} | fields)
         if self._told.get(kind) != text:
             self._told[kind] = text
             self._send(text)
 
-    def _tell_status(self) -> None:
-        viewing, problems = self._viewing, self._viewing.problems
+    def _send_status(self) -> None:
+        controller, problems = self._controller, self._controller.problems
         shown = [{"severity": problem.severity, "text": str(problem)} for problem in problems[:_MOST_PROBLEMS]]
-        self._tell_if_new("problems", file=viewing.scene.path.name, problems=shown, more=len(problems) - len(shown))
-        self._tell_if_new("status", playing=viewing.clock.playing, mode=viewing.mode, moved=viewing.free is not None)
+        self._send_if_changed(
+            "problems", file=controller.scene.path.name, problems=shown, more=len(problems) - len(shown)
+        )
+        self._send_if_changed(
+            "status", playing=controller.clock.playing, mode=controller.mode, moved=controller.free is not None
+        )
 
-    def _tell_panels(self) -> None:
-        viewing, state = self._viewing, self._viewing.state
+    def _send_panels(self) -> None:
+        controller, state = self._controller, self._controller.state
         choices = camera_choices(state)
-        self._tell_if_new(
+        self._send_if_changed(
             "scene",
             duration=state.graph.duration,
-            animated=viewing.animated,
+            animated=controller.animated,
             params=parameter_controls(state),
             cameras=list(choices),
-            camera=next((name for name, choice in choices.items() if choice == viewing.camera), "default"),
+            camera=next((name for name, choice in choices.items() if choice == controller.camera), "default"),
         )
-        self._tell_if_new("nodes", **self._node_list.lines(*self._lines_wanted, viewing.selected))
+        self._send_if_changed("nodes", **self._node_list.lines(*self._lines_wanted, controller.selected))
 
     def _send_frame(self) -> None:
-        viewing = self._viewing
-        if (picture := viewing.draw()) is None:
+        controller = self._controller
+        if (picture := controller.draw()) is None:
             return
         selection = None
         with suppress(SceneError):
-            if row := viewing.selected:
-                selection = describe_selection(viewing.state, row, picture.camera, viewing.clock.time)
-        self._tell(
+            if row := controller.selected:
+                selection = describe_selection(controller.state, row, picture.camera, controller.clock.time)
+        self._send_message(
             "frame",
-            time=viewing.clock.time,
+            time=controller.clock.time,
             sharp=picture.sharp,
             size=picture.render_size,
-            coverage=coverage(picture.render_size, viewing.viewport),
+            coverage=coverage(picture.render_size, controller.viewport),
             selection=selection,
         )
-        lossless = (picture.sharp and not viewing.clock.playing) or not is_opaque(picture.pixels)
+        lossless = (picture.sharp and not controller.clock.playing) or not is_opaque(picture.pixels)
         self._send(encode_picture(picture.pixels, ".png" if lossless else ".jpg"))
         self._unseen += 1
 
     def _row_of(self, key: int) -> int:
-        return max(int(self._viewing.state.tree.rows_of(np.array([key], np.uint64))[0]), 0)
+        return max(int(self._controller.state.tree.rows_of(np.array([key], np.uint64))[0]), 0)
 
     def _choose(self, row: int) -> None:
-        self._viewing.select(row)
+        self._controller.select(row)
         self._panels_stale = True
         if row and (line := self._node_list.reveal(row)) is not None:
-            self._tell("reveal", line=line, total=len(self._node_list.rows))
+            self._send_message("reveal", line=line, total=len(self._node_list.rows))
 
     @_command
     def seen(self) -> None:
@@ -160,49 +164,49 @@ class Tab:
     @_command
     def resize(self, width: Side, height: Side) -> None:
         self._sized = True
-        self._viewing.resize(width, height)
+        self._controller.resize(width, height)
 
     @_command
     def turn(self, dx: Drag, dy: Drag, trackball: bool = False) -> None:
-        self._viewing.trackball = trackball
-        self._viewing.turn(dx, dy)
+        self._controller.trackball = trackball
+        self._controller.turn(dx, dy)
 
     @_command
     def pan(self, dx: Drag, dy: Drag) -> None:
-        self._viewing.pan(dx, dy)
+        self._controller.pan(dx, dy)
 
     @_command
     def zoom(self, factor: Annotated[float, Field(ge=0.01, le=100)]) -> None:
-        self._viewing.zoom(factor)
+        self._controller.zoom(factor)
 
     @_command
     def focus(self) -> None:
-        self._viewing.focus()
+        self._controller.focus()
 
     @_command
     def reset(self) -> None:
-        self._viewing.look_through(self._viewing.camera)
+        self._controller.look_through(self._controller.camera)
 
     @_command
     def camera(self, name: str) -> None:
-        self._viewing.look_through(camera_choices(self._viewing.state).get(name, {}))
+        self._controller.look_through(camera_choices(self._controller.state).get(name, {}))
         self._panels_stale = True
 
     @_command
     def mode(self, mode: Mode) -> None:
-        self._viewing.show(mode)
+        self._controller.show(mode)
 
     @_command
     def play(self) -> None:
-        self._viewing.play(not self._viewing.clock.playing)
+        self._controller.play(not self._controller.clock.playing)
 
     @_command
     def seek(self, time: Annotated[float, Field(ge=-1e9, le=1e9)]) -> None:
-        self._viewing.seek(time)
+        self._controller.seek(time)
 
     @_command
     def step(self, frames: Annotated[int, Field(ge=-1000, le=1000)]) -> None:
-        self._viewing.step(frames)
+        self._controller.step(frames)
 
     @_command
     def param(self, name: str, value: bool | int | float | str | None, yaml: bool = False) -> None:
@@ -210,7 +214,7 @@ class Tab:
 
     @_command
     def pick(self, x: Share, y: Share) -> None:
-        self._choose(self._viewing.node_at(x, y))
+        self._choose(self._controller.node_at(x, y))
 
     @_command
     def select(self, key: Key | None) -> None:
@@ -218,7 +222,7 @@ class Tab:
 
     @_command
     def walk(self, move: Move) -> None:
-        self._choose(self._node_list.moved(self._viewing.selected, move))
+        self._choose(self._node_list.moved(self._controller.selected, move))
 
     @_command
     def toggle(self, key: Key) -> None:
@@ -237,11 +241,13 @@ class Tab:
 
     @_command
     def copy_camera(self) -> None:
-        self._tell("camera", yaml=self._viewing.eye().as_yaml())
+        self._send_message("camera", yaml=self._controller.eye().as_yaml())
 
     @_command
     def save(self) -> None:
-        viewing = self._viewing
-        picture = encode_picture(viewing.still(), ".png")
-        self._tell("download", name=viewing.scene.path.stem + ("" if viewing.mode == "color" else f".{viewing.mode}"))
+        controller = self._controller
+        picture = encode_picture(controller.still(), ".png")
+        self._send_message(
+            "download", name=controller.scene.path.stem + ("" if controller.mode == "color" else f".{controller.mode}")
+        )
         self._send(picture)

@@ -29,7 +29,7 @@ def watching(scene: LiveScene, notify: Callable[[], object]) -> Iterator[None]:
 def _folders(scene: LiveScene) -> set[Path]:
     """Folders and not files, since editors save by renaming a new file over the old."""
     folders = set()
-    for path in scene.files.stamps.copy():
+    for path in scene.files.signatures.copy():
         with suppress(OSError, RuntimeError, ValueError):
             folders |= {folder for folder in (path.parent, path.resolve().parent) if folder.is_dir()}
     return folders

@@ -5,7 +5,7 @@ import click
 from hypothesis import given
 from hypothesis import strategies as st
 
-from scenegraph.batch.names import NameTemplate, Typed
+from scenegraph.batch.names import Argument, NameTemplate
 from scenegraph.cli.batch_options import parse_seeds, split_values
 from scenegraph.problems import Fault
 
@@ -14,7 +14,7 @@ PATH_LIKE = st.text(st.sampled_from("./\\: a\0{}~"), max_size=6) | st.text()
 
 @given(PATH_LIKE, PATH_LIKE)
 def test_values_stay_in_their_own_part_of_a_name(first, second):
-    path = NameTemplate("out/{a}{b}/{b:/>3}.png").fill({"a": Typed(first, first), "b": Typed(second, second)})
+    path = NameTemplate("out/{a}{b}/{b:/>3}.png").fill({"a": Argument(first, first), "b": Argument(second, second)})
     assert len(path.parts) == 3 and path.parts[0] == "out" and ".." not in path.parts and "\\" not in path.name
 
 
@@ -22,7 +22,7 @@ def test_values_stay_in_their_own_part_of_a_name(first, second):
 def test_any_template_is_filled_or_refused(text):
     with suppress(Fault):
         template = NameTemplate(text)
-        assert isinstance(template.fill(dict.fromkeys(template.fields, Typed("7", 7))), Path)
+        assert isinstance(template.fill(dict.fromkeys(template.fields, Argument("7", 7))), Path)
 
 
 @given(st.lists(st.tuples(st.integers(-99, 10**12), st.integers(0, 5)), min_size=1))

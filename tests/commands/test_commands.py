@@ -88,10 +88,10 @@ def test_inspect(run, tmp_path):
     tree = run("inspect", "a.yaml").stdout
     assert "box[1]  (12 triangles)\n... and 7 more copies" in tree
     assert "108 triangles" in tree
-    facts = json.loads(
+    info = json.loads(
         run("inspect", "a.yaml", "--node", "box[1]", "--point", "0,0.5,0", "--size", "40x20", "--json").stdout
     )
-    assert_near([*facts["point"]["ndc"], *facts["point"]["pixel"]], [0.5, 0.5, 0.25, 30, 5])
+    assert_near([*info["point"]["ndc"], *info["point"]["pixel"]], [0.5, 0.5, 0.25, 30, 5])
     assert "modelview" in run("inspect", "a.yaml", "--node", "box[1]", "--point", "0,0,0").stdout
 
 

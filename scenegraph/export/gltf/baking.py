@@ -7,7 +7,7 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.export.gltf.meshes import Primitive
-from scenegraph.export.job import Job
+from scenegraph.export.job import ExportJob
 from scenegraph.export.surfaces import settled_materials
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.items import Items, items_of
@@ -27,7 +27,7 @@ class Poses:
 
 
 @dataclass(frozen=True)
-class Recording:
+class BakedAnimation:
     """`visible` and `weights` hold, by row, a value for each time. `primitives` has all that a row ever draws."""
 
     times: Array
@@ -37,7 +37,7 @@ class Recording:
     primitives: dict[int, list[Primitive]]
 
 
-def record(job: Job) -> Recording:
+def record(job: ExportJob) -> BakedAnimation:
     tree, matrices = job.tree, job.evaluator.matrices
     matrices.pose(job.start)
     rows = np.flatnonzero(tree["level"][: tree.count])
@@ -65,7 +65,7 @@ def record(job: Job) -> Recording:
         if items is not (items := items_of(tree)):
             _note_primitives(tree, items, drawn)
     matrices.pose(job.start)
-    return Recording(
+    return BakedAnimation(
         times - job.start,
         [rest, motion],
         {row: shown for row, shown in zip(blinking.tolist(), visible, strict=True) if shown.any() != shown.all()},
@@ -74,16 +74,16 @@ def record(job: Job) -> Recording:
     )
 
 
-def _times(job: Job, tracks: int) -> Array:
+def _times(job: ExportJob, tracks: int) -> Array:
     tree = job.tree
     if job.time is not None or not tree.moves:
         return np.array([job.start])
     if job.duration <= 0:
-        job.lose("motion with no end (give the scene a 'duration')")
+        job.note_loss("motion with no end (give the scene a 'duration')")
         return np.zeros(1)
     for prefix, what in _UNBAKED.items():
         changing = tree.driven(*(name for name in tree.columns if name.startswith(prefix))).any()
-        job.lose(f"changes to {what} over time", changing)
+        job.note_loss(f"changes to {what} over time", changing)
     count = max(round(job.duration * job.settings.fps), 1) + 1
     if count * max(tracks, 10) > _MOST_KEYS:
         raise Fault(f"the clip would have over {_MOST_KEYS:,} keys. Lower 'fps' or 'duration', or export one moment.")

@@ -15,7 +15,7 @@ _COMPONENTS = {"<u2": 5123, "<u4": 5125, "<f4": 5126}
 _TYPES = {1: "SCALAR", 2: "VEC2", 3: "VEC3", 4: "VEC4", 16: "MAT4"}
 
 
-class Container:
+class GlbBuilder:
     def __init__(self) -> None:
         self.root: Json = {"asset": {"version": "2.0", "generator": "scenegraph"}}
         self._buffer = bytearray()

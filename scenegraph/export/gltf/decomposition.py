@@ -19,7 +19,7 @@ _RELABELLINGS = np.array(
 
 
 @dataclass(frozen=True)
-class Factors:
+class Decomposition:
     """Arrays are (times, nodes, width). A sheared node is these, then a child that turns by `inner_rotation`."""
 
     translation: Array
@@ -28,7 +28,7 @@ class Factors:
     inner_rotation: dict[int, Array]
 
 
-def factor(matrices: Array, written_scales: Array) -> Factors:
+def factor(matrices: Array, written_scales: Array) -> Decomposition:
     linear = matrices[..., :3]
     scale = np.linalg.norm(linear, axis=-2) * np.where(written_scales < 0, -1, 1)
     scale[..., 0] *= np.where(np.linalg.det(linear) * scale.prod(-1) < 0, -1, 1)
@@ -40,7 +40,7 @@ def factor(matrices: Array, written_scales: Array) -> Factors:
     sheared = np.flatnonzero((error > _SHEAR * np.abs(linear).max((-1, -2))).any(0))
     turns[:, sheared], scale[:, sheared], inner = _steady_svd(linear[:, sheared])
     inner_rotation = dict(zip(sheared.tolist(), _quaternions(inner).swapaxes(0, 1), strict=True))
-    return Factors(matrices[..., 3], _quaternions(turns), scale, inner_rotation)
+    return Decomposition(matrices[..., 3], _quaternions(turns), scale, inner_rotation)
 
 
 def _hold_while_collapsed(turns: Array, unknown: Array) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.export.gltf.container import Json
 from scenegraph.export.gltf.materials import linear_factor
-from scenegraph.export.job import Job
+from scenegraph.export.job import ExportJob
 from scenegraph.geometry.transforms import UP_VECTORS, affine, facing, rigid_inverse
 from scenegraph.graph.contents import LIGHT_NUMBERS
 from scenegraph.graph.lenses import lens_of
@@ -18,13 +18,13 @@ from scenegraph.posing.matrices import square
 _LIGHT_TYPES = {number: name for name, number in LIGHT_NUMBERS.items()}
 
 
-def _distances(job: Job, row: int, box: Array) -> tuple[float, float]:
+def _distances(job: ExportJob, row: int, box: Array) -> tuple[float, float]:
     """From a node to the middle of the scene, and that scene's radius."""
     position = job.evaluator.matrices.pose(job.start)[:, 3, row]
     return float(np.linalg.norm(position - box.mean(0))), float(np.linalg.norm(box[1] - box[0]) / 2) or 1.0
 
 
-def camera_of(job: Job, row: int, box: Array) -> tuple[Json, Array]:
+def camera_of(job: ExportJob, row: int, box: Array) -> tuple[Json, Array]:
     tree, pose = job.tree, np.eye(4)
     lens = lens_of(tree, row, job.settings.size or DEFAULT_SIZE)
     if "extrinsics" in tree["camera"][row].given:
@@ -32,7 +32,7 @@ def camera_of(job: Job, row: int, box: Array) -> tuple[Json, Array]:
         pose = np.linalg.pinv(square(job.evaluator.matrices.world[..., row])) @ rigid_inverse(camera.view_matrix)
     half_width, half_height = abs(lens.right - lens.left) / 2, abs(lens.top - lens.bottom) / 2
     middle = (lens.left + lens.right) / 2, (lens.bottom + lens.top) / 2
-    job.lose("mirrored lenses", lens.left > lens.right or lens.bottom > lens.top)
+    job.note_loss("mirrored lenses", lens.left > lens.right or lens.bottom > lens.top)
     # Planes that were left out are fitted loosely, as the camera and the scene may move.
     depth = sum(_distances(job, row, box))
     if lens.orthographic:
@@ -41,7 +41,7 @@ def camera_of(job: Job, row: int, box: Array) -> tuple[Json, Array]:
         far = max(near, 0) + 4 * depth if lens.far is None else lens.far
         window = {"xmag": half_width, "ymag": half_height, "znear": near - shift, "zfar": far - shift}
         return {"type": "orthographic", "orthographic": window}, pose @ affine(translation=(*middle, -shift))
-    job.lose("off-centre lenses", max(map(abs, middle)) > 1e-6 * half_height)
+    job.note_loss("off-centre lenses", max(map(abs, middle)) > 1e-6 * half_height)
     window = {
         "yfov": 2 * math.atan(half_height),
         "aspectRatio": half_width / half_height,
@@ -50,7 +50,7 @@ def camera_of(job: Job, row: int, box: Array) -> tuple[Json, Array]:
     return {"type": "perspective", "perspective": window | ({} if lens.far is None else {"zfar": lens.far})}, pose
 
 
-def light_of(job: Job, row: int, box: Array) -> tuple[Json, Array] | None:
+def light_of(job: ExportJob, row: int, box: Array) -> tuple[Json, Array] | None:
     tree, at = job.tree, np.array([row])
 
     def value(name: str) -> float:
@@ -58,19 +58,19 @@ def light_of(job: Job, row: int, box: Array) -> tuple[Json, Array] | None:
 
     kind = _LIGHT_TYPES[tree["light"][row]]
     if kind == "ambient":
-        job.lose("ambient light")
+        job.note_loss("ambient light")
         return None
-    job.lose("shadows", value("shadows"))
+    job.note_loss("shadows", value("shadows"))
     color, excess = linear_factor(tree["light.color"][:3, row].tolist())
     entry: Json = {"type": kind, "color": color, "intensity": max(math.pi * excess * value("intensity"), 0)}
     if kind != "directional":
-        job.lose("falloff other than the inverse square", value("constant") or value("linear"))
+        job.note_loss("falloff other than the inverse square", value("constant") or value("linear"))
         d = math.hypot(*_distances(job, row, box) * np.array([1, 0.5]))  # as bright as before, at a typical distance
         entry["intensity"] *= d * d / (value("constant") + value("linear") * d + value("quadratic") * d * d)
         entry |= {"range": value("range")} if value("range") else {}
     if kind == "spot":
-        job.lose("a spot's 'exponent'", value("exponent"))
-        job.lose("a 'cutoff' above 90", value("cutoff") > 90)
+        job.note_loss("a spot's 'exponent'", value("exponent"))
+        job.note_loss("a 'cutoff' above 90", value("cutoff") > 90)
         outer = math.radians(min(max(value("cutoff"), 0.01), 90))
         inner = min(math.radians(value("inner_cutoff")), 0.995 * outer)
         entry["spot"] = {"innerConeAngle": inner, "outerConeAngle": outer}

@@ -7,7 +7,7 @@ from functools import cache
 from scenegraph.assets.colors import srgb_to_linear
 from scenegraph.assets.images import Image, encode_png
 from scenegraph.assets.material import Material, Texture
-from scenegraph.export.gltf.container import Container, Json
+from scenegraph.export.gltf.container import GlbBuilder, Json
 
 _WRAPS = {"repeat": 10497, "clamp": 33071, "mirror": 33648}
 _FILTERS = {"linear": {"magFilter": 9729, "minFilter": 9987}, "nearest": {"magFilter": 9728, "minFilter": 9984}}
@@ -32,7 +32,7 @@ def _roughness(material: Material) -> float:
 class Materials:
     """Writes each material, texture and image once."""
 
-    def __init__(self, container: Container) -> None:
+    def __init__(self, container: GlbBuilder) -> None:
         self._container = container
         self.index = cache(self._material)
         self._texture_index, self._image_index = cache(self._texture), cache(self._image)
@@ -50,15 +50,15 @@ class Materials:
             entry |= {"alphaMode": "MASK", "alphaCutoff": material.alpha_cutoff}
         elif material.opacity < 1 or (own_alpha and not material.ignore_alpha):
             entry["alphaMode"] = "BLEND"
-        self._lay(surface, "baseColorTexture", material.texture)
+        self._set_texture(surface, "baseColorTexture", material.texture)
         if material.type == "unlit":
             extend(entry, "KHR_materials_unlit", {})
             return self._container.add("materials", entry)
-        self._lay(surface, "metallicRoughnessTexture", material.metallic_roughness_texture)
-        self._lay(entry, "normalTexture", material.normal_texture, scale=material.normal_scale)
-        self._lay(entry, "occlusionTexture", material.occlusion_texture, strength=material.occlusion_strength)
+        self._set_texture(surface, "metallicRoughnessTexture", material.metallic_roughness_texture)
+        self._set_texture(entry, "normalTexture", material.normal_texture, scale=material.normal_scale)
+        self._set_texture(entry, "occlusionTexture", material.occlusion_texture, strength=material.occlusion_strength)
         if any(material.emissive):
-            self._lay(entry, "emissiveTexture", material.emissive_texture)
+            self._set_texture(entry, "emissiveTexture", material.emissive_texture)
             entry["emissiveFactor"], excess = linear_factor(material.emissive)
             if (strength := excess * material.emissive_intensity) != 1:
                 extend(entry, "KHR_materials_emissive_strength", {"emissiveStrength": strength})
@@ -66,7 +66,7 @@ class Materials:
             extend(entry, "KHR_materials_transmission", {"transmissionFactor": material.transmission})
         return self._container.add("materials", entry)
 
-    def _lay(self, owner: Json, key: str, texture: Texture | None, **more: float) -> None:
+    def _set_texture(self, owner: Json, key: str, texture: Texture | None, **more: float) -> None:
         if texture is None:
             return
         index = self._texture_index(texture.image, texture.wrap, texture.filter)

@@ -10,7 +10,7 @@ from scenegraph.arrays import Array, unit
 from scenegraph.assets.colors import srgb_to_linear
 from scenegraph.assets.material import Material
 from scenegraph.assets.model import Deformation
-from scenegraph.export.gltf.container import INDICES, VERTICES, Container, Json
+from scenegraph.export.gltf.container import INDICES, VERTICES, GlbBuilder, Json
 from scenegraph.export.gltf.materials import Materials
 from scenegraph.export.surfaces import portable
 from scenegraph.geometry.mesh import Mesh
@@ -31,7 +31,7 @@ class Primitive(NamedTuple):
 class Meshes:
     """Writes each mesh once, however many nodes and materials it is used with."""
 
-    def __init__(self, container: Container) -> None:
+    def __init__(self, container: GlbBuilder) -> None:
         self._container = container
         self._materials = Materials(container)
         self.index, self._shared_geometry = cache(self._mesh), cache(self._geometry)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scenegraph.arrays import Array
-from scenegraph.export.gltf.container import Container, Json
+from scenegraph.export.gltf.container import GlbBuilder, Json
 from scenegraph.problems import Fault
 
 _REST = {"translation": (0, 0, 0), "rotation": (0, 0, 0, 1), "scale": (1, 1, 1)}
@@ -11,7 +11,7 @@ _UNCHANGED = 1e-12
 
 
 class Nodes:
-    def __init__(self, container: Container, times: Array) -> None:
+    def __init__(self, container: GlbBuilder, times: Array) -> None:
         self._container, self._times = container, times
         self._clip: Json = {"name": "scene", "channels": [], "samplers": []}
         self._input: int | None = None

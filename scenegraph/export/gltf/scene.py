@@ -7,12 +7,12 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.export.gltf.baking import record
-from scenegraph.export.gltf.container import Container, Json
-from scenegraph.export.gltf.decomposition import Factors, factor
+from scenegraph.export.gltf.container import GlbBuilder, Json
+from scenegraph.export.gltf.decomposition import Decomposition, factor
 from scenegraph.export.gltf.lights_cameras import camera_of, light_of
 from scenegraph.export.gltf.meshes import Meshes, Primitive
 from scenegraph.export.gltf.nodes import Nodes
-from scenegraph.export.job import Job
+from scenegraph.export.job import ExportJob
 from scenegraph.geometry.transforms import affine, decompose, matrix_quaternion, turn_up
 from scenegraph.posing.cameras import camera_rows
 from scenegraph.posing.items import shown_rows
@@ -20,16 +20,16 @@ from scenegraph.posing.items import shown_rows
 _FAR = 100  # times its travel, past which a moving position is keyed as an offset, since keys are float32
 
 
-def encode_glb(job: Job) -> dict[Path, bytes]:
+def encode_glb(job: ExportJob) -> dict[Path, bytes]:
     return {job.path: _Writer(job).write()}
 
 
 class _Writer:
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: ExportJob) -> None:
         self._job, self._tree = job, job.tree
         self._box = job.evaluator.bounds(job.start)
         self._recording = record(job)
-        self._container = Container()
+        self._container = GlbBuilder()
         self._nodes, self._meshes = Nodes(self._container, self._recording.times), Meshes(self._container)
         self._frames: dict[int, int] = {}  # by row, the node that has its whole transform
         self._holders: dict[int, int] = {}  # and the one that holds its children, which may blink
@@ -39,24 +39,24 @@ class _Writer:
 
     def write(self) -> bytes:
         job, tree = self._job, self._tree
-        job.lose("the environment", job.settings.environment)
-        job.lose("'color_space: raw'", job.settings.color_space == "raw")
+        job.note_loss("the environment", job.settings.environment)
+        job.note_loss("'color_space: raw'", job.settings.color_space == "raw")
         if tree.up != "y":
             self._holders[0] = self._nodes.add("y_up", None, rotation=matrix_quaternion(turn_up(tree.up, "y"))[None])
-        places: dict[int, tuple[Factors, int]] = {}
+        places: dict[int, tuple[Decomposition, int]] = {}
         for poses in self._recording.poses:
             factors = factor(poses.matrices, poses.scales)
             places |= {row: (factors, k) for k, row in enumerate(poses.rows.tolist())}
         sizes = {row: self._place(row, *places[row]) for row in tree.in_file_order(np.array([*places], int)).tolist()}
         for row, primitives in self._recording.primitives.items():
-            self._furnish(row, primitives, sizes[row])
+            self._attach_meshes(row, primitives, sizes[row])
         self._add_cameras_and_lights()
         self._container.root["scene"] = self._container.add(
             "scenes", {"nodes": self._nodes.roots} if self._nodes.roots else {}
         )
         return self._container.glb()
 
-    def _place(self, row: int, factors: Factors, k: int) -> Array:
+    def _place(self, row: int, factors: Decomposition, k: int) -> Array:
         """Gives the scale that the row's shape still needs."""
         tree, nodes = self._tree, self._nodes
         name, parent = tree.paths.name(row), self._holders.get(tree["parent"][row])
@@ -77,11 +77,11 @@ class _Writer:
         self._holders[row] = node
         return size
 
-    def _furnish(self, row: int, primitives: list[Primitive], size: Array) -> None:
+    def _attach_meshes(self, row: int, primitives: list[Primitive], size: Array) -> None:
         tree, nodes = self._tree, self._nodes
         alike: dict[tuple[bytes, bool], list[Primitive]] = defaultdict(list)
         for primitive in primitives:
-            self._job.lose_stroke_sizes(primitive.material)
+            self._job.note_lost_widths(primitive.material)
             alike[primitive.mesh.origin.tobytes(), primitive.skinned].append(primitive)
         for members in alike.values():
             if (mesh := self._meshes.index(tuple(members))) is None:
@@ -101,8 +101,9 @@ class _Writer:
         tree = self._tree
         rig = tree["shape"][row].rig
         joints = tree.rows_of(rig.joint_keys[tree["model_slot"][row]]).tolist()
-        self._job.lose(
-            "a skin that is hidden apart from its joints", any(self._blinkers(j) != self._blinkers(row) for j in joints)
+        self._job.note_loss(
+            "a skin that is hidden apart from its joints",
+            any(self._sometimes_hidden(j) != self._sometimes_hidden(row) for j in joints),
         )
         binds = rig.skin.inverse_binds @ affine(translation=origin)
         binds[:, 3] = 0, 0, 0, 1
@@ -112,26 +113,30 @@ class _Writer:
         }
         return self._container.add("skins", entry)
 
-    def _blinkers(self, row: int) -> set[int]:
+    def _sometimes_hidden(self, row: int) -> set[int]:
         """The rows at or above this one that are hidden for part of the time."""
         if not row or not self._recording.visible:
             return set()
-        return ({row} & self._recording.visible.keys()) | self._blinkers(int(self._tree["parent"][row]))
+        return ({row} & self._recording.visible.keys()) | self._sometimes_hidden(int(self._tree["parent"][row]))
 
     def _add_cameras_and_lights(self) -> None:
         job, tree, container = self._job, self._tree, self._container
         for row in camera_rows(job.evaluator.tree).tolist():
-            job.lose("a camera below a node that is hidden at times", self._blinkers(int(tree["parent"][row])))
+            job.note_loss(
+                "a camera below a node that is hidden at times", self._sometimes_hidden(int(tree["parent"][row]))
+            )
             camera, pose = camera_of(job, row, self._box)
-            self._mount(row, "camera", pose)["camera"] = container.add("cameras", camera)
+            self._posed_node(row, "camera", pose)["camera"] = container.add("cameras", camera)
         for row in tree.rows_with("light").tolist():
-            job.lose("changes to lights over time", self._blinkers(row))
+            job.note_loss("changes to lights over time", self._sometimes_hidden(row))
             if shown_rows(tree)[row] and (found := light_of(job, row, self._box)):
                 lights = container.extend(container.root, "KHR_lights_punctual", {"lights": []})["lights"]
-                container.extend(self._mount(row, "light", found[1]), "KHR_lights_punctual", {"light": len(lights)})
+                container.extend(
+                    self._posed_node(row, "light", found[1]), "KHR_lights_punctual", {"light": len(lights)}
+                )
                 lights.append(found[0])
 
-    def _mount(self, row: int, kind: str, pose: Array) -> Json:
+    def _posed_node(self, row: int, kind: str, pose: Array) -> Json:
         node = self._frames[row]
         if not np.allclose(pose, np.eye(4), rtol=0, atol=1e-12):
             offset, turn, _ = decompose(pose[None])

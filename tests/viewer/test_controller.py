@@ -8,13 +8,13 @@ import scenegraph as sg
 from scenegraph.geometry.projection import Lens
 from scenegraph.geometry.transforms import affine
 from scenegraph.viewer import pacing
+from scenegraph.viewer.controller import ViewController
 from scenegraph.viewer.controls import parameter_controls
 from scenegraph.viewer.live_scene import LiveScene
-from scenegraph.viewer.navigation import Eye
-from scenegraph.viewer.viewing import Viewing
+from scenegraph.viewer.navigation import OrbitCamera
 
 QUARTER_TURN = 90 / 240
-EYE = Eye(affine(translation=(0, 0, 5)), Lens.centred(False, 0.5, (100, 100)), (100, 100), 5)
+EYE = OrbitCamera(affine(translation=(0, 0, 5)), Lens.centred(False, 0.5, (100, 100)), (100, 100), 5)
 
 
 @pytest.fixture
@@ -53,7 +53,7 @@ def test_a_pan_keeps_the_pivot_plane_under_the_pointer():
 )
 def test_a_copied_camera_is_the_same_camera(live, camera):
     text = f"nodes:\n- {{camera: {camera}, translate: [500000.125, 2, 3], rotate: [10, 20, 30]}}\n- mesh: box\n"
-    copy = sg.loads(f"nodes:\n{Viewing(live(text), None, 0).eye().as_yaml()}").camera()
+    copy = sg.loads(f"nodes:\n{ViewController(live(text), None, 0).eye().as_yaml()}").camera()
     original = sg.loads(text).camera()
     assert_near(np.linalg.inv(copy.view_matrix), np.linalg.inv(original.view_matrix), 1e-5)
     assert_near(copy.projection_matrix, original.projection_matrix, 1e-5)
@@ -68,19 +68,19 @@ def test_a_chosen_value_lasts_until_the_file_overrules_it(live):
 
 def test_the_selection_follows_its_node_and_a_lost_camera_gives_way(live):
     scene = live("nodes: [{name: top, camera: {}}, {name: a, mesh: box}]", camera="top")
-    viewing = Viewing(scene, None, 0)
-    viewing.select(2)
+    controller = ViewController(scene, None, 0)
+    controller.select(2)
     edit(scene, "nodes: [{name: b}, {name: c}, {name: a, mesh: box}]")
-    viewing.catch_up()
-    assert scene.state.tree.paths[viewing.selected] == "/a"
-    assert viewing.draw() is not None
+    controller.sync_with_scene()
+    assert scene.state.tree.paths[controller.selected] == "/a"
+    assert controller.draw() is not None
 
 
 def test_a_fault_at_one_time_clears_at_another(live):
-    viewing = Viewing(live("nodes: [{mesh: box, translate: [1 / (t - 1), 0, 0]}]"), None, 1)
-    assert viewing.draw() is None and viewing.problems
-    viewing.seek(0)
-    assert viewing.draw() is not None and not viewing.problems
+    controller = ViewController(live("nodes: [{mesh: box, translate: [1 / (t - 1), 0, 0]}]"), None, 1)
+    assert controller.draw() is None and controller.problems
+    controller.seek(0)
+    assert controller.draw() is not None and not controller.problems
 
 
 def test_strict_refuses_a_scene_with_a_warning(live):
@@ -104,7 +104,7 @@ def test_sliders_step_by_one_only_for_whole_numbers(live):
 def test_slow_frames_shrink_and_then_one_sharp_frame_is_the_last(monkeypatch):
     now = [0.0]
     monkeypatch.setattr(pacing, "monotonic", lambda: now[0])
-    pacer = pacing.Pacer()
+    pacer = pacing.FramePacer()
 
     def frame():
         quality = pacer.begin()
@@ -123,11 +123,13 @@ def test_slow_frames_shrink_and_then_one_sharp_frame_is_the_last(monkeypatch):
 
 @pytest.mark.parametrize("mode", ["color", "wireframe", "depth", "normal", "id"])
 def test_framing_a_node_centres_it_and_every_mode_outlines_it(live, mode):
-    viewing = Viewing(live("nodes: [{mesh: box, translate: [9, 1, 0]}, {mesh: box, translate: [-9, 0, 0]}]"), None, 0)
-    viewing.resize(120, 90)
-    viewing.select(1)
-    viewing.focus()
-    viewing.show(mode)
-    assert_near(viewing.eye().pivot, [9, 1, 0])
-    assert viewing.node_at(0.5, 0.5) == 1
-    assert (viewing.draw().pixels == (0, 190, 255, 255)).all(-1).sum() > 50
+    controller = ViewController(
+        live("nodes: [{mesh: box, translate: [9, 1, 0]}, {mesh: box, translate: [-9, 0, 0]}]"), None, 0
+    )
+    controller.resize(120, 90)
+    controller.select(1)
+    controller.focus()
+    controller.show(mode)
+    assert_near(controller.eye().pivot, [9, 1, 0])
+    assert controller.node_at(0.5, 0.5) == 1
+    assert (controller.draw().pixels == (0, 190, 255, 255)).all(-1).sum() > 50

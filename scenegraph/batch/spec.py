@@ -7,9 +7,9 @@ from math import prod
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from scenegraph.batch.names import NameTemplate, Typed
+from scenegraph.batch.names import Argument, NameTemplate
 
-MOST_PICTURES = 10_000_000
+MAX_PICTURES = 10_000_000
 T = TypeVar("T")
 
 
@@ -25,7 +25,7 @@ class DrawOptions:
 
 
 @dataclass(frozen=True)
-class Product:
+class OutputSpec:
     """The files that each frame becomes. A `movie` holds all the frames of a sequence."""
 
     ending: str
@@ -35,25 +35,25 @@ class Product:
     annotated: bool = False
 
     @property
-    def truths(self) -> tuple[str, ...]:
+    def ground_truth(self) -> tuple[str, ...]:
         return tuple(name for name in self.outputs if name != "color")
 
     @property
-    def described(self) -> bool:
+    def has_sidecar(self) -> bool:
         """Whether a JSON file stands beside each picture."""
-        return bool(self.truths) or self.annotated
+        return bool(self.ground_truth) or self.annotated
 
     def paths(self, picture: Path) -> dict[str, Path]:
         """Each file of a picture, by the end of its name. The JSON comes last."""
-        endings = [f".{name}.{kind}" for name in self.truths for kind in ("npy", "png")[: 1 + self.preview]]
-        beside = {ending: picture.with_suffix(ending) for ending in endings + [".json"] * self.described}
+        endings = [f".{name}.{kind}" for name in self.ground_truth for kind in ("npy", "png")[: 1 + self.preview]]
+        beside = {ending: picture.with_suffix(ending) for ending in endings + [".json"] * self.has_sidecar}
         return {self.ending: picture} | beside if "color" in self.outputs else beside
 
 
 class Variant(NamedTuple):
     """One set of parameter values with one seed, which is one expansion of a scene."""
 
-    params: Mapping[str, Typed]
+    params: Mapping[str, Argument]
     seed: int | None
 
     @property
@@ -66,14 +66,14 @@ def combinations(sweep: Mapping[str, Iterable[T]]) -> Iterator[dict[str, T]]:
 
 
 @dataclass(frozen=True)
-class Order:
+class BatchSpec:
     """`params` holds the values to try for each name: one for `--set`, several for `--sweep`."""
 
     files: Sequence[Path]
     name: NameTemplate
     options: DrawOptions
-    product: Product
-    params: Mapping[str, Sequence[Typed]] = field(default_factory=dict)
+    output: OutputSpec
+    params: Mapping[str, Sequence[Argument]] = field(default_factory=dict)
     seeds: Sequence[range] = ()
     root: Path | None = None
     up: str | None = None

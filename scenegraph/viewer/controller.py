@@ -15,8 +15,8 @@ from scenegraph.posing.cameras import camera_row
 from scenegraph.posing.evaluator import Viewpoint
 from scenegraph.problems import Problem, SceneError
 from scenegraph.viewer.live_scene import LiveScene, surviving_problems
-from scenegraph.viewer.navigation import Eye, Size
-from scenegraph.viewer.pacing import SHARP, Clock, Pacer, Quality
+from scenegraph.viewer.navigation import OrbitCamera, Size
+from scenegraph.viewer.pacing import SHARP, Clock, FramePacer, Quality
 from scenegraph.viewer.selection import outlined, subtree_bounds
 
 Mode = Literal["color", "wireframe", "depth", "normal", "id"]
@@ -32,14 +32,14 @@ class Picture:
     sharp: bool
 
 
-class Viewing:
+class ViewController:
     def __init__(self, scene: LiveScene, backend: str | None, time: float) -> None:
-        self.scene, self.clock, self.pacer = scene, Clock(time), Pacer()
+        self.scene, self.clock, self.pacer = scene, Clock(time), FramePacer()
         self.viewport: Size = (800, 600)
         self.mode: Mode = "color"
         self.trackball = False
         self.camera: dict[str, Any] = scene.first_camera  # the render settings that choose one
-        self.free: Eye | None = None  # takes over once the user moves
+        self.free: OrbitCamera | None = None  # takes over once the user moves
         self.selected_key: int | None = None  # a key outlives a reload, and a row does not
         self._renderer = shared_renderer(backend)
         self._revision = scene.revision
@@ -71,7 +71,7 @@ class Viewing:
         self.selected_key = int(self.state.tree["key"][row]) if row else None
         self.pacer.changed(moving=False)
 
-    def catch_up(self) -> bool:
+    def sync_with_scene(self) -> bool:
         """True if the scene has changed since the last call."""
         if self._revision == self.scene.revision:
             return False
@@ -115,17 +115,17 @@ class Viewing:
         self.camera, self.free = camera, None
         self.pacer.changed(moving=False)
 
-    def eye(self) -> Eye:
+    def eye(self) -> OrbitCamera:
         """With the size that `render` would give the picture."""
         settings = self.state.settings(self.scene.settings | self.camera)
         if self.free is not None:
             return self.free.filling(settings.size or self.free.size)
-        return Eye(*self.state.evaluator.unfitted_camera(settings, self.clock.time))
+        return OrbitCamera(*self.state.evaluator.unfitted_camera(settings, self.clock.time))
 
-    def free_eye(self) -> Eye:
+    def free_eye(self) -> OrbitCamera:
         return self.free or self.eye().set_free(self.state.evaluator.bounds(self.clock.time))
 
-    def _move_to(self, eye: Eye) -> None:
+    def _move_to(self, eye: OrbitCamera) -> None:
         self.free = eye
         self.pacer.changed(moving=True)
 
@@ -147,7 +147,7 @@ class Viewing:
         """The row seen at shares of the viewport's width and height, or 0."""
         eye, side = self.eye().filling(self.viewport), 2 * _PICK_REACH + 1
         across, down = (side / 2 / length for length in self.viewport)
-        patch = Eye(eye.pose, eye.lens.window(x - across, x + across, y - down, y + down), (side, side))
+        patch = OrbitCamera(eye.pose, eye.lens.window(x - across, x + across, y - down, y + down), (side, side))
         ids = self._render(patch, {"id"}, SHARP).id
         offsets = np.hypot(*(np.indices(ids.shape) - _PICK_REACH))
         return int(ids.flat[np.where(ids, offsets, np.inf).argmin()])
@@ -191,7 +191,7 @@ class Viewing:
         colors = preview(self._output, getattr(frame, self._output))
         return np.dstack([colors, np.full(colors.shape[:2], 255, np.uint8)])
 
-    def _render(self, eye: Eye, outputs: set[str], quality: Quality) -> Frame:
+    def _render(self, eye: OrbitCamera, outputs: set[str], quality: Quality) -> Frame:
         settings = self.scene.settings | {"size": list(eye.size)}
         if not quality.antialiased:
             settings["antialias"] = "none"
