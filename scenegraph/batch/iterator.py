@@ -25,18 +25,17 @@ def frames(
     turntable: bool = False,
     outputs: Iterable[str] = ("color",),
     renderer: Renderer | None = None,
-    **given: Unpack[RenderKeys],
+    **settings: Unpack[RenderKeys],
 ) -> Iterator[Frame]:
     """Draws a frame for each seed, each mix of the `sweep` values, each camera and each moment, as they are asked for.
 
     A scene gives all the frames of its `duration`, or only the one at `time`. `camera="all"` goes through every
-    camera; the other keywords are keys of the `render` section. The scene itself is not changed.
+    camera; the other `settings` are keys of the `render` section. The scene itself is not changed.
 
     Labels are numbered over the whole batch, which takes expanding every variant first. The setting `labels` saves
     that, keeps the numbers alike between batches, and lets `seeds` be endless.
     """
     base, outputs = state_of(scene), checked_outputs(outputs)
-    settings: dict[str, Any] = dict(given)
     if time is not None and (turntable or settings.keys() & {"duration", "fps"}):
         raise SceneError("'time' picks one moment, so it cannot go with 'turntable', 'duration' or 'fps'.")
     if seeds is not None and (not isinstance(seeds, Iterable) or "seed" in settings):
@@ -46,7 +45,7 @@ def frames(
             raise SceneError(f"'{name}' needs a list of values, not {values!r}.")
     mixes, own_seed = list(combinations(sweep or {})), settings.pop("seed", None)
     all_cameras = settings.get("camera") == "all" and bool(settings.pop("camera"))
-    options = DrawOptions(settings, checked_time(time or 0), time is None, turntable, all_cameras)
+    options = DrawOptions(dict(settings), checked_time(time or 0), time is None, turntable, all_cameras)
     has_numbers = base.settings(settings).labels is not None
 
     def variants() -> Iterator[tuple[dict[str, Any], int | None]]:
@@ -56,7 +55,7 @@ def frames(
         if not isinstance(seeds, Sized | None):
             raise SceneError("seeds with no length cannot be searched for labels. Name them: labels=['cat', 'dog'].")
         found = numbered(label for variant in variants() for label in labels_of(base.variant(*variant), options))
-        options = replace(options, settings=settings | {"labels": found})
+        options = replace(options, settings={**settings, "labels": found})
 
     def draw(mix: dict[str, Any], seed: int | None) -> Iterator[Frame]:
         revision, state = base.revision, prepare(base.variant(mix, seed), options)
