@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import PIL.Image
 
 import scenegraph as sg
 
@@ -39,6 +40,18 @@ def shoot(scene, **settings):
 
 def assert_near(actual, expected, within=1e-9):
     np.testing.assert_allclose(np.asarray(actual, float), np.asarray(expected, float), atol=within, rtol=0)
+
+
+def assert_same_blocks(ours, expected, name):
+    """Compares means of 8 × 8 pixels, as drivers differ at edges. A failure writes both pictures to out/."""
+    difference = ours.astype(int) - expected
+    blocks = np.abs(difference.reshape(len(ours) // 8, 8, -1, 8, 3).mean((1, 3)))
+    if blocks.max() > 8 or blocks.mean() > 0.8:
+        report = PROJECT / "out" / f"{name}-difference.png"
+        report.parent.mkdir(exist_ok=True)
+        side_by_side = np.hstack([expected, ours, 4 * np.abs(difference)])
+        PIL.Image.fromarray(side_by_side.clip(max=255).astype(np.uint8)).save(report)
+        raise AssertionError(f"blocks differ by up to {blocks.max():.1f}, {blocks.mean():.2f} on average: see {report}")
 
 
 def to_bytes(light):

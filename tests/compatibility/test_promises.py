@@ -2,7 +2,9 @@
 
 import inspect
 import json
+import re
 from pathlib import Path
+from typing import Unpack
 
 import numpy as np
 import pytest
@@ -23,10 +25,16 @@ def recorded(name):
     return json.loads((HERE / name).read_text(encoding="utf-8"))
 
 
+def recorded_surface(name):
+    return {re.sub(r"\(\*\*\w+\)$", "(**)", entry) for entry in recorded(name)}
+
+
 def parameters(name, function):
-    """Each with its default, and its position if it can be given by one."""
+    """Each with its default, and its position if it can be given by one. No caller sees the name of `**keys`."""
     for k, parameter in enumerate(inspect.signature(function).parameters.values()):
-        if parameter.name != "self":
+        if parameter.kind is parameter.VAR_KEYWORD:
+            yield f"{name}(**)"
+        elif parameter.name != "self":
             position = f"{k}: " if parameter.kind is parameter.POSITIONAL_OR_KEYWORD else ""
             yield f"{name}({position}{parameter.replace(annotation=parameter.empty)})"
 
@@ -117,12 +125,19 @@ def measure(path):
     }
 
 
-def test_every_public_name_flag_and_key_is_still_there(surface):
-    assert set(recorded("surface.json")) - surface == set()
+@pytest.mark.parametrize("record", ["release_1_0/surface.json", "surface.json"])
+def test_every_public_name_flag_and_key_is_still_there(surface, record):
+    assert recorded_surface(record) - surface == set()
+
+
+def test_annotations_are_no_part_of_the_surface():
+    def typed(scene: sg.Scene, time: float = 0, **settings: Unpack[dict]) -> None: ...
+
+    assert list(parameters("f", typed)) == ["f(0: scene)", "f(1: time=0)", "f(**)"]
 
 
 def test_every_public_name_flag_and_key_is_recorded(surface):
-    assert surface - set(recorded("surface.json")) == set(), "add these to surface.json"
+    assert surface - recorded_surface("surface.json") == set(), "add these to surface.json"
 
 
 @pytest.mark.filterwarnings("error::scenegraph.SceneWarning")

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import PIL.Image
 import pytest
-from helpers import PROJECT, SCENES, shoot
+from helpers import SCENES, assert_same_blocks, shoot
 
 import scenegraph as sg
 
@@ -22,11 +22,4 @@ def test_a_shipped_scene_looks_as_it_did(name):
         PIL.Image.fromarray(ours.astype(np.uint8)).save(PICTURES / f"{name}.png", optimize=True)
     with PIL.Image.open(PICTURES / f"{name}.png") as picture:
         expected = np.asarray(picture).astype(int)
-    blocks = np.abs((ours - expected).reshape(SIZE[1] // 8, 8, -1, 8, 3).mean((1, 3)))
-    if blocks.max() > 8 or blocks.mean() > 0.8:
-        report = PROJECT / "out" / f"{name}-difference.png"
-        report.parent.mkdir(exist_ok=True)
-        PIL.Image.fromarray(
-            np.hstack([expected, ours, 4 * np.abs(ours - expected)]).clip(max=255).astype(np.uint8)
-        ).save(report)
-        pytest.fail(f"blocks differ by up to {blocks.max():.1f}, and {blocks.mean():.2f} on average: see {report}")
+    assert_same_blocks(ours, expected, name)
