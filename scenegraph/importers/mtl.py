@@ -27,7 +27,7 @@ _OPTION = re.compile(
 _AFTER_LIBRARY = re.compile(r"(?<=\.mtl)\"?\s+", re.IGNORECASE)
 _COMMENT = re.compile(r"(?<=\.\w{3})\s+#.*|\s+#\s[^.]*$")  # a file name may hold a # too
 _NO_MATERIAL = {"", "(null)", "none", "default"}
-_UNSUPPORTED_MAPS = (
+_IGNORED_MAPS = (
     "map_ks",
     "map_ns",
     "map_tr",
@@ -105,7 +105,7 @@ class MaterialLibrary:
                 definition.statements[keyword.lower()] = rest[0].strip()
 
     def _material(self, definition: _Definition) -> Material:
-        for keyword in _UNSUPPORTED_MAPS:
+        for keyword in _IGNORED_MAPS:
             if keyword in definition.statements:
                 self._file.warn(f"the {keyword} maps of '{display_name(definition.path)}' are not supported.")
         texture, color = self._map(definition, "map_kd")[0], definition.color("kd")

@@ -108,7 +108,7 @@ def _read_element(table: PlyElement, stored: list[Property], body: memoryview) -
     if table.count * sum(struct.calcsize(length or kind) for _, kind, length in stored) > len(body):
         raise _truncated(table)
     first_lengths, row_bytes = _scan(table, stored, body, 1)
-    if table.count * row_bytes <= len(body) and _read_fixed_stride(table, stored, body, first_lengths[0], row_bytes):
+    if table.count * row_bytes <= len(body) and _read_strided(table, stored, body, first_lengths[0], row_bytes):
         return table.count * row_bytes
     lengths, taken = _scan(table, stored, body, table.count)
     lists = iter(lengths.T)
@@ -130,9 +130,7 @@ def _read_element(table: PlyElement, stored: list[Property], body: memoryview) -
     return taken
 
 
-def _read_fixed_stride(
-    table: PlyElement, stored: list[Property], body: memoryview, lengths: Array, row_bytes: int
-) -> bool:
+def _read_strided(table: PlyElement, stored: list[Property], body: memoryview, lengths: Array, row_bytes: int) -> bool:
     """The fast way, which works if every row's lists are as long as those of the first."""
 
     def field_at(offset: int, kind: str, width: int) -> Array:
