@@ -63,9 +63,14 @@ for command in (render, check, inspect, view, new, schema, export, doctor):
 def main() -> None:
     # Our matrices are small, and the idle threads of a BLAS library would spin on the cores that draw.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Start-up is mostly imports and wgpu's parsing of C types: many objects, and little to collect.
+    # Looking for pydantic's plugins reads the metadata of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    # Start-up is mostly imports: many objects, and little to collect.
     gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a name that the terminal cannot spell must not end the run
             stream.reconfigure(errors="backslashreplace")
-    commands(prog_name="scenegraph")
+    try:
+        commands(prog_name="scenegraph")
+    finally:
+        gc.freeze()  # spares Python a last search for cycles, in memory that is about to go anyway

@@ -1,6 +1,7 @@
 """`scenegraph render`."""
 
-from contextlib import closing
+import threading
+from contextlib import closing, suppress
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ from scenegraph.cli.messages import FAULT, echo_stderr
 from scenegraph.cli.options import FILE, camera_options, picture_options, time_option
 from scenegraph.cli.progress import Progress
 from scenegraph.hints import missing_extra
-from scenegraph.problems import SceneError
+from scenegraph.problems import DeviceError, SceneError
 
 if TYPE_CHECKING:
     from scenegraph.batch.executor import Executor
@@ -45,12 +46,15 @@ def render(context: click.Context, /, loading: LoadOptions, **given: Any) -> Non
       scenegraph render scene.yaml --outputs color,depth,id --preview
       scenegraph render dataset.yaml --seeds 0..999 -o "data/{seed}.png" --coco data/coco.json --workers 4
     """
-    from scenegraph.batch.run import run
     from scenegraph.output.movies import check_encoder
 
     spec = make_batch_spec(loading, given)
     check_encoder(spec.output.ending)
     try:
+        if not given["scheduler"] and (given["workers"] or 1) == 1:
+            _open_device_in_background(spec.backend)
+        from scenegraph.batch.run import run
+
         with closing(Progress(loading.quiet)) as progress, closing(_executor(given, loading.quiet)) as executor:
             run(spec, executor, progress)
     except KeyboardInterrupt:
@@ -58,6 +62,17 @@ def render(context: click.Context, /, loading: LoadOptions, **given: Any) -> Non
         context.exit(_INTERRUPTED)
     if progress.failed:
         context.exit(FAULT)
+
+
+def _open_device_in_background(backend: str | None) -> None:
+    """The drivers start on another core while the scene loads. Drawing later waits for them, or meets their error."""
+    from scenegraph.gpu.device import open_device
+
+    def try_to_open() -> None:
+        with suppress(DeviceError):
+            open_device(backend)
+
+    threading.Thread(target=try_to_open, name="scenegraph-device").start()
 
 
 def _executor(given: dict[str, Any], quiet: bool) -> "Executor":
