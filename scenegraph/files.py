@@ -2,7 +2,8 @@
 
 import codecs
 import os
-import secrets
+import sys
+import time
 import unicodedata
 import zlib
 from collections.abc import Iterator
@@ -19,6 +20,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_RENAME_PAUSES = (0.01, 0.05, 0.1, 0.3, 0.5, 1.0) if sys.platform == "win32" else ()
 
 
 class MissingFile(Fault):
@@ -140,11 +142,21 @@ def scratch_prefix(target: Path) -> str:
     return f".{zlib.crc32(os.fsencode(target.name)):08x}-"
 
 
+def _rename(source: Path, target: Path) -> None:
+    """Windows refuses while a virus scanner, an indexer or a viewer has either file open, which is seldom for long."""
+    for seconds in _RENAME_PAUSES:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(seconds)
+    source.replace(target)
+
+
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Gives a scratch path that takes the place of `path` only once it is whole. Folders are created."""
     target = Path(path)
-    scratch = target.parent / f"{scratch_prefix(target)}{secrets.token_hex(6)}.part"
+    scratch = target.parent / f"{scratch_prefix(target)}{os.urandom(6).hex()}.part"
     try:
         if target.is_symlink():
             target = target.resolve()
@@ -153,7 +165,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             raise OSError(0, "it is not a regular file")
         target.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
-        scratch.replace(target)
+        _rename(scratch, target)
     except OSError as error:
         raise error_at(Location(Source(str(path))), f"cannot write the file: {error.strerror or error}.") from None
     finally:

@@ -5,7 +5,6 @@ picture with a JSON file has its fingerprint there, with the checksum of each of
 """
 
 import json
-import mmap
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,6 +14,7 @@ from typing import Any
 
 from scenegraph.batch.jobs import DrawJob
 from scenegraph.files import scratch_prefix
+from scenegraph.output.integrity import is_whole
 
 
 def read_sidecar(job: DrawJob) -> dict[str, Any] | None:
@@ -32,8 +32,7 @@ def is_finished(job: DrawJob) -> bool:
         if not all(path.is_file() for path in paths.values()):
             return False
         if not job.output.has_sidecar:
-            with job.path.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
-                return data.rfind(job.fingerprint.encode()) >= 0
+            return is_whole(job.path, job.fingerprint)
         if entries := read_sidecar(job):
             del paths[".json"]
             return all(entries["crc32"][ending] == zlib.crc32(path.read_bytes()) for ending, path in paths.items())

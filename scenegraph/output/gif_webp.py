@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from scenegraph.arrays import Array
-from scenegraph.output.pictures import encode_picture, on_white
+from scenegraph.output.pictures import encode_picture, gif_trailer, on_white
 from scenegraph.problems import Fault
 
 
@@ -21,7 +21,7 @@ class _Animation:
     def __init__(self, path: Path, size: tuple[int, int], fps: float, fingerprint: str) -> None:
         self.notices: list[str] = []
         self._stream = path.open("wb")
-        self._size, self._fps, self._fingerprint = size, fps, fingerprint.encode()
+        self._size, self._fps, self._fingerprint = size, fps, fingerprint
         self._count = 0
         self._last: Array | None = None
 
@@ -55,7 +55,7 @@ class GifWriter(_Animation):
         )
 
     def finish(self) -> None:
-        self._stream.write(b"!\xfe" + bytes([len(self._fingerprint)]) + self._fingerprint + b"\0;")
+        self._stream.write(gif_trailer(self._fingerprint))
 
 
 def _chunk(name: bytes, body: bytes) -> bytes:
@@ -81,7 +81,7 @@ class WebpWriter(_Animation):
             raise Fault("a WebP file holds 4 GB at most. Use .mp4 or .webm.")
 
     def finish(self) -> None:
-        self._stream.write(_chunk(b"sgFP", self._fingerprint))
+        self._stream.write(_chunk(b"sgFP", self._fingerprint.encode()))
         length = self._stream.tell() - 8
         self._stream.seek(4)
         self._stream.write(struct.pack("<I", length))

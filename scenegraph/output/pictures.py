@@ -8,16 +8,17 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.files import replacing
+from scenegraph.output.png import encode_png
 from scenegraph.problems import Fault, Location, Source, error_at, warn
 
 _JPEG = ("JPEG", {"quality": 95, "subsampling": 0})
-PICTURE_FORMATS: dict[str, tuple[str, dict[str, Any]]] = {
-    ".png": ("PNG", {"compress_level": 3}),
+_PILLOW_FORMATS: dict[str, tuple[str, dict[str, Any]]] = {
     ".jpg": _JPEG,
     ".jpeg": _JPEG,
     ".webp": ("WEBP", {"lossless": True, "quality": 30}),
     ".gif": ("GIF", {}),
 }
+PICTURE_FORMATS = (".png", *_PILLOW_FORMATS)
 _WITH_ALPHA = (".png", ".webp")
 NO_ALPHA = "this format has no alpha, so the background is white. Use .png or .webp to keep it."
 
@@ -42,33 +43,34 @@ def on_white(pixels: Array) -> Array:
     return ((pixels[..., :3] * alpha + 255 * (255 - alpha) + 127) // 255).astype(np.uint8)
 
 
-def _fingerprint_options(name: str, fingerprint: str) -> dict[str, Any]:
-    if name == "PNG":
-        from PIL.PngImagePlugin import PngInfo
-
-        info = PngInfo()
-        info.add(b"sgFP", fingerprint.encode(), after_idat=True)  # last, so that a file cut short has none
-        return {"pnginfo": info}
-    if name == "WEBP":
-        return {"xmp": f'<x:xmpmeta xmlns:x="adobe:ns:meta/" x:xmptk="{fingerprint}"/>'.encode()}
-    return {"comment": fingerprint}
+def gif_trailer(fingerprint: str) -> bytes:
+    """A comment and the byte that ends a GIF. That byte alone could stand last by chance in a file cut short."""
+    return b"!\xfe" + bytes([len(fingerprint)]) + fingerprint.encode() + b"\0;"
 
 
 def encode_picture(pixels: Array, ending: str, fingerprint: str = "") -> bytes:
     """`pixels` are RGB or RGBA. A `fingerprint` goes into the file's metadata."""
+    opaque = pixels.shape[2] == 3 or is_opaque(pixels)
+    if ending == ".png":
+        return encode_png(pixels, 3 if opaque else 4, fingerprint)
     import PIL.Image
 
-    if pixels.shape[2] == 3 or is_opaque(pixels):
+    if opaque:
         picture = PIL.Image.fromarray(pixels).convert("RGB")
     else:
         picture = PIL.Image.fromarray(pixels if ending in _WITH_ALPHA else on_white(pixels))
     stream = io.BytesIO()
-    name, options = PICTURE_FORMATS[ending]
+    name, options = _PILLOW_FORMATS[ending]
+    if fingerprint and name == "WEBP":
+        options = options | {"xmp": f'<x:xmpmeta xmlns:x="adobe:ns:meta/" x:xmptk="{fingerprint}"/>'.encode()}
+    elif fingerprint and name == "JPEG":
+        options = options | {"comment": fingerprint}
     try:
-        picture.save(stream, name, **options, **(_fingerprint_options(name, fingerprint) if fingerprint else {}))
+        picture.save(stream, name, **options)
     except ValueError as error:  # such as a side too long for the format
         raise Fault(f"cannot write the picture: {error}.") from None
-    return stream.getvalue()
+    data = stream.getvalue()
+    return b"GIF89a" + data[6:-1] + gif_trailer(fingerprint) if fingerprint and name == "GIF" else data
 
 
 def write_picture(pixels: Array, path: Path) -> None:

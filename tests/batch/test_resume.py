@@ -1,5 +1,6 @@
 import errno
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -12,6 +13,7 @@ from helpers import heed_ctrl_c
 from PIL import Image
 
 from scenegraph.files import scratch_prefix
+from scenegraph.output.integrity import is_whole
 
 DATA = "tiles.yaml --seeds 0..3 --outputs color,depth -o d/{seed}.png --coco d/coco.json"
 
@@ -21,6 +23,23 @@ def test_each_format_knows_what_it_was_made_from(render, name):
     render(f"tiles.yaml -o {name}")
     assert render(f"tiles.yaml --resume -o {name}").output == "kept 1 already up to date\n"
     assert "wrote" in render(f"tiles.yaml --resume --set blue=1 -o {name}").output
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["a.png", "a.JPG", "a.webp", "a.webp --duration 1", "a.gif", "{frame}.gif --duration 0.25", "a.mp4", "a.webm"],
+)
+def test_a_file_cut_off_anywhere_is_redone(render, name):
+    path = Path(render(f"tiles.yaml -o {name}").output.split()[1])
+    whole = path.read_bytes()
+    fingerprint = re.search(rb"scenegraph-[0-9a-f]{32}", whole)[0].decode()
+    assert is_whole(path, fingerprint)
+    for length in reversed(range(len(whole))):
+        os.truncate(path, length)
+        assert not is_whole(path, fingerprint), length
+    path.write_bytes(whole[:-3])
+    render(f"tiles.yaml --resume -o {name}")
+    assert path.read_bytes() == whole
 
 
 def test_only_what_is_missing_or_damaged_is_redone(render, contents):
