@@ -11,6 +11,7 @@ from scenegraph.arrays import Array
 from scenegraph.document.fields import DeferredSpec, Value
 from scenegraph.document.loading import Document
 from scenegraph.document.spec import Spec
+from scenegraph.expansion.budget import TriangleBudget
 from scenegraph.expansion.library import Library
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.scope import Scope
@@ -60,6 +61,7 @@ class Context:
         self.report = report
         self.dry_run = dry_run  # only looks for mistakes: reads no file, and makes one copy of each node
         self.tree = Tree(document.main.up)
+        self.budget = TriangleBudget(self.tree)
         self.note = ""  # how the nodes at hand came into the scene
         self.incomplete = "nodes" in document.main.faulty  # a fault left nodes out, so a reference may miss
         self.definitions: dict[tuple[str, str], Any] = {}  # named definitions that were used, as compiled

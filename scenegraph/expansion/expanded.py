@@ -69,6 +69,7 @@ class Graph:
     def finalize(self, last_check: Callable[[], None]) -> None:
         """`last_check` needs a whole graph, so it runs only if nothing else is wrong."""
         context = self.context
+        context.budget.build_shapes(context.report)
         resolve_aims(context, final=True)
         if not context.report:
             with context.reporting(None):

@@ -32,6 +32,13 @@ def indexed_values(context: Context, spec: Indexed, scope: Scope, prefix: str) -
     return values
 
 
+def count_triangles(faces: Any) -> int:
+    """What `faces` will be split into. Faults in it are found when the mesh is built."""
+    if isinstance(faces, np.ndarray) and faces.ndim == 2:
+        return len(faces) * max(faces.shape[1] - 2, 0)
+    return sum(len(face[2:]) for face in faces if isinstance(face, list)) if isinstance(faces, list) else 0
+
+
 def build_indexed(spec: Indexed, values: dict[str, Any]) -> Mesh:
     vertices = values["vertices"]
     attributes: dict[str, Any] = {}

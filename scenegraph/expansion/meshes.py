@@ -1,20 +1,19 @@
 """Builds the mesh of each copy of a node."""
 
-from collections.abc import Callable, Hashable
+from functools import partial
 from hashlib import blake2b
 from typing import Any
-from weakref import WeakValueDictionary
 
 import numpy as np
 
 from scenegraph.arrays import Array, distinct_rows, groups
 from scenegraph.assets.material import Material
-from scenegraph.assets.model import Part
 from scenegraph.document.fields import word_hint
 from scenegraph.document.meshes import SHAPES, Indexed
 from scenegraph.document.spec import ValidationContext
+from scenegraph.expansion.budget import ShapeRequest
 from scenegraph.expansion.context import Context, Copies, by_text, by_type
-from scenegraph.expansion.indexed import build_indexed, indexed_values
+from scenegraph.expansion.indexed import build_indexed, count_triangles, indexed_values
 from scenegraph.expansion.lint import insertion_hint
 from scenegraph.expressions.compiler import extension_hint
 from scenegraph.expressions.scope import Scope
@@ -22,14 +21,11 @@ from scenegraph.expressions.values import copies as count_copies
 from scenegraph.geometry import shapes
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.transforms import turn_up
-from scenegraph.graph.contents import Shape
 from scenegraph.graph.tree import ROOT
 from scenegraph.importers import MODEL_SUFFIXES
 from scenegraph.problems import AlreadyReported, UnconditionalFault, where
 
-# Shared by all scenes for as long as one of them uses it, so the GPU gets it once.
-_BUILT: WeakValueDictionary[Hashable, Shape] = WeakValueDictionary()
-Variant = tuple[Shape, Array | None, Array | None]  # with the copies that have it, and their scale
+Variant = tuple[ShapeRequest, Array | None, Array | None]  # with the copies that have it, and their scale
 _ONE = np.ones(1)
 
 
@@ -48,10 +44,10 @@ def set_mesh(context: Context, copies: Copies, choice: Any) -> None:
 
 def _store(context: Context, rows: Array, variants: list[Variant]) -> None:
     tree = context.tree
-    for shape, index, scale in variants:
+    for request, index, scale in variants:
         chosen = rows if index is None else rows[index]
-        tree.put("shape", chosen, shape)
-        if shape.parts[0].material is not None:
+        context.budget.place(chosen, request)
+        if request.material is not None:
             tree.write("shape_level", chosen, tree["level"][chosen])
         if scale is not None:
             tree.write("shape_scale", chosen, scale)
@@ -93,13 +89,6 @@ def _default_spec(context: Context, name: str) -> Any:
     return SHAPES.read(name, ValidationContext(context.report, document.folder))
 
 
-def _once(key: Hashable, build: Callable[[], Mesh], material: Material | None = None) -> Shape:
-    shape = _BUILT.get(key)
-    if shape is None:
-        shape = _BUILT[key] = Shape((Part(build(), material),))
-    return shape
-
-
 def _variants(context: Context, spec: Any, scope: Scope, prefix: str) -> list[Variant]:
     if isinstance(spec, Indexed):
         return _indexed_variants(context, spec, scope, prefix)
@@ -114,12 +103,14 @@ def _variants(context: Context, spec: Any, scope: Scope, prefix: str) -> list[Va
     if turned:
         scale = scale[:, [0, 2, 1]]
 
-    def shape_of(row: list[float]) -> Shape:
+    def shape_of(row: list[float]) -> ShapeRequest:
         def build() -> Mesh:
             mesh = getattr(shapes, word)(*row[:-1], *map(int, row[-1:]))
             return shapes.turned(mesh, turn_up("y", up)) if turned else mesh
 
-        return _once((word, turned, *row), build, Material("unlit") if word == "axes" else None)
+        triangles = shapes.triangle_count(word, int(row[-1]) if row else 0)
+        material = Material("unlit") if word == "axes" else None
+        return ShapeRequest((word, turned, *row), build, triangles, spec.place(), context.note, material)
 
     if count_copies(arguments) == 1:
         return [(shape_of([float(argument[0]) for argument in arguments]), None, scale)]
@@ -150,14 +141,21 @@ def _unit_shape(word: str, values: dict[str, Array]) -> tuple[list[Array], Array
 def _indexed_variants(context: Context, spec: Indexed, scope: Scope, prefix: str) -> list[Variant]:
     values = indexed_values(context, spec, scope, prefix)
     count = count_copies(list(values.values()))
+    shared = {key: _digest(value[0]) for key, value in values.items() if len(value) == 1}
     variants: list[Variant] = []
     for k in range(count):
         own = {key: value[k % len(value)] for key, value in values.items()}
-        digest = blake2b()
-        for key, value in own.items():
-            plain = not isinstance(value, np.ndarray)
-            digest.update(f"{key}{value if plain else value.shape}".encode())
-            digest.update(b"" if plain else np.ascontiguousarray(value).reshape(-1).data)
-        shape = _once(digest.digest(), lambda own=own: build_indexed(spec, own))  # type: ignore[misc]
-        variants.append((shape, None if count == 1 else np.array([k]), None))
+        identity = tuple((key, shared.get(key) or _digest(value)) for key, value in own.items())
+        if k == 0 or "faces" not in shared:
+            triangles = count_triangles(own.get("faces"))
+        request = ShapeRequest(identity, partial(build_indexed, spec, own), triangles, spec.place(), context.note)
+        variants.append((request, None if count == 1 else np.array([k]), None))
     return variants
+
+
+def _digest(value: Any) -> bytes:
+    if not isinstance(value, np.ndarray):
+        return blake2b(str(value).encode()).digest()
+    digest = blake2b(str(value.shape).encode())
+    digest.update(np.ascontiguousarray(value).reshape(-1).data)
+    return digest.digest()

@@ -40,11 +40,12 @@ def models_of(context: Context, copies: Copies, spec: ModelSpec) -> list[tuple[C
     texts = {"model.file": spec.file} | {f"model.{name}": folder for name, folder in (spec.packages or {}).items()}
     if "." not in spec.file.rpartition(")")[2] and (hint := insertion_hint(spec.file, copies.scope)):
         raise Fault(f"'{spec.file}' is not the name of a model file.{hint}")
-    found = []
+    found: list[tuple[Copies, Model]] = []
     for group, filled in by_text(copies, texts):
         folder = spec.file.folder or context.document.folder
         packages = {name: folder / filled[f"model.{name}"].replace("\\", "/") for name in spec.packages or {}}
         model = context.library.model(filled["model.file"], folder, packages)
+        context.budget.charge_model(model, (other for _, other in found))
         if model not in context.warned:
             context.warned.add(model)
             for message in model.warnings:

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scenegraph import limits
 from scenegraph.arrays import Array, unit
 from scenegraph.geometry.mesh import Floor, Mesh
 from scenegraph.problems import Fault
@@ -14,9 +13,21 @@ _QUAD = np.array([[0, 1, 2], [0, 2, 3]])
 _QUAD_UVS = np.array([[0, 1], [1, 1], [1, 0], [0, 0]])
 
 
-def _allow(count: float, what: str = "triangles") -> None:
-    if count > limits.TRIANGLES:
-        raise Fault(f"the shape would have more than the limit of {limits.TRIANGLES:,} {what}.")
+def triangle_count(shape: str, n: int) -> int:
+    """Of the shape whose last argument is `n`, without building it. A grid's line costs as much as ten triangles."""
+    return {
+        "box": 12,
+        "plane": 2,
+        "sphere": 2 * n * (max(n // 2, 2) - 1),
+        "cylinder": 4 * n,
+        "cone": 2 * n,
+        "capsule": 4 * n * max(n // 4, 1),
+        "torus": 2 * n * max(n // 2, 3),
+        "disk": 2 * n,
+        "subdivided_sphere": 4 ** (min(n, 30) + 1),
+        "axes": 0,
+        "grid": 20 * (n + 1),
+    }[shape]
 
 
 def box() -> Mesh:
@@ -96,19 +107,16 @@ def _cap(height: float, side: int, segments: int) -> Mesh:
 
 
 def sphere(segments: int) -> Mesh:
-    _allow(segments * (segments - 2))
     profile = _meridian(max(segments // 2, 2))
     return _solid(_lathe(profile, profile, np.linspace(0, 1, len(profile)), segments))
 
 
 def cylinder(segments: int) -> Mesh:
-    _allow(4 * segments)
     side = _lathe([[1, 0.5], [1, -0.5]], [[1, 0]] * 2, [0, 1], segments)
     return _solid(side, _cap(0.5, 1, segments), _cap(-0.5, -1, segments))
 
 
 def cone(segments: int) -> Mesh:
-    _allow(2 * segments)
     # A zero normal at the tip leaves each line up the side with the normal of its foot, once normalised.
     side = _lathe([[0, 0.5], [1, -0.5]], [[0, 0], [1, 1]], [0, 1], segments)
     assert side.uvs is not None
@@ -117,7 +125,6 @@ def cone(segments: int) -> Mesh:
 
 
 def capsule(height: float, segments: int) -> Mesh:
-    _allow(segments * segments)
     steps = max(segments // 4, 1)
     ball = _meridian(2 * steps)
     normals = np.concatenate([ball[: steps + 1], ball[steps + (height == 0) :]])
@@ -127,7 +134,6 @@ def capsule(height: float, segments: int) -> Mesh:
 
 
 def torus(tube: float, segments: int) -> Mesh:
-    _allow(segments * segments)
     sines, cosines = _circle(max(segments // 2, 3))
     normals = np.column_stack([-cosines, sines])
     ring = _lathe(normals * tube + (1, 0), normals, np.linspace(0, 1, len(normals)), segments)
@@ -135,14 +141,12 @@ def torus(tube: float, segments: int) -> Mesh:
 
 
 def disk(inner_radius: float, segments: int) -> Mesh:
-    _allow(2 * segments)
     if inner_radius >= 1:
         raise Fault("'inner_radius' must be less than 'radius'.")
     return _lathe(np.array([[inner_radius, 0], [1, 0]]), [[0, 1]] * 2, None, segments)
 
 
 def subdivided_sphere(subdivisions: int) -> Mesh:
-    _allow(4 ** (min(subdivisions, 30) + 1))
     angles = np.radians([0, 120, 240])
     foot = np.column_stack([8**0.5 * np.sin(angles), -np.ones(3), 8**0.5 * np.cos(angles)])
     points = unit(np.vstack([[0, 1, 0], foot]))
@@ -169,7 +173,6 @@ def axes(up: int) -> Mesh:
 
 
 def grid(divisions: int) -> Mesh:
-    _allow(20 * (divisions + 1), "triangles' worth of lines")
     steps, ends = np.meshgrid(np.linspace(-0.5, 0.5, divisions + 1), [-0.5, 0.5], indexing="ij")
     one_way = np.stack([steps, 0 * steps, ends], -1).reshape(-1, 3)
     lines = Mesh.of(np.vstack([one_way, one_way[:, ::-1]]), np.arange(2 * len(one_way)).reshape(-1, 2))
