@@ -13,3 +13,11 @@ ALIASED_VALUES = 20_000_000
 COMPUTED_NUMBERS = 20_000_000
 VALUE_LEVELS = 24
 TEXT_CHARACTERS = 10_000
+
+# The texels of all of a scene's images. A real image pays for itself with the size of its file; a blank one does not.
+FREE_TEXELS = 250_000_000
+TEXELS_PER_BYTE = 32
+TEXELS = 1_000_000_000
+# The nodes of one model, where its file places a subtree many times.
+FREE_MODEL_NODES = 50_000
+MODEL_NODES_PER_WRITTEN = 100

@@ -115,6 +115,10 @@ class UnconditionalFault(Fault):
     """One that no value of a parameter could mend, so it counts even in a definition that nothing uses."""
 
 
+class FatalFault(Fault):
+    """One that is an error even in a part that a model could be drawn without, such as a texture."""
+
+
 class ValueFault(Fault):
     """Its text goes on from the name of the key that holds the value, as in: needs three numbers."""
 

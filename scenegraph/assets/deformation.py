@@ -21,6 +21,9 @@ def deform(part: Part, morph_weights: Array | None, joint_matrices: Array | None
             positions = positions + _blend(morph_weights, deformation.morph_positions)
         if deformation.morph_normals is not None and normals is not None:
             normals = normals + _blend(morph_weights, deformation.morph_normals)
+        if deformation.morph_tangents is not None and tangents is not None:
+            morphed = unit(tangents[:, :3] + _blend(morph_weights, deformation.morph_tangents))
+            tangents = np.column_stack([morphed, tangents[:, 3]]).astype(np.float32)
     if joint_matrices is not None and deformation.joints is not None and deformation.weights is not None:
         blended = np.einsum("vk,vkij->vij", deformation.weights, joint_matrices[:, :3][deformation.joints])
         linear = blended[..., :3]

@@ -9,6 +9,7 @@ import numpy as np
 from scenegraph.arrays import Array, unit
 from scenegraph.assets.colors import srgb_to_linear
 from scenegraph.assets.images import decode_image
+from scenegraph.assets.texel_budget import TexelBudget
 from scenegraph.problems import Fault
 
 _RADIANCE_SIZE = re.compile(rb"\n\r?\n([-+])[XY] (\d{1,5}) ([-+])[XY] (\d{1,5})\r?\n")
@@ -57,18 +58,22 @@ def studio() -> Environment:
     return Environment(light.astype(np.float32))
 
 
-def decode_environment(data: bytes, name: str) -> Environment:
-    if data.startswith(b"#?"):
-        try:
-            return Environment(_read_radiance(data, name))
-        except (IndexError, ValueError):
-            raise Fault(f"the Radiance file '{name}' is damaged or cut off.") from None
+def decode_environment(data: bytes, name: str, budget: TexelBudget | None = None) -> Environment:
+    budget = budget or TexelBudget()
     if data.startswith(b"v/1\x01"):
         raise Fault(f"'{name}' is an OpenEXR file. Convert it to Radiance .hdr.")
-    return Environment(decode_image(data, name, upright=True).pixels[..., :3])
+    if data.startswith(b"#?"):
+        try:
+            environment = Environment(_read_radiance(data, name, budget))
+        except (IndexError, ValueError):
+            raise Fault(f"the Radiance file '{name}' is damaged or cut off.") from None
+    else:
+        environment = Environment(decode_image(data, name, budget, upright=True).pixels[..., :3])
+    budget.charge(environment, environment.pixels.size // 3, len(data))
+    return environment
 
 
-def _read_radiance(data: bytes, name: str) -> Array:
+def _read_radiance(data: bytes, name: str, budget: TexelBudget) -> Array:
     """Pillow has no reader for Radiance's RGBE, and the libraries that have one are far larger than this."""
     found = _RADIANCE_SIZE.search(data, 0, 65536)
     if found is None:
@@ -80,6 +85,7 @@ def _read_radiance(data: bytes, name: str) -> Array:
     height, width, at = int(found[2]), int(found[4]), found.end()
     if not 0 < height * width * 4 <= 64 * len(data):  # a run holds at most 127 bytes in two
         raise ValueError
+    budget.check(name, width, height, len(data))
     marker = bytes([2, 2, width >> 8 & 255, width & 255])
     rgbe = np.empty((height, width, 4), np.uint8)
     for row in rgbe:

@@ -11,8 +11,10 @@ import numpy as np
 
 from scenegraph import limits
 from scenegraph.arrays import Array
-from scenegraph.problems import Fault, SceneError
+from scenegraph.assets.texel_budget import TexelBudget
+from scenegraph.problems import FatalFault, Fault, SceneError
 
+_BAND_TEXELS = 2**20
 _PNG_DEPTH = 24  # where the header has its bits a sample
 _ORIENTATION_TAG = 274
 # Whether rows and columns change places, and then the step down and the step across.
@@ -39,13 +41,21 @@ class Image:
         return bool(self.pixels[..., 3].min() < 255)
 
 
-def decode_image(data: bytes, name: str, *, upright: bool = False) -> Image:
+def decode_image(data: bytes, name: str, budget: TexelBudget | None = None, *, upright: bool = False) -> Image:
     """`upright` obeys a photograph's EXIF orientation, which model formats ignore."""
+    budget = budget or TexelBudget()
     try:
         if (picture := _open(data)) is not None:
             with picture:
+                budget.check(name, picture.width, picture.height, len(data))
                 pixels = _pixels(picture)
-                return Image(_upright(pixels, picture) if upright else pixels, name)
+                image = Image(_upright(pixels, picture) if upright else pixels, name)
+                budget.charge(image, picture.width * picture.height, len(data))
+                return image
+    except FatalFault:
+        raise
+    except MemoryError:
+        raise FatalFault(f"there is not enough memory for the image '{name}'. Use a smaller one.") from None
     except Exception as error:  # Pillow's decoders raise many kinds on damaged data
         raise Fault(_unreadable(name, error)) from None
     raise Fault(f"'{name}' is damaged, or not an image in a format that can be read, such as PNG, JPEG or WebP.")
@@ -90,13 +100,19 @@ def _eight_bit_key(key: Any, depth: int) -> Any:
 
 
 def _pixels(picture: Any) -> Array:
+    picture.load()  # which may turn a TIFF
     if 0 in picture.size:
         raise ValueError("it has no pixels")
     if picture.mode == "F" or picture.mode.startswith("I"):
         return _deep_grey(picture)
-    pixels = np.asarray((picture.convert("LA") if picture.mode == "La" else picture).convert("RGBA"))
+    width, height = picture.size
+    pixels = np.empty((height, width, 4), np.uint8)
+    rows = max(_BAND_TEXELS // width, 1)  # converting the whole at once would hold it three times
+    for top in range(0, height, rows):
+        band = picture if rows >= height else picture.crop((0, top, width, min(top + rows, height)))
+        pixels[top : top + rows] = np.asarray((band.convert("LA") if band.mode == "La" else band).convert("RGBA"))
     if picture.format == "TGA" and not pixels[..., 3].any():  # many writers leave the spare bits empty
-        return without_alpha(pixels)
+        pixels[..., 3] = 255
     return pixels
 
 

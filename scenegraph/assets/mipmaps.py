@@ -7,6 +7,7 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.assets.colors import linear_to_srgb, srgb_to_linear
 
+_BAND_TEXELS = 2**22  # a larger image is worked on in bands, since floats take many times its memory
 _LEVELS = np.arange(256) / 255
 _FINE = 2**14 - 1  # steps of linear light: enough to tell the darkest sRGB levels apart
 
@@ -35,6 +36,14 @@ def mip_sizes(width: int, height: int) -> list[tuple[int, int]]:
 
 def mip_chain(pixels: Array, size: tuple[int, int], srgb: bool, weigh_by_alpha: bool) -> list[Array]:
     """RGBA bytes at `size` and at each half of it. With `weigh_by_alpha`, what is unseen lends no colour."""
+    height, width, _ = pixels.shape
+    if width * height > _BAND_TEXELS:
+        base = pixels if size == (width, height) else _shrunk(pixels, size, srgb, weigh_by_alpha)
+        if size == (1, 1):
+            return [base]
+        half = mip_sizes(*size)[1]
+        smaller = mip_chain(_shrunk(base, half, srgb, weigh_by_alpha), half, srgb, weigh_by_alpha)
+        return [_dilated(base, smaller[0]) if weigh_by_alpha else base, *smaller]
     sizes = mip_sizes(*size)
     levels = [np.empty((height, width, 4), np.uint8) for width, height in sizes]
 
@@ -67,3 +76,37 @@ def _unweighted(planes: list[Array], coverage: list[Array]) -> list[Array]:
         around = resized(result[-1], *plane.shape[::-1])
         result.append(np.where(alpha > 0, plane / np.maximum(alpha, 1e-12), around))
     return result[::-1]
+
+
+def _shrunk(pixels: Array, size: tuple[int, int], srgb: bool, weigh_by_alpha: bool) -> Array:
+    """RGBA bytes at a smaller size, made a band of rows at a time."""
+    (width, height), step = size, len(pixels) / size[1]
+    result = np.empty((height, width, 4), np.uint8)
+    rows = max(int(_BAND_TEXELS / 16 / pixels.shape[1] / step), 1)
+    for top in range(0, height, rows):
+        target = result[top : top + rows]
+        band = pixels[round(top * step) : round((top + len(target)) * step)]
+        alpha = _tables(False)[0].take(band[..., 3])
+        coverage = resized(alpha, width, len(target))
+        for channel in range(4):
+            decode, encode = _tables(srgb and channel < 3)
+            if channel == 3:
+                plane = coverage
+            elif weigh_by_alpha:
+                plane = resized(decode.take(band[..., channel]) * alpha, width, len(target)) / coverage.clip(1e-12)
+            else:
+                plane = resized(decode.take(band[..., channel]), width, len(target))
+            target[..., channel] = encode.take((plane * _FINE + 0.5).astype(np.uint16), mode="clip")
+    return result
+
+
+def _dilated(pixels: Array, smaller: Array) -> Array:
+    """With each clear texel in the colour that the next mip level has there."""
+    if pixels[..., 3].all():
+        return pixels
+    result = pixels.copy()
+    columns = np.arange(pixels.shape[1]) * smaller.shape[1] // pixels.shape[1]
+    for number, row in enumerate(result):
+        clear = np.flatnonzero(row[:, 3] == 0)
+        row[clear, :3] = smaller[number * len(smaller) // len(result), columns[clear], :3]
+    return result

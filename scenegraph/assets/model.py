@@ -18,6 +18,7 @@ class Deformation:
     weights: Array | None = None  # (vertices, influences), each row summing to 1
     morph_positions: Array | None = None  # (targets, vertices, 3) offsets
     morph_normals: Array | None = None
+    morph_tangents: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +38,13 @@ class Skin:
 
 @dataclass(frozen=True)
 class ModelCamera:
-    """Perspective with a vertical `fov` in degrees, or orthographic with a `height`."""
+    """Perspective with a vertical `fov` in degrees, or orthographic with a `height`. `aspect` is width over height."""
 
     fov: float | None = None
     height: float | None = None
     near: float | None = None
     far: float | None = None
+    aspect: float | None = None
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,7 @@ class ModelNode:
     skin: Skin | None = None
     morph_weights: Array | None = None
     joint: Joint | None = None
+    visible: bool = True
 
 
 @dataclass(frozen=True, eq=False)

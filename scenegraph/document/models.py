@@ -32,6 +32,9 @@ class ModelSpec(Spec):
     file: FileName = key("The file.", ...)
     fit: Length | None = key("Centres the model, and scales its longest side to this length.")
     up: Annotated[str, Words(("x", "y", "z"))] | None = key("The file's up axis, which is turned to the scene's.")
+    mesh_up: Annotated[str, Words(("y", "z"))] | None = key(
+        "The up axis of a URDF's glTF meshes. Left out, it is whichever fits the collision shapes better, or else `y`."
+    )
     animation: Annotated[Animation, Nested(Animation, ({"type": ["string", "integer"]},))] | None = key(
         "A glTF clip to play. Without it the model is at rest."
     )

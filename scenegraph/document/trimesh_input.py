@@ -6,6 +6,7 @@ import numpy as np
 
 from scenegraph.assets.colors import linear_to_srgb
 from scenegraph.assets.images import Image, image_from_pillow, without_alpha
+from scenegraph.problems import warn
 
 _MAPS = {
     "texture": "baseColorTexture",
@@ -19,7 +20,18 @@ _UNSET_DIFFUSE, _UNSET_IMAGE = (102, 102, 102, 255), (100, 100, 100, 255)
 
 
 def trimesh_mesh(mesh: Any) -> dict[str, Any]:
-    """Of a `Trimesh` or a `PointCloud`."""
+    """Of a `Trimesh` or a `PointCloud`. Points that are not finite are left out, with the faces that use them."""
+    keys = _indexed_keys(mesh)
+    finite = np.isfinite(keys["vertices"]).all(1)
+    if finite.all() or not finite.any():
+        return keys
+    warn(None, f"{(~finite).sum():,} of a trimesh's {len(finite):,} vertices are left out, as they are not finite.")
+    if "faces" in keys:
+        keys["faces"] = (np.cumsum(finite) - 1)[keys["faces"][finite[keys["faces"]].all(1)]]
+    return keys | {name: keys[name][finite] for name in ("vertices", "colors", "uvs") if name in keys}
+
+
+def _indexed_keys(mesh: Any) -> dict[str, Any]:
     keys, visual = {"type": "indexed", "vertices": mesh.vertices}, mesh.visual
     if not hasattr(mesh, "faces"):
         return keys | ({"colors": mesh.colors / 255} if len(mesh.colors) == len(mesh.vertices) > 0 else {})

@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 from scenegraph.assets.environment import Environment, decode_environment, studio
 from scenegraph.assets.images import Image, checker, decode_image
 from scenegraph.assets.model import Model
+from scenegraph.assets.texel_budget import TexelBudget
 from scenegraph.files import Files, display_name
 from scenegraph.importers import read_model
 
@@ -22,6 +23,7 @@ class Library:
         self.files = files
         self._known: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
         self._latest: deque[Any] = deque(maxlen=32)
+        self._texels = TexelBudget(self._latest.clear)
 
     def _once(self, key: Hashable, read: Callable[[], T]) -> T:
         found = self._known.get(key)
@@ -35,17 +37,22 @@ class Library:
             return checker()
         path = self.files.find(name, folder)
         return self._once(
-            ("image", path), lambda: decode_image(self.files.read(path), display_name(path), upright=True)
+            ("image", path), lambda: decode_image(self.files.read(path), display_name(path), self._texels, upright=True)
         )
 
     def environment(self, name: str, folder: Path) -> Environment:
         if name.lower() == "studio":
             return studio()
         path = self.files.find(name, folder)
-        return self._once(("environment", path), lambda: decode_environment(self.files.read(path), display_name(path)))
+        return self._once(
+            ("environment", path), lambda: decode_environment(self.files.read(path), display_name(path), self._texels)
+        )
 
-    def model(self, name: str, folder: Path, packages: dict[str, Path]) -> Model:
+    def model(self, name: str, folder: Path, packages: dict[str, Path], mesh_up: str | None = None) -> Model:
         """Folders that were listed, rather than named, have keys that start with #."""
         path = self.files.find(name, folder)
         folders = list(packages.values()) if all(key.startswith("#") for key in packages) else packages
-        return self._once(("model", path, *packages.items()), lambda: read_model(path, self.files, folders))
+        return self._once(
+            ("model", path, mesh_up, *packages.items()),
+            lambda: read_model(path, self.files, folders, mesh_up, self._texels),
+        )

@@ -71,7 +71,6 @@ def set_imported_light(tree: Tree, rows: Array, light: ModelLight) -> None:
 
 
 def set_imported_camera(tree: Tree, rows: Array, camera: ModelCamera) -> None:
-    given = _write_all(tree, rows, "camera.", vars(camera))
-    tree.put(
-        "camera", rows, CameraKind("perspective" if "fov" in given else "orthographic", given, None, imported=True)
-    )
+    given = _write_all(tree, rows, "camera.", vars(camera) | {"aspect": None})
+    word = "perspective" if "fov" in given else "orthographic"
+    tree.put("camera", rows, CameraKind(word, given, None, imported=True, aspect=camera.aspect))

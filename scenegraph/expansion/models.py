@@ -8,7 +8,6 @@ import numpy as np
 
 from scenegraph import limits
 from scenegraph.arrays import Array
-from scenegraph.assets.deformation import deform
 from scenegraph.assets.model import Model, ModelNode
 from scenegraph.document.models import ModelSpec
 from scenegraph.expansion.context import Context, Copies, by_text
@@ -18,11 +17,11 @@ from scenegraph.expansion.model_motion import move_joints, play_clip
 from scenegraph.expansion.siblings import Siblings, plain_name
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.randomness import hash_text
-from scenegraph.geometry.transforms import affine, transform_points, turn_up
+from scenegraph.geometry.transforms import affine, turn_up
 from scenegraph.graph.contents import Rig, Shape
 from scenegraph.graph.tree import FROM_MODEL, Tree, child_keys
-from scenegraph.importers.hierarchy import world_matrices
-from scenegraph.problems import Fault, warn
+from scenegraph.importers.hierarchy import bounding_box, rest_pose
+from scenegraph.problems import Fault, error_at, warn
 
 _REST_BOXES: WeakKeyDictionary[Model, Array] = WeakKeyDictionary()
 
@@ -37,14 +36,19 @@ class ModelUse:
 
 def models_of(context: Context, copies: Copies, spec: ModelSpec) -> list[tuple[Copies, Model]]:
     """The model of each copy, read once however many use it."""
-    texts = {"model.file": spec.file} | {f"model.{name}": folder for name, folder in (spec.packages or {}).items()}
+    texts = {"model.file": spec.file, "model.mesh_up": spec.mesh_up}
+    texts |= {f"model.{name}": folder for name, folder in (spec.packages or {}).items()}
     if "." not in spec.file.rpartition(")")[2] and (hint := insertion_hint(spec.file, copies.scope)):
         raise Fault(f"'{spec.file}' is not the name of a model file.{hint}")
     found: list[tuple[Copies, Model]] = []
     for group, filled in by_text(copies, texts):
         folder = spec.file.folder or context.document.folder
         packages = {name: folder / filled[f"model.{name}"].replace("\\", "/") for name in spec.packages or {}}
-        model = context.library.model(filled["model.file"], folder, packages)
+        if mesh_up := filled["model.mesh_up"]:
+            mesh_up = Compiler(group.scope, "model.mesh_up", spec.place("mesh_up")).word(mesh_up, "yz")
+            if not filled["model.file"].lower().endswith(".urdf"):
+                raise error_at(spec.place("mesh_up"), "'mesh_up' is for the meshes of a URDF file. Use 'up' here.")
+        model = context.library.model(filled["model.file"], folder, packages, mesh_up)
         context.budget.charge_model(model, (other for _, other in found))
         if model not in context.warned:
             context.warned.add(model)
@@ -71,6 +75,8 @@ def attach_model(context: Context, copies: Copies, model: Model, siblings: Sibli
         name = names[node.parent].numbered(plain_name(node.name))
         rows[k] = tree.attach(parents, name, None, child_keys(tree["key"][parents], hash_text(name), None), FROM_MODEL)
         _rest(tree, rows[k], node)
+        if not node.visible:
+            tree.write("visible", rows[k], np.zeros(1))
         if node.camera is not None:
             set_imported_camera(tree, rows[k], node.camera)
         if node.light is not None:
@@ -138,7 +144,7 @@ def _set_frame(context: Context, copies: Copies, spec: ModelSpec, model: Model, 
     frames = affine(turn_up(up or tree.up, tree.up))[None]
     if spec.fit is not None:
         if model not in _REST_BOXES:
-            _REST_BOXES[model] = _rest_box(model)
+            _REST_BOXES[model] = bounding_box(rest_pose(model))
         low, high = _REST_BOXES[model]
         scales = context.term(spec, "fit", copies.scope, "model.").value / ((high - low).max() or 1)
         frames = frames @ affine(scales[:, None, None] * np.eye(3), -scales[:, None] * (low + high) / 2)
@@ -148,19 +154,3 @@ def _set_frame(context: Context, copies: Copies, spec: ModelSpec, model: Model, 
         tree.mark("framed", roots[present], framed)
         if framed:
             tree.write("frame", roots[present], frames if len(frames) == 1 else frames[present])
-
-
-def _rest_box(model: Model) -> Array:
-    worlds = np.array(world_matrices(model.nodes))
-    corners = [np.full(3, np.nan)]
-    for node, world in zip(model.nodes, worlds, strict=True):
-        joints = (
-            None if node.skin is None else np.linalg.pinv(world) @ worlds[node.skin.joints] @ node.skin.inverse_binds
-        )
-        for part in node.parts:
-            mesh = deform(part, node.morph_weights, joints)
-            for matrix in [world] if node.instances is None else world @ node.instances:
-                if len(mesh.indices):
-                    points = transform_points(matrix, mesh.used_positions + mesh.origin)
-                    corners += [points.min(0), points.max(0)]
-    return np.array([np.nanmin(corners, 0), np.nanmax(corners, 0)]) if len(corners) > 1 else np.zeros((2, 3))

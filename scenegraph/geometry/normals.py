@@ -5,31 +5,40 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scenegraph.arrays import Array, distinct_rows, unit
+from scenegraph.arrays import Array, distinct_rows
 
 _COPLANAR = np.cos(np.radians(0.05))
+_FOLDED = np.cos(np.radians(150))  # faces that meet at this angle or more are the two sides of a sheet
+_BACK_TO_BACK = -0.9999
+_MOST_FACES_AT_EDGE = 8
 _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 _BATCH = 8192  # triangles whose intermediate arrays fit in the processor's cache
 
 
 def face_normals(vertices: Array, triangles: Array) -> Array:
-    return _faces_and_angles(vertices, triangles)[0].T
+    return _faces_and_angles(vertices, triangles, np.float64)[0].T
 
 
 def weld(vertices: Array) -> Array:
-    """For each vertex, a number that it shares with those at exactly the same place."""
+    """For each vertex, a number below their count that it shares with those at exactly the same place."""
     # Sorting one hash is several times faster than sorting by three coordinates. Adding 0 turns -0 into 0.
-    columns = [(column.astype(float) + 0.0).view(np.uint64) for column in vertices.T]
     hashes = np.zeros(len(vertices), np.uint64)
-    for bits in columns:
-        hashes = (hashes ^ bits ^ (bits >> np.uint64(32))) * _GOLDEN_RATIO
-        hashes ^= hashes >> np.uint64(29)
-    order = np.argsort(hashes)
-    moved = np.zeros(len(vertices), bool)
-    for ordered in (bits[order] for bits in columns):
+    for batch in _batches(len(vertices)):
+        for bits in (np.ascontiguousarray(vertices[batch].T, float) + 0.0).view(np.uint64):
+            mixed = (hashes[batch] ^ bits ^ (bits >> np.uint64(32))) * _GOLDEN_RATIO
+            hashes[batch] = mixed ^ mixed >> np.uint64(29)
+    places = np.arange(len(vertices))
+    # Vertices whose hashes differ in the high bits are apart, which leaves few to compare.
+    coarse, order = _sorted((hashes >> np.uint64(len(vertices).bit_length() + 1)).view(np.int64))
+    same = coarse[1:] == coarse[:-1]
+    if not same.any():
+        return places
+    order = order[np.r_[same, False] | np.r_[False, same]]
+    order = order[np.argsort(hashes[order], kind="stable")]
+    moved = np.r_[True, np.zeros(len(order) - 1, bool)]
+    for ordered in vertices.take(order, axis=0).T:
         moved[1:] |= ordered[1:] != ordered[:-1]
-    places = np.empty(len(vertices), np.intp)
-    places[order] = np.cumsum(moved)
+    places[order] = order[moved][np.cumsum(moved) - 1]
     return places
 
 
@@ -40,41 +49,57 @@ def crease_normals(vertices: Array, triangles: Array, crease: float = 30) -> tup
     """
     corners = np.asarray(triangles, np.intp).ravel()
     normals, which = corner_normals(vertices, corners.reshape(-1, 3), crease)
+    which = corners if which is None else which
     kept, new = split_vertices(corners, [which])
     return corners[kept], new.reshape(-1, 3), normals[which[kept]]
 
 
-def corner_normals(vertices: Array, triangles: Array, crease: float = 30) -> tuple[Array, Array]:
-    """The normals of `crease_normals` as a table, and the row of it for each corner."""
+def corner_normals(vertices: Array, triangles: Array, crease: float = 30) -> tuple[Array, Array | None]:
+    """The normals of `crease_normals` as a table, and the row of it for each corner, or None for that of its vertex."""
     # Just short of the angle, so that rounding cannot smooth some edges of a regular prism and not others.
     limit = np.radians(min(crease, 180)) * 0.999
-    faces, angles = _faces_and_angles(vertices, triangles)
-    places = weld(vertices)[triangles]
-    which = places.ravel().copy()
-    normals = _averages(faces, angles, which)
+    places = weld(vertices)
+    welded = (places != np.arange(len(places))).any()
     # Where all faces lie within half the angle of their average, no edge can be sharp. That is most of a scan.
-    has_area = np.repeat(faces.any(0), 3).reshape(-1, 3)
-    rough = np.zeros(normals.shape[1], bool)
-    for batch in _batches(len(triangles)):
-        around = places[batch].T.copy()
-        agreement = sum(normals[k].take(around) * faces[k, batch] for k in range(3))
-        rough[around[(agreement < np.cos(limit / 2)) & has_area[batch].T]] = True
-    unsettled = rough.take(places) & has_area
-    near = np.flatnonzero(unsettled[:, 0] | unsettled[:, 1] | unsettled[:, 2])
-    if len(near):
-        faces = faces.take(near, axis=1)
-        fans = _fans(places.take(near, axis=0), faces, np.cos(limit))
-        chosen = unsettled.take(near, axis=0)
-        which[unsettled.ravel()] = normals.shape[1] + fans[chosen.ravel()]
-        normals = np.hstack([normals, _averages(faces, angles.take(near, axis=0), fans)])
-    return normals.T.copy(), which
+    around = places.take(triangles) if welded else triangles
+    normals, which = _smoothed(vertices, triangles, around, len(places), np.cos(limit / 2), np.cos(limit))
+    return normals.take(places, axis=0) if welded and which is None else normals, which
 
 
 def group_normals(vertices: Array, triangles: Array, smoothing: Array) -> tuple[Array, Array]:
     """As `corner_normals`, smoothing between triangles that share a vertex and a group. Group 0 is flat."""
     groups = np.where(smoothing == 0, -1 - np.arange(len(triangles)), smoothing)
-    _, which = split_vertices(triangles.ravel(), [np.repeat(groups, 3)])
-    return _averages(*_faces_and_angles(vertices, triangles), which).T.copy(), which
+    kept, places = split_vertices(triangles.ravel(), [np.repeat(groups, 3)])
+    normals, which = _smoothed(vertices, triangles, places.reshape(-1, 3), len(kept), 0.01, _FOLDED)
+    return normals, places if which is None else which
+
+
+def _smoothed(
+    vertices: Array, triangles: Array, places: Array, count: int, least_agreement: float, least_cosine: float
+) -> tuple[Array, Array | None]:
+    """A normal for each of `count` places, which the corners of `places` share, and then one for each smoothing fan.
+
+    A place where some face agrees too little with the average is split into fans, at the edges sharper than
+    `least_cosine`. The second result is each corner's row, or None if no place was split.
+    """
+    faces, angles = _faces_and_angles(vertices, triangles)
+    normals = _averages(faces, angles, places, count)
+    rough = np.zeros(count, bool)
+    has_area = faces.any(0)
+    for batch in _batches(len(triangles)):
+        around = places[batch].T
+        products = normals.take(around, axis=0)
+        agreement = sum(products[..., k] * faces[k, batch] for k in range(3))
+        if (apart := (agreement < least_agreement) & has_area[batch]).any():
+            rough[around[apart]] = True
+    if not rough.any():
+        return normals, None
+    unsettled = rough.take(places)
+    near = np.flatnonzero((unsettled[:, 0] | unsettled[:, 1] | unsettled[:, 2]) & has_area)
+    faces, which = faces.take(near, axis=1), places.astype(np.intp)
+    fans = _fans(which.take(near, axis=0), faces, least_cosine).reshape(-1, 3)
+    which[near] = np.where(unsettled.take(near, axis=0), count + fans, which.take(near, axis=0))
+    return np.vstack([normals, _averages(faces, angles.take(near, axis=1), fans, fans.max() + 1)]), which.ravel()
 
 
 def split_vertices(corners: Array, attributes: Sequence[Array]) -> tuple[Array, Array]:
@@ -130,15 +155,25 @@ def _next_corner(corners: Array) -> Array:
     return corners + np.where(corners % 3 == 2, -2, 1)
 
 
-def _neighbouring_edges(places: Array) -> tuple[Array, Array, Array]:
-    """Pairs of corners that start the same edge in two triangles, and a number for each corner's edge."""
+def _neighbouring_edges(places: Array, reach: int = 1) -> tuple[Array, Array, Array]:
+    """Pairs of corners that start the same edge in two triangles, and a number for each corner's edge.
+
+    Where more than two triangles share an edge, each is paired with the next `reach` of them.
+    """
     starts, ends = places.ravel(), places[:, [1, 2, 0]].ravel()
     keys = np.minimum(starts, ends) * (places.max(initial=0) + 1) + np.maximum(starts, ends)
     ordered, order = _sorted(keys)
     same = ordered[1:] == ordered[:-1]
     edge = np.zeros(len(keys), np.intp)
     edge[order[1:]] = np.cumsum(~same)
-    return order[:-1][same], order[1:][same], edge
+    paired = np.flatnonzero(same)
+    firsts, seconds = [order[paired]], [order[paired + 1]]
+    for step in range(2, reach + 1):
+        paired = paired[paired + step < len(keys)]
+        paired = paired[same[paired + step - 1]]
+        firsts.append(order[paired])
+        seconds.append(order[paired + step])
+    return np.concatenate(firsts), np.concatenate(seconds), edge
 
 
 def _batches(count: int) -> list[slice]:
@@ -156,37 +191,50 @@ def _sorted(keys: Array) -> tuple[Array, Array]:
     return packed >> bits, packed & (1 << bits) - 1
 
 
-def _faces_and_angles(vertices: Array, triangles: Array) -> tuple[Array, Array]:
-    """Unit normals as (3, triangles), zero for a triangle with no area, and corner angles as (triangles, 3)."""
-    faces, angles = np.empty((3, len(triangles))), np.empty((len(triangles), 3))
+def _faces_and_angles(vertices: Array, triangles: Array, kind: type = np.float32) -> tuple[Array, Array]:
+    """Unit normals, zero for a triangle with no area, and corner angles. Both are (3, triangles)."""
+    faces: Array = np.empty((3, len(triangles)), kind)
+    angles = np.empty_like(faces)
+    if vertices.dtype != kind:
+        vertices = vertices.astype(float, copy=False)
     for batch in _batches(len(triangles)):
-        points = np.ascontiguousarray(vertices.take(triangles[batch], axis=0).transpose(1, 2, 0), float)
+        points = np.ascontiguousarray(vertices.take(triangles[batch].T, axis=0).transpose(0, 2, 1))
         sides = points[[1, 2, 0]] - points
+        # An exact scaling, which keeps the fourth powers of any lengths within a float32.
+        exponent = 28 - math.frexp(max(sides.max(), -sides.min()))[1]
+        sides = (sides * 2.0 ** min(exponent, 120)).astype(kind, copy=False)
         (ax, ay, az), (bx, by, bz) = sides[:2]
         normal = np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
         area = np.sqrt(np.einsum("it,it->t", normal, normal))
         faces[:, batch] = normal / np.where(area > 0, area, 1)
         for k in range(3):
-            angles[batch, k] = np.arctan2(area, -np.einsum("it,it->t", sides[k], sides[k - 1]))
+            angles[k, batch] = np.arctan2(area, -np.einsum("it,it->t", sides[k], sides[k - 1]))
     return faces, angles
 
 
-def _averages(faces: Array, angles: Array, which: Array) -> Array:
-    """(3, n) unit normals. Weighting by angle makes them independent of how a polygon was split into triangles."""
-    sums = np.zeros((3, which.max(initial=-1) + 1))
-    for batch in _batches(len(angles)):
+def _averages(faces: Array, angles: Array, places: Array, count: int) -> Array:
+    """(count, 3) unit normals. Weighting by angle makes them independent of how a polygon was split into triangles."""
+    sums = np.zeros((3, count), faces.dtype)
+    for batch in _batches(len(places)):
+        around = places[batch].T.astype(np.intp, order="C").ravel()
         for total, axis in zip(sums, faces, strict=True):
-            np.add.at(total, which.reshape(-1, 3)[batch].ravel(), angles[batch].ravel() * axis[batch].repeat(3))
-    return unit(sums.T).T
+            np.add.at(total, around, (angles[:, batch] * axis[batch]).ravel())
+    lengths = np.sqrt(np.einsum("iv,iv->v", sums, sums))
+    sums /= np.where(lengths > 0, lengths, 1)
+    return np.stack(list(sums), 1)
 
 
 def _fans(places: Array, faces: Array, least_cosine: float) -> Array:
     """A number for each corner, shared by those around one place that only smooth edges separate."""
-    first, second, _ = _neighbouring_edges(places)
+    first, second, edge = _neighbouring_edges(places, _MOST_FACES_AT_EDGE - 1)
     one, other = first // 3, second // 3
-    smooth = sum(axis.take(one) * axis.take(other) for axis in faces) > least_cosine
-    first, second = first[smooth], second[smooth]
+    cosines = sum(axis.take(one) * axis.take(other) for axis in faces)
     opposed = places.ravel()[first] != places.ravel()[second]
+    smooth = cosines > least_cosine
+    if least_cosine < 0:  # where faces are doubled back to back, a front must not join the back of its neighbour
+        smooth &= (cosines > max(least_cosine, _FOLDED) * opposed) | (np.bincount(edge)[edge[first]] == 2)
+        smooth &= cosines > _BACK_TO_BACK
+    first, second, opposed = first[smooth], second[smooth], opposed[smooth]
     after = _next_corner(second)
     lowest = _components(
         places.size,

@@ -65,6 +65,7 @@ class CameraKind:
     given: frozenset[str]
     location: Location | None
     imported: bool = False
+    aspect: float | None = None  # the shape of its picture, where no size is given
 
 
 @dataclass(frozen=True, eq=False)

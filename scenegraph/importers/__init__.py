@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from scenegraph.problems import Fault
@@ -10,8 +11,9 @@ if TYPE_CHECKING:
     from pathlib import Path
 
     from scenegraph.assets.model import Model
+    from scenegraph.assets.texel_budget import TexelBudget
     from scenegraph.files import Files
-    from scenegraph.importers.model_file import Packages
+    from scenegraph.importers.model_file import ModelFile, Packages
 
 # Each of these modules has a function `read(file: ModelFile) -> Model`.
 _READERS = {
@@ -23,7 +25,7 @@ _READERS = {
     ".off": "off",
     ".3mf": "threemf.scene",
     ".dae": "collada.scene",
-    ".urdf": "urdf",
+    ".urdf": "urdf.robot",
 }
 MODEL_SUFFIXES = frozenset(_READERS)
 _ENDINGS = ", ".join(sorted(MODEL_SUFFIXES))
@@ -40,18 +42,22 @@ def foreign_format_fault(path: Path) -> Fault | None:
     return None
 
 
-def read_model(path: Path, files: Files, packages: Packages = ()) -> Model:
+def read_model(
+    path: Path, files: Files, packages: Packages = (), mesh_up: str | None = None, texels: TexelBudget | None = None
+) -> Model:
     """Raises a `Fault` that names the file if it is damaged or holds nothing to draw.
 
     `packages` serves a URDF's package:// names: folders by package name, or folders to search.
+    `mesh_up` is the up axis of a URDF's glTF meshes.
     """
-    from importlib import import_module
-
-    from scenegraph.files import display_name
-    from scenegraph.importers.guard import read_guarded
     from scenegraph.importers.model_file import ModelFile
 
-    if (reader := _READERS.get(path.suffix.lower())) is None:
-        unknown = Fault(f"'{display_name(path)}' is not a model file. Those end in {_ENDINGS}.")
-        raise foreign_format_fault(path) or unknown
-    return read_guarded(import_module(f"{__name__}.{reader}").read, ModelFile(path, files, packages))
+    return read_model_file(ModelFile(path, files, packages, mesh_up, texels))
+
+
+def read_model_file(file: ModelFile) -> Model:
+    from scenegraph.importers.guard import read_guarded
+
+    if (reader := _READERS.get(file.path.suffix.lower())) is None:
+        raise foreign_format_fault(file.path) or Fault(f"'{file.name}' is not a model file. Those end in {_ENDINGS}.")
+    return read_guarded(import_module(f"{__name__}.{reader}").read, file)

@@ -1,5 +1,6 @@
 """The colours of model files, as sRGB from 0 to 1."""
 
+from functools import reduce
 from typing import TypeAlias
 
 import numpy as np
@@ -24,5 +25,16 @@ def encoded_color(linear: Array) -> Color:
 
 
 def unit_colors(colors: Array) -> Array:
-    """Colours from 0 to 1, whether a text gave them so or from 0 to 255."""
-    return np.clip(colors / 255 if np.nanmax(colors, initial=0) > 2 else colors, 0, 1)
+    """Rows of colours from 0 to 1, whether a text gave them so or from 0 to 255."""
+    return np.clip(colors / 255 if mostly_above(colors, 2) else colors, 0, 1)
+
+
+def mostly_above(colors: Array, level: float) -> bool:
+    """Whether colours run past `level` as a rule, rather than by an odd value. Black fits any range, so has no say."""
+    if not np.fmax.reduce(colors, None, initial=0) > level:
+        return False
+    brightest = reduce(np.fmax, np.atleast_2d(colors).T)
+    within = brightest[(brightest > 0) & (brightest <= level)]
+    above = np.count_nonzero(brightest > level)
+    # A 1 or a 2 among bytes is merely dark, so it counts for little. A fraction is no byte.
+    return bool(above >= len(within) * (0.01 if level < 255 and (within % 1 == 0).all() else 1))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from scenegraph.geometry.mesh import Mesh, check_indices
 from scenegraph.geometry.normals import corner_normals, group_normals, split_vertices
 from scenegraph.geometry.polygons import triangulate
 from scenegraph.importers.colors import DEFAULT_GREY
+from scenegraph.importers.finite import finite_elements, zeroed
 from scenegraph.importers.model_file import ModelFile
 
 
@@ -44,23 +45,34 @@ def flip_v(uvs: Array) -> Array:
 
 
 def polygon_meshes(
-    corners: Corners, sizes: Array, keys: Array | None = None, smoothing: Array | None = None
+    file: ModelFile, corners: Corners, sizes: Array, keys: Array | None = None, smoothing: Array | None = None
 ) -> dict[int, Mesh]:
     """A mesh for each of the polygons' `keys`. Missing normals follow the `smoothing` groups, or else the creases."""
     check_indices(corners.indices, len(corners.vertices))
-    triangles, polygon = triangulate(corners.vertices, corners.indices, sizes)
-    if len(triangles) == 0:
-        return {}
-    if not (sizes == 3).all():
+    if (finite := finite_elements(file, corners.vertices, corners.indices, sizes)) is not None:
+        corners = replace(corners.take(np.flatnonzero(finite.repeat(sizes))), vertices=zeroed(corners.vertices))
+        sizes, keys, smoothing = sizes[finite], *(None if each is None else each[finite] for each in (keys, smoothing))
+    if len(sizes) and (sizes == 3).all():
+        polygon: Array | slice = slice(None)
+    else:
+        triangles, polygon = triangulate(corners.vertices, corners.indices, sizes)
+        if len(triangles) == 0:
+            return {}
         corners = corners.take(triangles)
     # Normals come before the split, so that a change of material leaves no seam in the shading.
     corners = _with_normals(corners, None if smoothing is None else smoothing[polygon])
-    return element_meshes(corners, 3, None if keys is None else keys[polygon])
+    return _meshes_by_key(corners, 3, None if keys is None else keys[polygon])
 
 
-def element_meshes(corners: Corners, width: int, keys: Array | None = None) -> dict[int, Mesh]:
+def element_meshes(file: ModelFile, corners: Corners, width: int, keys: Array | None = None) -> dict[int, Mesh]:
     """A mesh for each of the elements' `keys`, where every `width` corners are a point, segment or triangle."""
     check_indices(corners.indices, len(corners.vertices))
+    if (finite := finite_elements(file, corners.vertices, corners.indices, width)) is not None:
+        corners, keys = corners.take(np.flatnonzero(finite.repeat(width))), None if keys is None else keys[finite]
+    return _meshes_by_key(corners, width, keys)
+
+
+def _meshes_by_key(corners: Corners, width: int, keys: Array | None) -> dict[int, Mesh]:
     if len(corners.indices) == 0:
         return {}
     if keys is None or (keys == keys[0]).all():
@@ -72,10 +84,8 @@ def element_meshes(corners: Corners, width: int, keys: Array | None = None) -> d
 
 
 def point_cloud(file: ModelFile, vertices: Array, colors: Array | None) -> list[Mesh]:
-    """Every vertex as a point. Depth cameras write NaN for a pixel with no reading, so those are passed over."""
-    finite = np.isfinite(vertices).all(1)
-    if not finite.all():
-        file.warn(f"{(~finite).sum():,} points are left out because they are not finite.")
+    """Every vertex as a point."""
+    if (finite := finite_elements(file, vertices, np.arange(len(vertices)), 1)) is not None:
         vertices, colors = vertices[finite], None if colors is None else colors[finite]
     return [Mesh.of(vertices, colors=colors)] if len(vertices) else []
 
@@ -84,6 +94,8 @@ def _with_normals(corners: Corners, smoothing: Array | None) -> Corners:
     given, rows = corners.attributes.get("normals", Attribute(np.zeros((0, 3))))
     lengths = np.einsum("ij,ij->i", given, given)
     usable = (lengths > 0) & np.isfinite(lengths)
+    if rows is None and len(given) and usable.all():
+        return corners
     rows = corners.indices if rows is None else rows
     known = np.append(usable, False)[rows] if usable.any() else np.zeros(1, bool)
     if known.all():
@@ -97,11 +109,26 @@ def _with_normals(corners: Corners, smoothing: Array | None) -> Corners:
     else:
         return replace(corners, attributes=attributes)
     if known.any():
-        normals, which = np.vstack([given, normals]), np.where(known, rows, which + len(given))
+        which = np.where(known, rows, (corners.indices if which is None else which) + len(given))
+        normals = np.vstack([given, normals])
     return replace(corners, attributes={**attributes, "normals": Attribute(normals, which)})
 
 
+def _is_indexed_by_vertex(corners: Corners) -> bool:
+    """Whether the tables can serve as they are: every vertex is used, and has one row of each."""
+    count = len(corners.vertices)
+    for table, rows in corners.attributes.values():
+        if len(table) != count or not (rows is None or np.array_equal(rows, corners.indices)):
+            return False
+    used = np.zeros(count, bool)
+    used[corners.indices] = True
+    return bool(used.all())
+
+
 def _mesh(corners: Corners, width: int) -> Mesh:
+    if _is_indexed_by_vertex(corners):
+        tables: dict[str, Any] = {name: attribute.values for name, attribute in corners.attributes.items()}
+        return Mesh.of(corners.vertices, corners.indices.reshape(-1, width), **tables)
     kept, elements = split_vertices(
         corners.indices, [rows for _, rows in corners.attributes.values() if rows is not None]
     )

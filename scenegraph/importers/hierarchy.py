@@ -1,6 +1,6 @@
 """Node trees: laying one out within the limits, and collapsing one into bare parts."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -8,10 +8,11 @@ import numpy as np
 
 from scenegraph import limits
 from scenegraph.arrays import Array, unit
+from scenegraph.assets.deformation import deform
 from scenegraph.assets.model import Model, ModelNode, Part
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.transforms import affine, cofactors, transform_points
-from scenegraph.problems import Fault
+from scenegraph.problems import FatalFault, Fault
 
 Item = TypeVar("Item", bound=Hashable)
 
@@ -33,8 +34,9 @@ def depth_first(roots: Sequence[Item], children: Callable[[Item], Sequence[Item]
             raise Fault(f"its nodes are nested more than {limits.NODE_LEVELS} levels deep.")
         return measured[item]
 
-    if sum(measure(root, 1)[0] for root in roots) > limits.NODES:
-        raise Fault(f"it expands to more than {limits.NODES:,} nodes.")
+    total = sum(measure(root, 1)[0] for root in roots)
+    if total > (limit := min(limits.FREE_MODEL_NODES + limits.MODEL_NODES_PER_WRITTEN * len(measured), limits.NODES)):
+        raise FatalFault(f"its {len(measured):,} nodes expand to more than the limit of {limit:,} nodes.")
     order: list[tuple[Item, int]] = []
     waiting = [(root, -1) for root in reversed(roots)]
     while waiting:
@@ -61,23 +63,44 @@ def world_matrices(nodes: Sequence[ModelNode]) -> list[Array]:
     return matrices
 
 
-def flatten(model: Model) -> tuple[Part, ...]:
-    """Every part of a model, undeformed, with the transforms of its nodes worked into the vertices."""
-    placed = [
-        (part, matrix[None] if node.instances is None else matrix @ node.instances)
-        for node, matrix in zip(model.nodes, world_matrices(model.nodes), strict=True)
-        for part in node.parts
-    ]
-    if sum(len(part.mesh.indices) * len(matrices) for part, matrices in placed) > limits.TRIANGLES:
-        raise Fault(f"a mesh expands to more than {limits.TRIANGLES:,} triangles.")
+def rest_pose(model: Model) -> Iterator[tuple[Part, Array]]:
+    """Each visible part, deformed as it is at rest, with the world matrices that it is drawn under."""
+    worlds = np.array(world_matrices(model.nodes))
+    shown: list[bool] = []
+    for node, world in zip(model.nodes, worlds, strict=True):
+        shown.append(node.visible and (node.parent < 0 or shown[node.parent]))
+        skin = node.skin
+        joints = None if skin is None else np.linalg.pinv(world) @ worlds[skin.joints] @ skin.inverse_binds
+        for part in node.parts if shown[-1] else ():
+            if part.deformation is not None:
+                part = Part(deform(part, node.morph_weights, joints), part.material)
+            yield part, world[None] if node.instances is None else world @ node.instances
+
+
+def flatten(model: Model, reserve: Callable[[int], None] = lambda elements: None) -> tuple[Part, ...]:
+    """The parts at rest, with their transforms baked into the vertices. `reserve` is told the size beforehand."""
+    placed = list(rest_pose(model))
+    if sum(len(matrices) for _, matrices in placed) > limits.FREE_MODEL_NODES:
+        raise FatalFault(f"a mesh file expands to more than the limit of {limits.FREE_MODEL_NODES:,} parts.")
+    reserve(sum(len(part.mesh.indices) * len(matrices) for part, matrices in placed))
     return tuple(
         Part(transformed(part.mesh, matrix), part.material) for part, matrices in placed for matrix in matrices
     )
 
 
+def bounding_box(placed: Iterable[tuple[Part, Array]]) -> Array:
+    """The lowest and the highest corner of parts, each under its matrices. Zeros if there are none."""
+    corners = []
+    for part, matrices in placed:
+        for matrix in matrices if len(part.mesh.indices) else ():
+            columns = transform_points(matrix, part.mesh.used_positions + part.mesh.origin).T
+            corners += [[column.min() for column in columns], [column.max() for column in columns]]
+    return np.array([np.min(corners, 0), np.max(corners, 0)]) if corners else np.zeros((2, 3))
+
+
 def transformed(mesh: Mesh, matrix: Array) -> Mesh:
     if np.array_equal(matrix, np.eye(4)):
-        return mesh
+        return replace(mesh, dynamic=False) if mesh.dynamic else mesh
     linear = matrix[:3, :3]
     handedness = -1 if np.linalg.det(linear) < 0 else 1
     tangents = mesh.tangents

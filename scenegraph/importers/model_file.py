@@ -4,13 +4,18 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 from typing import TypeAlias
 
+from scenegraph import limits
 from scenegraph.assets.images import Image, decode_image
+from scenegraph.assets.texel_budget import TexelBudget
 from scenegraph.files import Files, MissingFile, OutsideRoot, display_name
+from scenegraph.importers.encodings import legacy_spellings
 from scenegraph.importers.uris import is_file_uri, local_path, unescaped
-from scenegraph.problems import Fault
+from scenegraph.importers.warning_log import WarningLog
+from scenegraph.problems import FatalFault, Fault
 
 Packages: TypeAlias = Mapping[str, Path] | Sequence[Path]
 
@@ -23,28 +28,55 @@ def normalized_path(path: Path) -> Path:
 
 
 class ModelFile:
-    def __init__(self, path: Path, files: Files, packages: Packages = ()) -> None:
+    """`in_robot` marks a mesh that a URDF names."""
+
+    def __init__(
+        self,
+        path: Path,
+        files: Files,
+        packages: Packages = (),
+        mesh_up: str | None = None,
+        texels: TexelBudget | None = None,
+        in_robot: bool = False,
+    ) -> None:
         self.path = path
         self.name = display_name(path)
         self.files = files
         self.packages = packages
-        self.data = files.read(path)
-        self.warnings: dict[str, None] = {}  # an ordered set
+        self.mesh_up = mesh_up
+        self.texels = texels or TexelBudget()
+        self.in_robot = in_robot
+        self.warnings = WarningLog()
+        self._elements = 0
         self._found: dict[tuple[str, Path], Path] = {}
         self._images: dict[Path, Image] = {}
 
-    def warn(self, message: str) -> None:
-        self.warnings[f"in '{self.name}', {message}"] = None
+    @cached_property
+    def data(self) -> bytes:
+        return self.files.read(self.path)
+
+    def warn(
+        self, message: str, kind: str = "", subject: str = "", line: int | None = None, source: Path | None = None
+    ) -> None:
+        """Faults of one `kind` share a warning, which lists their subjects. `source` is the file, if not this one."""
+        name = self.name if source is None else display_name(source)
+        self.warnings.add(name, f"line {line}: {message}" if line else message, kind or message, subject)
 
     @contextmanager
-    def optional(self, what: str) -> Iterator[None]:
-        """Turns a fault into a warning, for something that the model can be drawn without."""
+    def optional(self, kind: str, subject: str, line: int | None = None, source: Path | None = None) -> Iterator[None]:
+        """Turns a fault into a warning, for something that the model can be drawn without, such as a "texture"."""
         try:
             yield
-        except OutsideRoot:
+        except (OutsideRoot, FatalFault):
             raise
         except Fault as fault:
-            self.warn(f"{what} is left out: {fault}")
+            self.warn(f"the {kind} '{subject}' is left out: {fault}", kind, subject, line, source)
+
+    def reserve(self, elements: int) -> None:
+        """Counts triangles, lines or points before they are made, where a file can describe many in few bytes."""
+        self._elements += elements
+        if self._elements > limits.TRIANGLES:
+            raise FatalFault(f"it expands to more than the limit of {limits.TRIANGLES:,} triangles.")
 
     def find(self, name: str, folder: Path | None = None) -> Path:
         """The file that `name` means. Exporters write paths of their own machine, so its end is tried nearby too."""
@@ -55,7 +87,12 @@ class ModelFile:
         name, folder = local_path(uri), folder or self.path.parent
         if "%" in name and (literal := self.probe([(name, folder)])):
             return literal
-        return self._search(local_path(unescaped(name)), folder)
+        try:
+            return self._search(local_path(unescaped(name)), folder)
+        except MissingFile:  # half of a Shift-JIS letter can look like a backslash
+            if found := self.probe((local_path(each), folder) for each in legacy_spellings(unescaped(uri))):
+                return found
+            raise
 
     def probe(self, places: Iterable[tuple[str, Path]]) -> Path | None:
         """The first name that is a file in its folder. These are guesses, so one outside the root is passed over."""
@@ -67,7 +104,7 @@ class ModelFile:
     def image(self, path: Path) -> Image:
         key = normalized_path(path)
         if key not in self._images:
-            self._images[key] = decode_image(self.files.read(path), display_name(key))
+            self._images[key] = decode_image(self.files.read(path), display_name(key), self.texels)
         return self._images[key]
 
     def _search(self, name: str, folder: Path) -> Path:
@@ -79,9 +116,11 @@ class ModelFile:
         try:
             return self.files.find(name, folder)
         except MissingFile:
-            *above, last = re.split(r"[/\\]", _DRIVE.sub("", name))
-            endings = ["/".join([*above[-1:], last]).lstrip("/"), last, f"textures/{last}"]
             folders = dict.fromkeys([folder, self.path.parent])
-            if "://" not in name and (found := self.probe((end, place) for end in endings for place in folders)):
-                return found
+            for spelling in () if "://" in name else (name, *legacy_spellings(name)):
+                *above, last = re.split(r"[/\\]", _DRIVE.sub("", spelling))
+                endings = ["/".join([*above[-1:], last]).lstrip("/"), last, f"textures/{last}"]
+                nearby = ((end, place) for end in endings for place in folders)
+                if found := self.probe([(spelling, folder), *nearby]):
+                    return found
             raise

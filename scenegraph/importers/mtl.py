@@ -6,10 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+
 from scenegraph.assets.material import Material, Texture
-from scenegraph.files import decode_text, display_name
-from scenegraph.importers.colors import BLACK, WHITE, Color, as_color
+from scenegraph.importers.colors import BLACK, WHITE, Color, as_color, encoded_color
 from scenegraph.importers.model_file import ModelFile
+from scenegraph.importers.text import plain_text
 from scenegraph.importers.texture_maps import (
     check_same_mapping,
     metallic_roughness_map,
@@ -26,6 +28,10 @@ _OPTION = re.compile(
 )
 _AFTER_LIBRARY = re.compile(r"(?<=\.mtl)\"?\s+", re.IGNORECASE)
 _COMMENT = re.compile(r"(?<=\.\w{3})\s+#.*|\s+#\s[^.]*$")  # a file name may hold a # too
+_HEADER = re.compile(r"(?:\s*#.*)*")
+_BLENDER = re.compile(r"#\s*Blender.*MTL File", re.IGNORECASE)
+_TRIMESH = "github.com/mikedh/trimesh"
+_TRIMESH_UNSET = (0.4, 0.4, 0.4)
 _NO_MATERIAL = {"", "(null)", "none", "default"}
 _IGNORED_MAPS = (
     "map_ks",
@@ -43,8 +49,12 @@ _IGNORED_MAPS = (
 
 @dataclass
 class _Definition:
+    """`header` is the comment at the top of its file, which says what wrote it."""
+
     path: Path
+    header: str
     statements: dict[str, str] = field(default_factory=dict)
+    lines: dict[str, int] = field(default_factory=dict)
 
     def numbers(self, keyword: str) -> list[float]:
         """Passes over words such as xyz and -halo."""
@@ -59,7 +69,12 @@ class _Definition:
 
     def color(self, keyword: str) -> Color | None:
         values = self.numbers(keyword)
-        return as_color(values if len(values) >= 3 else values[:1] * 3) if values else None
+        if not values:
+            return None
+        channels = np.array(values[:3] if len(values) >= 3 else values[:1] * 3)
+        if _TRIMESH in self.header and "map_kd" in self.statements and tuple(channels) == _TRIMESH_UNSET:
+            return None
+        return encoded_color(channels) if _BLENDER.search(self.header) else as_color(channels)
 
 
 class MaterialLibrary:
@@ -70,18 +85,22 @@ class MaterialLibrary:
         self._definitions: dict[str, _Definition] = {}
         self._materials: dict[str, Material | None] = {}
         self._was_read: dict[str, bool] = {}
+        self._first_use: dict[str, int] = {}
 
     @property
     def is_named(self) -> bool:
         """Whether the OBJ file has an mtllib statement."""
         return bool(self._was_read)
 
-    def add(self, names: str) -> None:
+    def note_use(self, name: str, line: int) -> None:
+        self._first_use.setdefault(name, line)
+
+    def add(self, names: str, line: int) -> None:
         """Takes the text of an mtllib statement, where a space may part two names or lie within one."""
         for name in (name.strip('"') for name in _AFTER_LIBRARY.split(names)):
             if name and not name.startswith("#") and name not in self._was_read:
                 self._was_read[name] = False
-                with self._file.optional("a material library"):
+                with self._file.optional("material library", name, line):
                     self._read(self._file.find(name))
                     self._was_read[name] = True
 
@@ -91,23 +110,28 @@ class MaterialLibrary:
             self._materials[name] = self._material(definition) if definition else None
             all_read = self.is_named and all(self._was_read.values())
             if not definition and all_read and name.lower() not in _NO_MATERIAL:
-                self._file.warn(f"the material '{name}' is not defined in {' or '.join(self._was_read)}.")
+                message = f"the material '{name}' is not defined in {' or '.join(self._was_read)}."
+                self._file.warn(message, "undefined material", name, self._first_use.get(name))
         return self._materials[name]
 
     def _read(self, path: Path) -> None:
-        definition = _Definition(path)
-        for line in decode_text(self._file.files.read(path))[0].splitlines():
+        text = plain_text(self._file.files.read(path)).decode()
+        header = opening[0] if (opening := _HEADER.match(text)) else ""
+        definition = _Definition(path, header)
+        for number, line in enumerate(text.split("\n"), 1):
             keyword, *rest = line.split(None, 1) or [""]
             if keyword.lower() == "newmtl":
-                definition = _Definition(path)
+                definition = _Definition(path, header)
                 self._definitions.setdefault("".join(rest).strip(), definition)
             elif rest:
                 definition.statements[keyword.lower()] = rest[0].strip()
+                definition.lines[keyword.lower()] = number
 
     def _material(self, definition: _Definition) -> Material:
         for keyword in _IGNORED_MAPS:
             if keyword in definition.statements:
-                self._file.warn(f"the {keyword} maps of '{display_name(definition.path)}' are not supported.")
+                message, line = f"{keyword} maps are not supported.", definition.lines[keyword]
+                self._file.warn(message, "unsupported map", keyword, line, definition.path)
         texture, color = self._map(definition, "map_kd")[0], definition.color("kd")
         if color == BLACK and "map_kd" in definition.statements:  # Maya's way to say that the map replaces the colour
             color = None
@@ -144,10 +168,10 @@ class MaterialLibrary:
 
     def _map(self, definition: _Definition, *keywords: str) -> tuple[Texture | None, float]:
         """The map under the first of `keywords` that is there, and its bump multiplier."""
-        text = next((definition.statements[key] for key in keywords if key in definition.statements), "")
-        name, numbers, words = _split_options(_COMMENT.sub("", text))
+        keyword = next((key for key in keywords if key in definition.statements), "")
+        name, numbers, words = _split_options(_COMMENT.sub("", definition.statements.get(keyword, "")))
         if name:
-            with self._file.optional("a texture"):
+            with self._file.optional("texture", name, definition.lines[keyword], definition.path):
                 image = self._file.image(self._file.find(name, definition.path.parent))
                 offset, scale = [*numbers.get("o", []), 0.0, 0.0], [*numbers.get("s", []), 1.0, 1.0]
                 wrap = "clamp" if words.get("clamp") == "on" else "repeat"

@@ -55,14 +55,18 @@ def read(file: ModelFile) -> Model:
             [ModelNode("mesh", parts=tuple(map(Part, point_cloud(file, vertices, colors.values if colors else None))))]
         )
     if len(short := faces.lines[faces.sizes < 3]):
-        file.warn(f"faces with fewer than three corners are left out, the first on line {short[0]}.")
+        file.warn(
+            f"{len(short):,} faces with fewer than three corners are left out.", "short faces", line=int(short[0])
+        )
     smoothing = sections.at(faces.lines, sections.smoothing) if sections.states_smoothing else None
     segments = polyline_segments(lines.sizes)
     line_keys, dot_keys = (np.repeat(sections.at(kind.lines, sections.keys), kind.sizes) for kind in (lines, dots))
     meshes = [
-        *polygon_meshes(corners_of(faces), faces.sizes, sections.at(faces.lines, sections.keys), smoothing).items(),
-        *element_meshes(corners_of(lines).take(segments), 2, line_keys[segments[:, 0]]).items(),
-        *element_meshes(corners_of(dots), 1, dot_keys).items(),
+        *polygon_meshes(
+            file, corners_of(faces), faces.sizes, sections.at(faces.lines, sections.keys), smoothing
+        ).items(),
+        *element_meshes(file, corners_of(lines).take(segments), 2, line_keys[segments[:, 0]]).items(),
+        *element_meshes(file, corners_of(dots), 1, dot_keys).items(),
     ]
     return Model(_nodes(meshes, list(sections.key_of), library))
 
@@ -78,13 +82,14 @@ def _sections(file: ModelFile, statements: Statements, library: MaterialLibrary)
             group = "" if rest in ("default", "(null)") else rest
         elif keyword == "usemtl":
             material = rest
+            library.note_use(material, line)
         elif keyword == "s":
             smoothing = smoothing_numbers.setdefault(rest.partition("#")[0].strip().lower(), len(smoothing_numbers))
             sections.states_smoothing = True
         elif keyword == "mtllib":
-            library.add(rest)
+            library.add(rest, line)
         elif keyword in ("curv", "surf"):
-            file.warn("free-form curves and surfaces are left out. Export them as polygons.")
+            file.warn("free-form curves and surfaces are left out. Export them as polygons.", line=line)
         sections.lines.append(line)
         sections.keys.append(sections.key_of.setdefault((body, group, material), len(sections.key_of)))
         sections.smoothing.append(smoothing)
@@ -99,7 +104,9 @@ def _vertex_colors(file: ModelFile, statements: Statements, points: Rows) -> Att
     if len(paint) == len(points) > 0:
         return Attribute(paint[:, 1:] / 255)
     if len(paint):
-        file.warn(f"the polypaint is left out: it has {len(paint):,} colours for {len(points):,} vertices.")
+        file.warn(
+            f"the polypaint is left out: it has {len(paint):,} colours for {len(points):,} vertices.", "polypaint"
+        )
     return None
 
 

@@ -7,7 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from scenegraph.arrays import Array
-from scenegraph.importers.text import Rows, parse_numbers, plain_text, without_comments, word_starts
+from scenegraph.importers.text import (
+    Rows,
+    chunks,
+    counts_before,
+    parse_numbers,
+    plain_text,
+    without_comments,
+    word_spans,
+    words_per_line,
+)
 from scenegraph.problems import Fault
 
 _INDENT = re.compile(rb"\n[ \t]+")
@@ -62,24 +71,31 @@ class Statements:
 
     def elements(self, keyword: str) -> Elements:
         text, lines = self._arguments(keyword)
-        if b"/" in text:  # an index that is left out becomes 0, which no index is
+        if b"/" in text and _lacks_an_index(text):  # it becomes 0, which no index is
             text = text.replace(b"//", b"/0/").replace(b"\t", b" ").replace(b"/ ", b"/0 ").replace(b"/\n", b"/0\n")
-        characters = np.frombuffer(text, np.uint8)
-        corners = word_starts(characters)
-        sizes = np.diff(np.searchsorted(corners, np.flatnonzero(characters == ord("\n"))), prepend=0)
-        slashes = np.diff(np.searchsorted(np.flatnonzero(characters == ord("/")), np.r_[corners, len(text)]))
+        sizes = words_per_line(text)
+        slashes = _slashes_per_word(text) if b"/" in text else np.broadcast_to(0, sizes.sum())
         values = parse_numbers(text.replace(b"/", b" "), lambda row: int(lines[row]), int)
-        if len(values) != len(corners) + slashes.sum():
-            raise Fault(f"a corner of an '{keyword}' statement lacks its vertex.")
-        firsts = np.cumsum(slashes + 1) - slashes - 1
+        if len(values) != len(slashes) + slashes.sum():
+            gap = re.search(rb"\s/|/[\s/]", text)
+            line = lines[text.count(b"\n", 0, gap.end() - 1) if gap else 0]
+            raise Fault(f"line {line}: a corner of an '{keyword}' statement lacks its vertex.")
+        most = int(slashes.max(initial=0))
+        firsts = None if len(values) == len(slashes) * (most + 1) else np.cumsum(slashes + 1) - slashes - 1
         columns = []
         for k, (table, what) in enumerate(_INDEXED):
             declared = np.flatnonzero(self._is[table]) + 1
-            if k and (len(declared) == 0 or not (slashes >= k).any()):  # exporters index tables that they never wrote
-                columns.append(np.broadcast_to(-1, len(corners)))
+            if k and (len(declared) == 0 or most < k):  # exporters index tables that they never wrote
+                columns.append(np.broadcast_to(-1, len(slashes)))
                 continue
-            written = np.where(slashes >= k, values.take(firsts + k, mode="clip"), 0)
+            if firsts is None:
+                written = values[k :: most + 1]
+            else:
+                written = np.where(slashes >= k, values.take(firsts + k, mode="clip"), 0)
             indices = written - 1
+            if 0 <= indices.min(initial=0) <= indices.max(initial=0) < len(declared):
+                columns.append(indices)
+                continue
             if (written < 0).any():
                 indices = np.where(written < 0, written + np.repeat(np.searchsorted(declared, lines), sizes), indices)
             wrong = (indices >= len(declared)) | ((indices < 0) & ((written != 0) | (k == 0)))
@@ -97,11 +113,24 @@ class Statements:
         if len(rows) == 0:
             return b"", rows
         lengths = self._ends - self._starts
-        characters = self._characters[np.repeat(self._is[keyword], lengths)]
+        characters = self._characters[self._starts[rows[0]] : self._ends[rows[-1]]]
+        span = slice(rows[0], rows[-1] + 1)
+        mixed = len(rows) < span.stop - span.start
+        characters = characters[np.repeat(self._is[keyword][span], lengths[span])] if mixed else characters.copy()
         starts = np.cumsum(lengths[rows]) - lengths[rows]
         for k in range(len(keyword)):
             characters[starts + k] = ord(" ")
         return without_comments(characters.tobytes()), rows + 1
+
+
+def _lacks_an_index(text: bytes) -> bool:
+    pieces = (np.frombuffer(chunk, np.uint8) for chunk in chunks(text, b"\n"))
+    return any(((each[:-1] == ord("/")) & (each[1:] < ord("0"))).any() for each in pieces)
+
+
+def _slashes_per_word(text: bytes) -> Array:
+    pieces = (np.frombuffer(chunk, np.uint8) for chunk in chunks(text, b"\n"))
+    return np.concatenate([counts_before(np.flatnonzero(each == ord("/")), word_spans(each)[1]) for each in pieces])
 
 
 def _joined_lines(text: bytes) -> bytes:

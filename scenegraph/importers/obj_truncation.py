@@ -20,12 +20,13 @@ def check_ending(file: ModelFile, statements: Statements, faces: Elements) -> No
         if words[0] == b"f" and len(corners) < 3:
             raise Fault(f"line {line}: it is cut off in the middle of a face.")
         if words[0] == b"f" and corners[-1].rstrip(b"/").count(b"/") < min(c.count(b"/") for c in corners[:-1]):
-            file.warn(f"the last corner of line {line} lacks an index, so the file may be cut off.")
+            file.warn("the last corner lacks an index, so the file may be cut off.", line=line)
             return
         if words[0] in (b"v", b"vt", b"vn"):
-            file.warn(f"line {line} is unfinished and no face follows it, so the file may be cut off.")
+            file.warn("the line is unfinished and no face follows it, so the file may be cut off.", line=line)
             return
     # Exporters count either polygons or triangles, and there are never fewer triangles.
     stated = _STATED_FACES.search(file.data, 0, _HEADER_BYTES)
     if stated and int(stated[1]) > (faces.sizes - 2).clip(1).sum():
-        file.warn(f"there are {len(faces.sizes):,} of the {int(stated[1]):,} faces stated, so the file may be cut off.")
+        message = f"there are {len(faces.sizes):,} of the {int(stated[1]):,} faces stated, so the file may be cut off."
+        file.warn(message, "fewer faces than stated", line=line)

@@ -6,7 +6,7 @@ import numpy as np
 
 from scenegraph.arrays import Array, counting
 from scenegraph.assets.model import Model, ModelNode, Part
-from scenegraph.importers.colors import unit_colors
+from scenegraph.importers.colors import DEFAULT_GREY, unit_colors
 from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, point_cloud, polygon_meshes
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.text import Rows, plain_text, without_comments
@@ -21,7 +21,7 @@ def read(file: ModelFile) -> Model:
     keyword = _KEYWORD.match(text)
     has = {name for name, found in keyword.groupdict().items() if found} if keyword else set()
     if "binary" in has:
-        raise Fault("it is binary OFF, and only the text form can be read.")
+        raise Fault("line 1: it is binary OFF, and only the text form can be read.")
     if keyword:
         text = b"\n" * keyword[0].count(b"\n") + text[keyword.end() :]
     rows = Rows.parse(text, np.arange(text.count(b"\n")) + 1)
@@ -38,12 +38,12 @@ def read(file: ModelFile) -> Model:
     if (bad := ~((indices >= 0) & (indices < len(vertices)) & (indices % 1 == 0))).any():
         raise Fault(f"line {faces.lines[face[bad.argmax()]]}: there is no vertex {indices[bad.argmax()]:g}.")
     colored = faces.sizes - sizes > 3  # a lone number is an index into a colour map that the file does not hold
-    if colored.any() and "colors" not in attributes:
+    if colored.any() and ("colors" not in attributes or not has & {"colors", "normals"}):
         attributes["colors"] = Attribute(_colors(faces, sizes + 1), np.where(colored[face], face, -1))
     corners = Corners(vertices, indices.astype(np.intp), attributes)
-    meshes = list(polygon_meshes(corners, sizes).values())
+    meshes = list(polygon_meshes(file, corners, sizes).values())
     for width in (2, 1):
-        meshes += element_meshes(corners.take(np.flatnonzero(sizes[face] == width)), width).values()
+        meshes += element_meshes(file, corners.take(np.flatnonzero(sizes[face] == width)), width).values()
     return Model([ModelNode("mesh", parts=tuple(map(Part, meshes)))])
 
 
@@ -54,7 +54,9 @@ def _sections(rows: Rows, states_dimension: bool) -> tuple[Rows, Rows]:
         raise Fault("its vertices do not have three dimensions.")
     counts = header[states_dimension:][:2]
     if len(counts) < 2 or not all(count >= 0 and count % 1 == 0 for count in counts):
-        raise Fault("it does not begin with the numbers of its vertices and faces.")
+        raise Fault(
+            f"line {rows.lines[0] if len(rows) else 1}: it does not begin with the numbers of its vertices and faces."
+        )
     first = int(np.searchsorted(rows.starts, states_dimension + 2))
     middle, last = first + int(counts[0]), first + int(sum(counts))
     if last > len(rows):
@@ -75,8 +77,12 @@ def _vertices(rows: Rows, has: set[str]) -> tuple[Array, dict[str, Attribute]]:
     if "uvs" in has:
         attributes["uvs"] = Attribute(flip_v(rows.columns(rows.sizes - 2, 2)))
         rows = Rows(rows.values, rows.starts, rows.sizes - 2, rows.lines)
-    if len(rows) and (rows.sizes >= column + 3).all() and has & {"colors", "normals"}:
-        attributes["colors"] = Attribute(_colors(rows, column))
+    colored = rows.sizes >= column + 3
+    # Many writers add colours and keep the plain keyword. Numbers below 0 there are normals.
+    if colored.any() and ("colors" in has or not (rows.columns(column, 3) < 0).any()):
+        colors = _colors(rows, column)
+        colors[~colored, :3] = DEFAULT_GREY
+        attributes["colors"] = Attribute(colors)
     return vertices, attributes
 
 

@@ -6,7 +6,7 @@ from scenegraph.arrays import Array
 from scenegraph.assets.material import Material, Texture
 from scenegraph.assets.model import Model, ModelNode, Part
 from scenegraph.geometry.mesh import check_indices
-from scenegraph.importers.colors import unit_colors
+from scenegraph.importers.colors import mostly_above, unit_colors
 from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, point_cloud, polygon_meshes
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.ply_elements import PlyElement, read_elements
@@ -15,6 +15,7 @@ from scenegraph.problems import Fault
 
 _COLOR_NAMES = ("red green blue alpha", "r g b a", "diffuse_red diffuse_green diffuse_blue diffuse_alpha")
 _UV_NAMES = ("s t", "u v", "texture_u texture_v", "texture_s texture_t")
+_FAINTEST_SPLAT = 0.05
 _SH_C0 = 0.5 / np.sqrt(np.pi)
 
 
@@ -24,35 +25,56 @@ def read(file: ModelFile) -> Model:
         raise Fault("it holds nothing to draw.")
     vertices = tables["vertex"].columns("x y z")
     if vertices is None:
-        raise Fault("its vertices do not have x, y and z.")
+        raise Fault(f"line {tables['vertex'].line}: its vertices do not have x, y and z.")
     vertices = vertices.astype(np.result_type(vertices, np.float32), copy=False)
     colors = _colors(tables["vertex"])
     if (unread := tables.get("material")) and unread.count:
-        file.warn("the 'material' element is not supported, so the model is drawn without it.")
+        file.warn("the 'material' element is not supported, so the model is drawn without it.", line=unread.line)
     parts = []
     if faces := tables.get("face") or tables.get("tristrips"):
         parts += _surfaces(file, vertices, colors, tables["vertex"], faces, comments)
     if (edges := tables.get("edge")) and (ends := edges.columns("vertex1 vertex2")) is not None:
         corners = Corners(vertices, _indices(ends.ravel()), _color_attribute(colors, edges, np.full(edges.count, 2)))
-        parts += map(Part, element_meshes(corners, 2).values())
+        parts += map(Part, element_meshes(file, corners, 2).values())
     elif edges:
-        file.warn("the edges are left out because they have no 'vertex1' and 'vertex2'.")
+        file.warn("the edges are left out because they have no 'vertex1' and 'vertex2'.", line=edges.line)
     if not faces and not parts:
+        if colors is not None and (shown := _visible_splats(tables["vertex"])) is not None:
+            vertices, colors = vertices[shown], colors[shown]
         parts += map(Part, point_cloud(file, vertices, colors))
     return Model([ModelNode("mesh", parts=tuple(parts))])
 
 
+def _visible_splats(points: PlyElement) -> Array | None:
+    """A point is opaque, so a Gaussian splat that is all but clear would hide what lies behind it."""
+    logits = points.columns("opacity")
+    if logits is None or not points.values.keys() & {"f_dc_0", "scale_0"}:
+        return None
+    shown = logits[:, 0] > np.log(_FAINTEST_SPLAT / (1 - _FAINTEST_SPLAT))
+    return shown if shown.any() else None
+
+
 def _surfaces(
-    file: ModelFile, vertices: Array, colors: Array | None, points: PlyElement, faces: PlyElement, comments: list[str]
+    file: ModelFile,
+    vertices: Array,
+    colors: Array | None,
+    points: PlyElement,
+    faces: PlyElement,
+    comments: dict[int, str],
 ) -> list[Part]:
     name = next((name for name in ("vertex_indices", "vertex_index") if name in faces.lengths), None)
     if name is None:
-        raise Fault("its faces have no list 'vertex_indices'.")
+        raise Fault(f"line {faces.line}: its faces have no list 'vertex_indices'.")
     indices, sizes = _indices(faces.values[name]), faces.lengths[name]
     if faces.name == "tristrips":
         indices = _strip_corners(indices, sizes)
         faces, sizes = PlyElement("face", 0), np.full(len(indices) // 3, 3)
-    check_indices(indices, len(vertices))
+    try:
+        check_indices(indices, len(vertices))
+    except Fault as fault:
+        face = int(np.searchsorted(np.cumsum(sizes), ((indices < 0) | (indices >= len(vertices))).argmax(), "right"))
+        place = f"line {faces.first_row_line + face}" if faces.first_row_line else f"face {face:,}"
+        raise Fault(f"{place}: {fault}") from None
     attributes = {}
     if (normals := points.columns("nx ny nz", "normal_x normal_y normal_z")) is not None:
         attributes["normals"] = Attribute(normals.astype(np.float32))
@@ -63,7 +85,7 @@ def _surfaces(
     if not materials:
         attributes |= _color_attribute(colors, faces, sizes)
     keys = faces.columns("texnumber")
-    meshes = polygon_meshes(Corners(vertices, indices, attributes), sizes, None if keys is None else keys[:, 0])
+    meshes = polygon_meshes(file, Corners(vertices, indices, attributes), sizes, None if keys is None else keys[:, 0])
     return [Part(mesh, materials.get(key)) for key, mesh in meshes.items()]
 
 
@@ -95,13 +117,15 @@ def _uvs(points: PlyElement, faces: PlyElement, sizes: Array) -> Attribute | Non
     return None if uvs is None else Attribute(flip_v(uvs.astype(np.float32)))
 
 
-def _materials(file: ModelFile, comments: list[str]) -> dict[int, Material]:
+def _materials(file: ModelFile, comments: dict[int, str]) -> dict[int, Material]:
     names = [
-        words[1] for text in comments if len(words := text.split(None, 1)) > 1 and words[0].lower() == "texturefile"
+        (words[1], line)
+        for line, text in comments.items()
+        if len(words := text.split(None, 1)) > 1 and words[0].lower() == "texturefile"
     ]
     materials = {}
-    for number, name in enumerate(names):
-        with file.optional("a texture"):
+    for number, (name, line) in enumerate(names):
+        with file.optional("texture", name, line):
             path = file.find(name.strip('"').replace("<this>", file.path.stem))
             materials[number] = Material(texture=Texture(file.image(path)))
     return materials
@@ -142,4 +166,4 @@ def _fractions(table: PlyElement, names: list[str]) -> Array | None:
     values = values.astype(np.float32)
     if table.type_of(names[0]).kind == "f":
         return unit_colors(values)
-    return np.clip(values / (65535 if values.max() > 255 else 255), 0, 1)
+    return np.clip(values / (65535 if mostly_above(values, 255) else 255), 0, 1)

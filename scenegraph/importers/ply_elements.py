@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scenegraph.arrays import Array, counting
-from scenegraph.files import decode_text
+from scenegraph.importers.encodings import decoded, is_wide
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.text import parse_numbers
+from scenegraph.importers.text import parse_numbers, plain_text
 from scenegraph.problems import Fault
 
 _TYPES = {
@@ -19,7 +19,7 @@ _TYPES = {
     "float16": "e", "float32": "f", "float64": "d",
 }  # fmt: skip
 _BYTE_ORDERS = {"ascii": None, "binary_little_endian": "<", "binary_big_endian": ">"}
-_OPENING = re.compile(rb"(?:\xef\xbb\xbf)?\s*ply[ \t]*(\r\n|\n|\r)", re.IGNORECASE)
+_OPENING = re.compile(rb"(?:\xef\xbb\xbf)*\s*ply[ \t]*(\r\n|\n|\r)", re.IGNORECASE)
 _CLOSING = re.compile(rb"[\r\n][ \t]*end_header[ \t]*(\r\n|\n|\r|$)")
 
 
@@ -37,6 +37,8 @@ class PlyElement:
 
     name: str
     count: int
+    line: int = 0  # of its declaration
+    first_row_line: int = 0  # in a text file with a row on each line
     properties: list[Property] = field(default_factory=list)
     values: dict[str, Array] = field(default_factory=dict)
     lengths: dict[str, Array] = field(default_factory=dict)
@@ -52,22 +54,27 @@ class PlyElement:
         return next(np.dtype(entry.type) for entry in self.properties if entry.name == name)
 
 
-def read_elements(file: ModelFile) -> tuple[dict[str, PlyElement], list[str]]:
-    """The tables by name, and the header's comments."""
-    opening, closing = _OPENING.match(file.data), _CLOSING.search(file.data)
+def read_elements(file: ModelFile) -> tuple[dict[str, PlyElement], dict[int, str]]:
+    """The tables by name, and the header's comments by line."""
+    data = plain_text(file.data) if is_wide(file.data) else file.data
+    opening, closing = _OPENING.match(data), _CLOSING.search(data)
     if not opening:
         raise Fault("line 1: it does not begin with 'ply'.")
     if not closing:
         raise Fault("it is cut off in its header, with no 'end_header'.")
-    header = decode_text(file.data[: closing.start()])[0].splitlines()
+    header = re.split(r"\r\n|\n|\r", decoded(data[: closing.start()]))
     order, tables, comments = _parse_header(header)
     # Where lines end in a lone carriage return, a line feed after the last one is data.
     start = closing.start(1) + 1 if opening[1] == b"\r" else closing.end()
-    body = memoryview(file.data)[start:]
+    body = memoryview(data)[start:]
     if order is None:
         # With every number parsed to a double, text has the layout of binary.
         numbers = parse_numbers(bytes(body).rstrip(b"\0\x1a"), lambda row: len(header) + 2 + row)
         body = numbers.view(np.uint8).data
+        line = len(header) + 2
+        if sum(table.count for table in tables) == data.count(b"\n", start) + (not data.endswith(b"\n")):
+            for table in tables:
+                table.first_row_line, line = line, line + table.count
     for table in tables:
         stored = [
             Property(name, order + kind if order else "d", length and (order + length if order else "d"))
@@ -79,17 +86,17 @@ def read_elements(file: ModelFile) -> tuple[dict[str, PlyElement], list[str]]:
     return {table.name: table for table in tables if table.count}, comments
 
 
-def _parse_header(lines: list[str]) -> tuple[str | None, list[PlyElement], list[str]]:
-    encoding, comments = "", []
+def _parse_header(lines: list[str]) -> tuple[str | None, list[PlyElement], dict[int, str]]:
+    encoding, comments = "", {}
     tables: list[PlyElement] = []
     for number, line in enumerate(lines, 1):
         match line.lower().split():
             case ["format", encoding, *_]:
                 pass
             case ["comment" | "obj_info", _, *_]:
-                comments.append(line.split(None, 1)[1].strip())
-            case ["element", name, count] if count.isdecimal():
-                tables.append(PlyElement(name, int(count)))
+                comments[number] = line.split(None, 1)[1].strip()
+            case ["element", name, count] if count.isdecimal() and len(count) < 99:
+                tables.append(PlyElement(name, int(count), number))
             case ["property", kind, name, *_] if tables and kind in _TYPES:
                 tables[-1].properties.append(Property(name, _TYPES[kind]))
             case ["property", "list", length, kind, name] if tables and {length, kind} <= _TYPES.keys():
@@ -174,4 +181,7 @@ def _scan(table: PlyElement, stored: list[Property], body: memoryview, rows: int
 
 
 def _truncated(table: PlyElement) -> Fault:
-    return Fault(f"it is cut off or damaged: the data ends before the {table.count:,} '{table.name}' entries do.")
+    return Fault(
+        f"it is cut off or damaged: the data ends before the {table.count:,} '{table.name}' entries "
+        f"that line {table.line} declares."
+    )

@@ -8,8 +8,10 @@ from scenegraph.arrays import Array
 from scenegraph.assets.model import Model, ModelNode, Part
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.importers.colors import DEFAULT_GREY
+from scenegraph.importers.decimals import parse_decimals
+from scenegraph.importers.finite import finite_elements
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.text import parse_numbers, plain_text
+from scenegraph.importers.text import parse_numbers, plain_text, word_spans
 from scenegraph.problems import Fault
 
 _HEADER_BYTES = 84
@@ -18,7 +20,8 @@ _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("color", "
 _TEXT_OPENING = re.compile(rb"\s*(solid|facet\s)", re.IGNORECASE)
 _SOLID = re.compile(rb"solid([^\n]*?)(?=\n|facet\s+normal|end ?solid)")
 _VERTEX = re.compile(rb"vertex(\s+\S+\s+\S+\s+\S+)")
-_BATCH_BYTES = 2**22
+_BATCH_BYTES = 2**19
+_FACET_WORDS, _VERTEX_WORDS = 21, np.array([7, 11, 15])
 
 
 def read(file: ModelFile) -> Model:
@@ -29,15 +32,23 @@ def read(file: ModelFile) -> Model:
     if len(data) != _HEADER_BYTES + count * _FACET.itemsize and _TEXT_OPENING.match(opening) and min(opening) >= 9:
         solids = _text_solids(file)
     else:
-        solids = [("mesh", _binary_mesh(file, count))]
-    return Model([ModelNode(name if len(solids) > 1 else "mesh", parts=(Part(mesh),)) for name, mesh in solids])
+        solids = [("mesh", _binary_parts(file, count))]
+    return Model([ModelNode(name if len(solids) > 1 else "mesh", parts=parts) for name, parts in solids])
 
 
-def _triangles(corners: Array, colors: Array | None = None) -> Mesh:
-    return Mesh.of(corners, np.arange(corners.size // 3, dtype=np.uint32).reshape(-1, 3), colors=colors)
+def _triangles(file: ModelFile, corners: Array, colors: Array | None = None) -> tuple[Part, ...]:
+    """`colors` has a row for each facet."""
+    vertices = corners.reshape(-1, 3)
+    indices = np.arange(len(vertices), dtype=np.uint32)
+    if (finite := finite_elements(file, vertices, indices, 3)) is not None:
+        vertices, colors = vertices[finite.repeat(3)], None if colors is None else colors[finite]
+    if len(vertices) == 0:
+        return ()
+    tints = None if colors is None else np.repeat(colors, 3, axis=0)
+    return (Part(Mesh.of(vertices, indices[: len(vertices)].reshape(-1, 3), colors=tints)),)
 
 
-def _binary_mesh(file: ModelFile, count: int) -> Mesh:
+def _binary_parts(file: ModelFile, count: int) -> tuple[Part, ...]:
     room, spare = divmod(len(file.data) - _HEADER_BYTES, _FACET.itemsize)
     if room < 0:
         raise Fault("it is too short to be an STL file.")
@@ -49,10 +60,12 @@ def _binary_mesh(file: ModelFile, count: int) -> Mesh:
         raise Fault("it holds nothing to draw.")
     rest = file.data[_HEADER_BYTES + count * _FACET.itemsize :]
     if len(rest.strip(b"\0 \r\n")) > _FOOTER_BYTES or (room > count and spare == 0 and rest.strip(b"\0")):
-        file.warn(f"the header counts {count:,} triangles, so the data for {room - count:,} more is left out.")
+        file.warn(
+            f"the header counts {count:,} triangles, so the data for {room - count:,} more is left out.", "spare facets"
+        )
     facets = np.frombuffer(file.data, _FACET, count, _HEADER_BYTES)
     colors = _facet_colors(file.data[:80], facets["color"])
-    return _triangles(facets["corners"], None if colors is None else np.repeat(colors, 3, axis=0))
+    return _triangles(file, facets["corners"], colors)
 
 
 def _facet_colors(header: bytes, words: Array) -> Array | None:
@@ -70,7 +83,7 @@ def _facet_colors(header: bytes, words: Array) -> Array | None:
     return colors
 
 
-def _text_solids(file: ModelFile) -> list[tuple[str, Mesh]]:
+def _text_solids(file: ModelFile) -> list[tuple[str, tuple[Part, ...]]]:
     text = plain_text(file.data)
     lower = text.lower()
     solids = []
@@ -81,8 +94,8 @@ def _text_solids(file: ModelFile) -> list[tuple[str, Mesh]]:
             if mark is None:
                 if not lower[-200:].rstrip().endswith(b"endfacet"):
                     raise Fault(f"line {_line(lower, len(lower) - 1)}: it is cut off in the middle of a facet.")
-                file.warn("there is no 'endsolid', so the file may be cut off.")
-            solids.append((name or "mesh", _triangles(corners)))
+                file.warn("there is no 'endsolid', so the file may be cut off.", line=_line(lower, len(lower) - 1))
+            solids.append((name or "mesh", _triangles(file, corners)))
         if mark:
             name, start = text[mark.start(1) : mark.end(1)].decode(errors="replace").strip(), mark.end()
     return solids
@@ -98,7 +111,22 @@ def _text_corners(text: bytes, start: int, end: int) -> Array:
     return np.concatenate(batches)
 
 
+def _regular_facets(text: bytes) -> Array | None:
+    """The coordinates of facets that each have exactly the usual words, which is quick. None for any others."""
+    characters = np.frombuffer(text, np.uint8)
+    starts, ends = word_spans(characters)
+    if len(starts) % _FACET_WORDS:
+        return None
+    starts, ends = starts.reshape(-1, _FACET_WORDS), ends.reshape(-1, _FACET_WORDS)
+    if (characters.take(starts[:, _VERTEX_WORDS]) != ord("v")).any():
+        return None
+    numbers = (_VERTEX_WORDS[:, None] + [1, 2, 3]).ravel()
+    return parse_decimals(text, starts[:, numbers].ravel(), ends[:, numbers].ravel(), float)
+
+
 def _facets(text: bytes, start: int, stop: int) -> Array:
+    if (values := _regular_facets(text[start:stop])) is not None:
+        return values
     corners = _VERTEX.findall(text, start, stop)
 
     def line_of(corner: int) -> int:

@@ -34,7 +34,8 @@ def common_pixels(*textures: Texture | None) -> list[Array]:
 def check_same_mapping(file: ModelFile, leading: Texture | None, other: Texture | None) -> None:
     """For two maps that are about to become one, texel by texel."""
     if leading and other and replace(other, image=leading.image, wrap=leading.wrap, filter=leading.filter) != leading:
-        file.warn(f"'{other.image.name}' loses its own coordinates, and is laid like '{leading.image.name}'.")
+        message = f"'{other.image.name}' loses its own coordinates, and is laid like '{leading.image.name}'."
+        file.warn(message, "merged maps", other.image.name)
 
 
 def with_pixels(texture: Texture, pixels: Array) -> Texture:
@@ -46,12 +47,17 @@ def with_uv_transform(texture: Texture, offset: Sequence[float], scale: Sequence
     return replace(texture, offset=(offset[0], 1 - scale[1] - offset[1]), scale=(scale[0], scale[1]))
 
 
-def with_opacity_map(color: Texture | None, opacity: Texture, *, inverted: bool = False) -> Texture:
-    """The colour map with an alpha from `opacity`: that image's own alpha if it has any, or else its brightness."""
+def with_opacity_map(
+    color: Texture | None, opacity: Texture, *, inverted: bool = False, weights: Sequence[float] = (0, 1, 0)
+) -> Texture:
+    """The colour map with an alpha from `opacity`: that image's own alpha if it has any, or else its weighted RGB."""
     if color and color.image is opacity.image and not inverted:
         return color
     colors, mask = common_pixels(color, opacity)
-    alpha = mask[..., 3 if opacity.image.translucent else 1]
+    if opacity.image.translucent:
+        alpha = mask[..., 3]
+    else:
+        alpha = np.rint(sum(mask[..., k] * np.float32(weights[k]) for k in range(3) if weights[k])).astype(np.uint8)
     return with_pixels(color or opacity, np.dstack([colors[..., :3], 255 - alpha if inverted else alpha]))
 
 

@@ -3,7 +3,7 @@
 import re
 from urllib.parse import unquote_to_bytes
 
-from scenegraph.files import decode_text
+from scenegraph.importers.encodings import decoded
 
 # What follows file:// should be a host, but exporters put a drive or a relative path there.
 _SCHEME = re.compile(r"file:(?://localhost(?=/)|//)?", re.IGNORECASE)
@@ -24,4 +24,4 @@ def local_path(uri: str) -> str:
 
 def unescaped(uri: str) -> str:
     """Escapes should spell UTF-8, but older Windows programs escape the bytes of their code page."""
-    return re.sub(r"(?:%[0-9A-Fa-f]{2})+", lambda run: decode_text(unquote_to_bytes(run[0]))[0], uri)
+    return re.sub(r"[\0-\x7f]+", lambda run: decoded(unquote_to_bytes(run[0])), uri) if "%" in uri else uri

@@ -1,4 +1,4 @@
-"""XML as elements that know their line, with no namespaces and no entities."""
+"""XML as elements that know their line and whether they belong to the format, with no entities."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -12,40 +12,63 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.files import decode_text
 from scenegraph.importers import EXPAND_XACRO
+from scenegraph.importers.encodings import decoded
 from scenegraph.importers.text import parse_numbers
-from scenegraph.problems import Fault
+from scenegraph.problems import FatalFault, Fault
 
-Folds: TypeAlias = Mapping[str, Callable[[dict[str, str]], str]]
+RowFormats: TypeAlias = Mapping[str, Callable[[dict[str, str]], str]]
 
 _LINE = "@line"  # no attribute of a document can have this name
 _COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,60}encoding=["']([\w-]+)""")
 
 
-def parse_xml(data: bytes, root_tag: str, folds: Folds | None = None) -> Element:
-    """Tags lose their prefix, which need not be declared: hand-written URDF often omits that.
+def parse_xml(
+    data: bytes, root_tag: str, namespaces: tuple[str, ...] | None = None, rows: RowFormats | None = None
+) -> Element:
+    """The format's own tags lose their prefix. Any other tag has a colon, as in "drake:joint" or ":node".
 
-    An element named in `folds` becomes a line of its parent's text, made from its attributes, so that a
+    An element is the format's own if its namespace is the root's, holds one of `namespaces`, or is not declared.
+    With no `namespaces`, only the prefix counts, as in ROS. All that is inside a foreign element is foreign too.
+
+    An element named in `rows` becomes a line of its parent's text, made from its attributes, so that a
     million vertices do not cost a million elements.
     """
     # ROS accepts comments that XML does not: ruled with dashes, or before the declaration.
     text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), _decoded(data)).rstrip("\0")
     trimmed = text.lstrip()
     skipped_lines = text.count("\n", 0, len(text) - len(trimmed))
-    builder, parser, folded = TreeBuilder(), expat.ParserCreate(), folds or {}
+    builder, parser, row_formats = TreeBuilder(), expat.ParserCreate(), rows or {}
+    # For each open element: its tag, and whether each prefix that is declared there is the format's own.
+    stack: list[tuple[str, dict[str, bool]]] = []
+    home: list[str] = []  # the root's prefix and namespace
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        tag = tag[tag.find(":") + 1 :]
-        if tag not in folded:
+    def start(name: str, attributes: dict[str, str]) -> None:
+        prefix, _, tag = name.rpartition(":")
+        if not stack:
+            home[:] = prefix, attributes.get(f"xmlns:{prefix}".rstrip(":"), "")
+        outer, is_own = stack[-1] if stack else ("", {})
+        if namespaces is not None and "xmlns" in "".join(attributes):
+            is_own = is_own | {
+                key[6:]: uri in ("", home[1]) or any(part in uri for part in namespaces)
+                for key, uri in attributes.items()
+                if key.partition(":")[0] == "xmlns"
+            }
+        if ":" in outer or not is_own.get(prefix, namespaces is not None or prefix in ("", home[0])):
+            tag = f"{prefix}:{tag}"
+        stack.append((tag, is_own))
+        if tag not in row_formats:
             builder.start(tag, {**attributes, _LINE: str(parser.CurrentLineNumber + skipped_lines)})
             return
+        if len(stack) == 1:
+            raise Fault(f"line {parser.CurrentLineNumber + skipped_lines}: it begins with <{tag}>, not <{root_tag}>.")
         try:
-            builder.data(folded[tag](attributes))
+            builder.data(row_formats[tag](attributes))
         except KeyError as error:
             raise Fault(f"line {parser.CurrentLineNumber + skipped_lines}: <{tag}> lacks {error}.") from None
 
-    def end(tag: str) -> None:
-        if (tag := tag[tag.find(":") + 1 :]) not in folded:
+    def end(name: str) -> None:
+        if (tag := stack.pop()[0]) not in row_formats:
             builder.end(tag)
 
     def refuse_definitions(name: str, system: Any, public: Any, has_definitions: Any) -> None:
@@ -55,13 +78,14 @@ def parse_xml(data: bytes, root_tag: str, folds: Folds | None = None) -> Element
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.StartDoctypeDeclHandler = refuse_definitions
-    if not folded:
+    if not row_formats:
         parser.CharacterDataHandler = builder.data
     try:
         parser.Parse(trimmed, True)
     except expat.ExpatError as error:
-        reason = expat.ErrorString(error.code)
-        raise Fault(f"line {error.lineno + skipped_lines}: its XML is damaged or cut off ({reason}).") from None
+        if namespaces is not None or stack or not home:  # ROS ignores whatever follows the root
+            reason = expat.ErrorString(error.code)
+            raise Fault(f"line {error.lineno + skipped_lines}: its XML is damaged or cut off ({reason}).") from None
     root = builder.close()
     if root.tag != root_tag:
         raise fault_at(root, f"it begins with <{root.tag}>, not <{root_tag}>.")
@@ -69,11 +93,14 @@ def parse_xml(data: bytes, root_tag: str, folds: Folds | None = None) -> Element
 
 
 def _decoded(data: bytes) -> str:
-    text, guessed = decode_text(data)
-    if guessed and (declared := _DECLARED_ENCODING.match(data)):
+    if (declared := _DECLARED_ENCODING.match(data)) and decode_text(data)[1]:
         with suppress(LookupError, ValueError):
             return data.decode(declared[1].decode())
-    return text
+    return decoded(data)
+
+
+def line_of(element: Element) -> int:
+    return int(element.attrib[_LINE])
 
 
 def fault_at(element: Element, message: str) -> Fault:
@@ -89,7 +116,7 @@ def required(element: Element, attribute: str) -> str:
 def text_numbers(element: Element | None, kind: type = float) -> Array:
     if element is None:
         return np.zeros(0, kind)
-    return parse_numbers((element.text or "").encode(), lambda row: int(element.attrib[_LINE]) + row, kind)
+    return parse_numbers((element.text or "").encode(), lambda row: line_of(element) + row, kind)
 
 
 def finite_numbers(element: Element, count: int) -> Array:
@@ -105,10 +132,10 @@ def attribute_numbers(element: Element | None, attribute: str, *default: float) 
         return np.array(default, float)
     text = required(element, attribute)
     if "${" in text or "$(" in text:
-        raise fault_at(element, f"'{attribute}' holds the xacro expression '{text}'. {EXPAND_XACRO}")
+        raise FatalFault(f"line {line_of(element)}: '{attribute}' holds the xacro expression '{text}'. {EXPAND_XACRO}")
     if text.count(",") > len(text.split()) or ", " in text:
         raise fault_at(element, f"'{attribute}' of <{element.tag}> parts its numbers with commas. Use spaces.")
-    values = parse_numbers(text.encode(), lambda _: int(element.attrib[_LINE]))
+    values = parse_numbers(text.encode(), lambda _: line_of(element))
     if len(values) != len(default) or not np.isfinite(values).all():
         amount = "a finite number" if len(default) == 1 else f"{len(default)} finite numbers"
         raise fault_at(element, f"'{attribute}' of <{element.tag}> should be {amount}.")

@@ -71,7 +71,16 @@ def shot_through(tree: Tree, row: int, matrix: Array, size: tuple[int, int] | No
         extrinsics = tree["camera.extrinsics"][..., row]
         turn = nearest_rotation(extrinsics[:3, :3]).T
         pose = pose @ affine(turn, -turn @ extrinsics[:3, 3]) @ OPENCV_FROM_EYE
-    return Shot(pose, lens_of(tree, row, size or DEFAULT_SIZE), size or DEFAULT_SIZE, row)
+    size = size or default_size(kind.aspect)
+    return Shot(pose, lens_of(tree, row, size), size, row)
+
+
+def default_size(aspect: float | None) -> tuple[int, int]:
+    """The largest picture of that shape within the default size."""
+    width, height = DEFAULT_SIZE
+    if aspect is None:
+        return width, height
+    return max(min(width, round(height * aspect)), 1), max(min(height, round(width / aspect)), 1)
 
 
 def _without_scale(matrix: Array) -> Array:

@@ -14,6 +14,7 @@ from importers import building as b
 
 from scenegraph.files import Files, MissingFile, OutsideRoot
 from scenegraph.importers import MODEL_SUFFIXES, read_model
+from scenegraph.importers.guard import ImporterBug
 from scenegraph.problems import Fault
 
 FOLDER = Path("/no/such/folder").absolute()
@@ -86,7 +87,7 @@ def check_model_or_fault(name, changes):
     try:
         model = read_model(FOLDER / name, FilesInMemory(SAMPLES | changes))
     except Fault as fault:
-        assert name in str(fault)
+        assert name in str(fault) and not isinstance(fault, ImporterBug)
         return
     assert b.parts(model) and all(node.parent < position for position, node in enumerate(model.nodes))
     for mesh in (part.mesh for part in b.parts(model)):

@@ -115,7 +115,7 @@ def test_meshopt(tmp_path, name):
         (lambda g: g.primitive.update(indices=g.accessor([0, 1, 3], "u1")), "index 3 names no vertex"),
         (lambda g: g.primitive["attributes"].update(POSITION=-1), "number -1 of its accessors"),
         (lambda g: g.primitive["attributes"].update(NORMAL=g.accessor(SQUARE)), "NORMAL has 4 values for 3"),
-        (lambda g: g.primitive["attributes"].update(POSITION=g.accessor([[np.nan] * 3] * 3)), "not a finite"),
+        (lambda g: g.primitive["attributes"].update(POSITION=g.accessor([[np.nan] * 3] * 3)), "not finite"),
         (lambda g: g.json["asset"].update(version="1.0"), "only version 2"),
         (lambda g: g.json.update(extensionsRequired=["ACME_magic"]), "requires the glTF extension ACME_magic"),
         (lambda g: g.json.update(nodes=[{}]), "nothing to draw"),

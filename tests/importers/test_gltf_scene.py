@@ -33,7 +33,7 @@ def test_a_matrix_is_kept_exactly(tmp_path, linear):
     [
         ([{"children": [1]}, {"children": [0]}], "cycle"),
         ([{"children": [k + 1]} for k in range(200)], "200 levels"),
-        ([{"children": [k + 1] * 2} for k in range(40)], "2,000,000 nodes"),
+        ([{"children": [k + 1] * 2} for k in range(40)], "limit of 54,100 nodes"),
     ],
 )
 def test_impossible_trees_are_refused(tmp_path, nodes, message):
@@ -54,7 +54,8 @@ def test_cameras_and_lights(tmp_path):
     gltf.json["nodes"] += [{"camera": 0}, {"camera": 1}, {"extensions": {"KHR_lights_punctual": {"light": 0}}}]
     del gltf.json["scenes"]
     _, first, second, lamp = gltf.load(tmp_path).nodes
-    assert (first.camera, second.camera) == (ModelCamera(fov=90, near=0.5), ModelCamera(height=4, near=1, far=9))
+    assert first.camera == ModelCamera(fov=90, near=0.5)
+    assert second.camera == ModelCamera(height=4, near=1, far=9, aspect=0.5)
     close([lamp.light.intensity, lamp.light.range, lamp.light.cutoff, lamp.light.inner_cutoff], [2, 7, 45, 30])
 
 
@@ -111,4 +112,4 @@ def test_rotations_are_normalised_and_times_increase(tmp_path):
 
 def test_a_broken_channel_is_a_warning(tmp_path):
     model = animated(tmp_path, "scale", [0, 1], [[1, 1, 1]])
-    assert model.clips[0].channels == () and "animation 'go'" in model.warnings[0]
+    assert model.clips[0].channels == () and "animation channel 'go: " in model.warnings[0]

@@ -153,7 +153,7 @@ def test_a_bump_map_may_hold_heights_or_normals(tmp_path):
 )
 def test_material_warnings(tmp_path, text, named):
     (warning,) = with_material(tmp_path, text).warnings
-    assert named in warning and "m.obj" in warning
+    assert named in warning and ("m.mtl', line 2:" if "map" in text else "m.obj") in warning
 
 
 def test_a_missing_library_or_material_warns_once(tmp_path):

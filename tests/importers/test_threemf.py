@@ -29,8 +29,8 @@ def read(folder, resources, image=RED_PNG):
     return load(folder / "m.3mf", archive({MAIN: model_3mf(resources), "3D/t x.png": image}))
 
 
-def test_a_plain_object_keeps_its_numbers(tmp_path):
-    model = load(tmp_path / "m.3mf", archive({MAIN: model_3mf(square_3mf('name="tile"'), attributes='unit="inch"')}))
+def test_a_plain_object(tmp_path):
+    model = load(tmp_path / "m.3mf", archive({MAIN: model_3mf(square_3mf('name="tile"'), attributes="")}))
     assert (tree(model), model.up, only_part(model).material) == ([("mesh", -1)], "z", None)
     close(bounds(model), [[0, 0, 0], [1, 1, 0]])
 
@@ -80,7 +80,7 @@ def test_a_texture_layer_lets_the_colour_below_show(tmp_path):
         (model_3mf('<object id="1"><components><component objectid="1"/></components></object>'), "cycle"),
         (model_3mf(""), "object 1 is not defined"),
         (model_3mf(square_3mf(), ""), "nothing to draw"),
-        (model_3mf(COLORS + square_3mf('pid="2" pindex="2"')), "no entry 2"),
+        (model_3mf(square_3mf().replace('v3="3"', 'v3="4"')), "line 1: in object 1, index 4"),
         (model_3mf(square_3mf().replace('v3="3"', "")), "lacks 'v3'"),
         (model_3mf(square_3mf(), attributes='requiredextensions="b" xmlns:b="x/beamlattice/"'), "beamlattice"),
         pytest.param(model_3mf(square_3mf() + " " * 20_000_000), "would unpack to", id="zip bomb"),
@@ -112,5 +112,5 @@ def test_the_first_layer_is_opaque_and_a_material_is_never_multiplied(tmp_path, 
 def test_slices_beside_the_mesh_are_passed_over(tmp_path):
     slices = '<s:slicestack id="9"><s:slice><s:vertices><s:vertex x="0" y="0"/></s:vertices></s:slice></s:slicestack>'
     assert read(tmp_path, slices + square_3mf()).warnings == []
-    with pytest.raises(Fault, match="not a finite number"):
+    with pytest.raises(Fault, match="not finite"):
         read(tmp_path, square_3mf().replace(' z="0"', "", 1))

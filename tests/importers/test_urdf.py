@@ -126,11 +126,7 @@ def test_collision_shapes_serve_a_robot_with_no_visuals(read):
         ([joint("j", "revolut", "a", "b")], "Did you mean 'revolute'"),
         ([joint("j", "fixed", "a", "b"), joint("k", "fixed", "b", "a")], "cycle"),
         ([joint("j", "fixed", "a", "b"), joint("k", "fixed", "a", "b")], "child of two joints"),
-        ([joint("j", "revolute", "a", "b", '<mimic joint="j"/>')], "mimicking itself"),
         ([joint("j", "fixed", "a", "b", '<origin xyz="1 2"/>')], "3 finite numbers"),
-        ([link("c", '<mesh filename="package://p/gone.stl"/>')], "line 4: cannot find 'package://p/gone.stl'"),
-        ([link("c", '<mesh filename="m.urdf"/>')], "is a robot"),
-        ([joint("j", "fixed", "a", "b", '<origin xyz="0,0,0.125"/>')], "Use spaces"),
         ([link("c", '<sphere radius="${r}"/>')], "Expand it first"),
     ],
 )

@@ -12,7 +12,7 @@ from scenegraph.export.job import ExportJob
 from scenegraph.geometry.transforms import UP_VECTORS, affine, facing, rigid_inverse
 from scenegraph.graph.contents import LIGHT_NUMBERS
 from scenegraph.graph.lenses import lens_of
-from scenegraph.posing.cameras import DEFAULT_SIZE
+from scenegraph.posing.cameras import default_size
 from scenegraph.posing.matrices import square
 
 _LIGHT_TYPES = {number: name for name, number in LIGHT_NUMBERS.items()}
@@ -26,7 +26,7 @@ def _distances(job: ExportJob, row: int, box: Array) -> tuple[float, float]:
 
 def camera_of(job: ExportJob, row: int, box: Array) -> tuple[Json, Array]:
     tree, pose = job.tree, np.eye(4)
-    lens = lens_of(tree, row, job.settings.size or DEFAULT_SIZE)
+    lens = lens_of(tree, row, job.settings.size or default_size(tree["camera"][row].aspect))
     if "extrinsics" in tree["camera"][row].given:
         camera = job.evaluator.camera(replace(job.settings, camera=tree.paths[row], view=None), job.start)
         pose = np.linalg.pinv(square(job.evaluator.matrices.world[..., row])) @ rigid_inverse(camera.view_matrix)

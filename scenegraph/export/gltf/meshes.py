@@ -75,7 +75,7 @@ def _attributes(mesh: Mesh, uv_sets: int) -> dict[str, Array]:
     arrays = {"POSITION": mesh.positions}
     if mesh.normals is not None:
         arrays["NORMAL"] = unit(mesh.normals)
-    if mesh.tangents is not None and mesh.tangents[:, :3].any(1).all():
+    if mesh.tangents is not None and _has_tangents(mesh):
         arrays["TANGENT"] = np.column_stack([unit(mesh.tangents[:, :3]), np.where(mesh.tangents[:, 3] < 0, -1, 1)])
     if mesh.colors is not None:
         arrays["COLOR_0"] = np.column_stack([srgb_to_linear(mesh.colors[:, :3]), mesh.colors[:, 3]]).clip(0, 1)
@@ -84,6 +84,10 @@ def _attributes(mesh: Mesh, uv_sets: int) -> dict[str, Array]:
         if mesh.second_uvs is not None or uv_sets > 1:
             arrays["TEXCOORD_1"] = arrays["TEXCOORD_0"] if mesh.second_uvs is None else mesh.second_uvs
     return arrays
+
+
+def _has_tangents(mesh: Mesh) -> bool:
+    return mesh.tangents is not None and bool(mesh.tangents[:, :3].any(1).all())
 
 
 def _influences(joints: Array, weights: Array) -> dict[str, Array]:
@@ -101,7 +105,8 @@ def _target(mesh: Mesh, sources: Array, deformation: Deformation | None, number:
     arrays = {"POSITION": np.zeros((len(sources), 3))}
     if deformation is not None:
         normals = None if mesh.normals is None else deformation.morph_normals
-        for name, offsets in (("POSITION", deformation.morph_positions), ("NORMAL", normals)):
+        tangents = deformation.morph_tangents if _has_tangents(mesh) else None
+        for name, offsets in (("POSITION", deformation.morph_positions), ("NORMAL", normals), ("TANGENT", tangents)):
             if offsets is not None and number < len(offsets):
                 arrays[name] = offsets[number][sources]
     return arrays

@@ -10,6 +10,8 @@ from scenegraph.geometry.polygons import triangulate_with_holes
 from scenegraph.importers.collada.library import Library
 from scenegraph.importers.colors import unit_colors
 from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, polygon_meshes
+from scenegraph.importers.finite import all_finite
+from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.topology import fan_triangles, polyline_segments, strip_triangles
 from scenegraph.importers.xml_tree import attribute_count, fault_at, text_numbers
 
@@ -20,8 +22,8 @@ _SEMANTICS = {"POSITION": ("vertices", 3), "NORMAL": ("normals", 3), "TEXCOORD":
 class Geometry:
     """Reads each source and primitive once."""
 
-    def __init__(self, library: Library) -> None:
-        self._library = library
+    def __init__(self, file: ModelFile, library: Library) -> None:
+        self._file, self._library = file, library
         self._tables: dict[Element, Array] = {}
         self._meshes: dict[tuple[Element, str | None], Mesh | None] = {}
 
@@ -43,7 +45,7 @@ class Geometry:
         corners = self._corners(owner, primitive, np.concatenate(lists).reshape(-1, stride), uv_set)
         if primitive.tag in ("lines", "linestrips"):
             pairs = np.arange(sizes.sum() // 2 * 2) if primitive.tag == "lines" else polyline_segments(sizes)
-            return element_meshes(corners.take(pairs), 2).get(0)
+            return element_meshes(self._file, corners.take(pairs), 2).get(0)
         if primitive.tag in ("tristrips", "trifans"):
             corners = corners.take((strip_triangles if primitive.tag == "tristrips" else fan_triangles)(sizes))
         if primitive.tag == "polylist":
@@ -54,7 +56,7 @@ class Geometry:
             corners, sizes = _without_holes(corners, sizes, [ring.tag == "p" for ring in rings])
         if sizes.sum() != len(corners.indices) or ((sizes < 0) | (sizes > len(corners.indices))).any():
             raise fault_at(primitive, f"<{primitive.tag}> does not have the indices for its polygons.")
-        return polygon_meshes(corners, sizes).get(0)
+        return polygon_meshes(self._file, corners, sizes).get(0)
 
     def _corners(self, owner: Element, primitive: Element, indices: Array, uv_set: str | None) -> Corners:
         inputs: list[tuple[Element, int]] = []
@@ -112,7 +114,9 @@ def _without_holes(corners: Corners, sizes: Array, is_outline: list[bool]) -> tu
     triangles, start = [np.zeros((0, 3), np.intp)], 0
     for rings in np.split(sizes, np.flatnonzero(is_outline)[1:]):
         points = corners.vertices[corners.indices[start : start + rings.sum()]]
-        if rings[0] >= 3:
+        if rings[0] >= 3 and not all_finite(points):  # left whole, to be dropped with a warning later
+            triangles.append(start + fan_triangles(rings[:1]))
+        elif rings[0] >= 3:
             triangles.append(start + triangulate_with_holes(points, rings[rings > 0]))
         start += rings.sum()
     chosen = np.vstack(triangles)

@@ -13,9 +13,11 @@ from scenegraph.importers.collada.library import Library
 from scenegraph.importers.colors import BLACK, WHITE, Color, as_color
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.texture_maps import check_same_mapping, normal_map, with_opacity_map, with_uv_transform
-from scenegraph.importers.xml_tree import fault_at, text_numbers
+from scenegraph.importers.xml_tree import fault_at, line_of, text_numbers
+from scenegraph.problems import Fault
 
 _SHADERS = ("phong", "blinn", "lambert", "constant")
+_LUMINANCE = (0.212671, 0.715160, 0.072169)  # as in the specification's "Determining Transparency"
 _WRAPS = {"MIRROR": "mirror", "CLAMP": "clamp", "BORDER": "clamp"}
 
 
@@ -67,12 +69,14 @@ class _Effect:
             inverted = transparent.get("opaque") == ("A_ZERO" if opacity_map.image.translucent else "RGB_ZERO")
             if opacity_map.image.translucent or not texture or opacity_map.image is not texture.image:
                 check_same_mapping(self._file, texture, opacity_map)
-                texture = with_opacity_map(texture, opacity_map, inverted=inverted)
+                texture = with_opacity_map(texture, opacity_map, inverted=inverted, weights=_LUMINANCE)
         surface = Material("unlit", self._color(base), self._opacity(), texture=texture)
         if unlit:
             return surface
-        if self._shader.find("specular/texture") is not None:
-            self._file.warn("specular maps are not supported, so the model is drawn without them.")
+        if (specular := self._shader.find("specular/texture")) is not None:
+            self._file.warn(
+                "specular maps are not supported, so the model is drawn without them.", line=line_of(specular)
+            )
         emissive_map = self._texture(self._shader.find("emission/texture"))
         bump = self._texture(self._effect.find(".//bump/texture"))
         shininess = float(next(iter(self._numbers("shininess")), Material.shininess))
@@ -108,14 +112,14 @@ class _Effect:
         color, amount = self._numbers("transparent"), next(iter(self._numbers("transparency")), 1)
         if len(color) < 3:  # a map, which has gone into the texture's alpha
             return float(np.clip(amount, 0, 1)) or 1.0 if mode.endswith("ONE") else 1.0
-        share = amount * (color[:3].mean() if mode.startswith("RGB") else np.r_[color, 1][3])
+        share = amount * (color[:3] @ _LUMINANCE if mode.startswith("RGB") else np.r_[color, 1][3])
         # Exporters disagree on which end is opaque, but none means a surface to be invisible.
-        return float(np.clip(share if mode.endswith("ONE") else 1 - share, 0, 1)) or 1.0
+        return round(float(np.clip(share if mode.endswith("ONE") else 1 - share, 0, 1)), 9) or 1.0
 
     def _texture(self, use: Element | None) -> Texture | None:
         if use is None:
             return None
-        with self._file.optional("a texture"):
+        with self._file.optional("texture", use.get("texture", ""), line_of(use)):
             # A sampler leads to a surface and that to an image, but exporters skip either step.
             name = use.get("texture", "")
             sampler = self._parameters.get(name, Element("newparam"))
@@ -124,7 +128,7 @@ class _Effect:
             direct = sampler.find("*/instance_image")
             image = self._library.get(name if direct is None else direct.get("url", ""), "image")
             if image is None:
-                raise fault_at(use, f"there is no <image> '{name}' in this file.")
+                raise Fault(f"there is no <image> '{name}' in this file.")
             across, down = (_WRAPS.get((sampler.findtext(f"*/wrap_{axis}") or "").strip(), "repeat") for axis in "st")
             sampling = "nearest" if (sampler.findtext("*/magfilter") or "").strip() == "NEAREST" else "linear"
             wide, high, left, bottom = (
@@ -141,6 +145,6 @@ class _Effect:
                 data = bytes.fromhex("".join(digits.split()))
             except ValueError:
                 raise fault_at(image, "the data of <image> is not hexadecimal.") from None
-            return decode_image(data, image.get("id", "image"))
+            return decode_image(data, image.get("id", "image"), self._file.texels)
         uri = image.findtext("init_from/ref") or image.findtext("init_from") or ""
         return self._file.image(self._file.find_uri(uri.strip()))

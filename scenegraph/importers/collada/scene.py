@@ -16,24 +16,25 @@ from scenegraph.importers.collada.materials import Materials, Shading
 from scenegraph.importers.collada.skins import skin_matrix
 from scenegraph.importers.hierarchy import depth_first, node_from_matrix, world_matrices
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.xml_tree import attribute_numbers, fault_at, finite_numbers, parse_xml, text_numbers
+from scenegraph.importers.xml_tree import attribute_numbers, fault_at, finite_numbers, line_of, parse_xml, text_numbers
 
 _TRANSFORM_SIZES = {"matrix": 16, "translate": 3, "rotate": 4, "scale": 3, "lookat": 9, "skew": 7}
 _UP_AXES = {"X_UP": "x", "Y_UP": "y", "Z_UP": "z"}
 
 
 def read(file: ModelFile) -> Model:
-    root = parse_xml(file.data, "COLLADA")
+    root = parse_xml(file.data, "COLLADA", ("collada.org",))
     nodes = _Scene(file, root).nodes()
     metres, up = _conventions(root, 1, "y")
     inner = (owner for tag in ("visual_scene", "node", "geometry") for owner in root.iterfind(f".//{tag}[asset]"))
-    if any(_conventions(owner, metres, up) != (metres, up) for owner in inner):
-        file.warn("a part states a unit or an up axis of its own, but those of the whole file are used.")
+    if (odd := next((owner for owner in inner if _conventions(owner, metres, up) != (metres, up)), None)) is not None:
+        message = "a part states a unit or an up axis of its own, but those of the whole file are used."
+        file.warn(message, line=line_of(odd))
     for node in nodes:
         if node.parent < 0 and metres > 0:
             node.translation, node.scale = node.translation * metres, node.scale * metres
-    if root.find("library_animations//channel") is not None:
-        file.warn("COLLADA animations are not supported, so the model stands still.")
+    if (channel := root.find("library_animations//channel")) is not None:
+        file.warn("COLLADA animations are not supported, so the model stands still.", line=line_of(channel))
     return Model(nodes, up)
 
 
@@ -47,7 +48,7 @@ class _Scene:
     def __init__(self, file: ModelFile, root: Element) -> None:
         self._file, self._root = file, root
         self._library = Library(root)
-        self._geometry, self._materials = Geometry(self._library), Materials(file, self._library)
+        self._geometry, self._materials = Geometry(file, self._library), Materials(file, self._library)
         self._parts: dict[Element, tuple[Part, ...]] = {}
 
     def nodes(self) -> list[ModelNode]:
@@ -98,14 +99,17 @@ class _Scene:
             if step.tag == "skin":
                 skin = step
             elif text_numbers(step.find("source/float_array")).any():
-                self._file.warn("COLLADA morph targets are not supported, so the base mesh is drawn.")
+                self._file.warn(
+                    "COLLADA morph targets are not supported, so the base mesh is drawn.", line=line_of(step)
+                )
             body = self._library.follow(step, "source", *kinds)
         return body, skin
 
     def _read_parts(self, body: Element, use: Element) -> tuple[Part, ...]:
         owner = body.find("mesh")
         if owner is None:
-            self._file.warn(f"the geometry '{_name(body)}' is left out because it is not a mesh.")
+            message = f"the geometry '{_name(body)}' is left out because it is not a mesh."
+            self._file.warn(message, "not a mesh", _name(body), line_of(body))
             return ()
         bindings = {binding.get("symbol"): binding for binding in use.iter("instance_material")}
         parts = []
@@ -121,7 +125,7 @@ class _Scene:
         return _single_sided_if_doubled(parts)
 
     def _shading(self, binding: Element | None, symbol: str) -> Shading:
-        with self._file.optional(f"the material '{symbol}'"):
+        with self._file.optional("material", symbol):
             if binding is not None:
                 return self._materials.get(self._library.follow(binding, "target", "material"))
             if (material := self._library.get(symbol, "material")) is not None:

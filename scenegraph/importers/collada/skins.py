@@ -8,7 +8,7 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.importers.collada.library import Library
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.xml_tree import finite_numbers, text_numbers
+from scenegraph.importers.xml_tree import finite_numbers, line_of, text_numbers
 
 _SAME = 1e-3  # of a matrix's size; exporters print few digits
 
@@ -30,7 +30,7 @@ def skin_matrix(
     moves = np.array([worlds[node] @ unbinding[node] for node in placed])
     stretch, reach = np.abs(moves[0, :3, :3]).max(), max(np.abs(worlds[node][:3, 3]).max() for node in placed)
     if (np.abs(moves - moves[0]) > _SAME * np.r_[[stretch] * 3, stretch + reach]).any():
-        file.warn("a skeleton is posed, but COLLADA skins are drawn in their bind pose.")
+        file.warn("a skeleton is posed, but COLLADA skins are drawn in their bind pose.", line=line_of(skin))
     return moves[0] @ bind_shape
 
 

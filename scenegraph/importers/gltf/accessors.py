@@ -27,11 +27,14 @@ def read_accessor(document: Document, index: Any, *widths: int) -> Array:
         values = np.zeros((count, width), component)
     if sparse := accessor.get("sparse"):
         changed = whole(sparse, "count")
-        places = _rows(document, sparse["indices"], changed, 1, component_type(sparse["indices"]))[:, 0]
+        indices = sparse.get("indices", {})
+        places = _rows(document, indices, changed, 1, component_type(indices))[:, 0]
+        if places.dtype.kind == "f":
+            raise Fault(f"the sparse accessor {index} has indices that are not whole numbers.")
         if changed and not 0 <= places.min() <= places.max() < count:
             raise Fault(f"the sparse accessor {index} changes an element past its end.")
         values = values.copy()
-        values[places] = _rows(document, sparse["values"], changed, width, component)
+        values[places] = _rows(document, sparse.get("values", {}), changed, width, component)
     return normalized(values) if accessor.get("normalized") else values
 
 
@@ -59,7 +62,7 @@ def component_type(owner: Json) -> np.dtype[Any]:
 def _rows(document: Document, place: Json, count: int, width: int, component: np.dtype[Any]) -> Array:
     if count == 0:
         return np.zeros((0, width), component)
-    index, start, size = place["bufferView"], whole(place, "byteOffset", 0), width * component.itemsize
+    index, start, size = place.get("bufferView"), whole(place, "byteOffset", 0), width * component.itemsize
     data = document.view(index)
     stride = whole(document.entry("bufferViews", index), "byteStride", 0) or size
     if stride < size or start + (count - 1) * stride + size > len(data):

@@ -28,13 +28,15 @@ _INSTANT = 1e-7  # seconds
 def read_clips(document: Document, nodes: Sequence[ModelNode], position_of: Mapping[int, int]) -> list[Clip]:
     """`position_of` leads from a node's number in the file to its place in `nodes`."""
     clips = []
-    for index, animation in enumerate(document.root.get("animations", [])):
+    for index in range(len(document.root.get("animations", []))):
+        animation = document.entry("animations", index)
         name = str(animation.get("name") or f"animation{index}")
         channels = []
         for channel in animation.get("channels", []):
-            position, path = position_of.get(channel["target"].get("node")), channel["target"].get("path")
+            target = channel.get("target", {})
+            position, path = position_of.get(target.get("node")), target.get("path")
             if position is not None and path in _TARGETS:
-                with document.file.optional(f"a channel of the animation '{name}'"):
+                with document.file.optional("animation channel", f"{name}: {nodes[position].name}.{path}"):
                     sampler = entry_of(animation, "samplers", channel.get("sampler"))
                     channels.append(_channel(document, sampler, path, position, nodes[position]))
         clips.append(Clip(name, tuple(filter(None, channels))))

@@ -10,9 +10,10 @@ from urllib.parse import unquote_to_bytes
 import numpy as np
 
 from scenegraph.arrays import Array
-from scenegraph.files import decode_text
 from scenegraph.hints import listing
+from scenegraph.importers.encodings import decoded
 from scenegraph.importers.gltf.compression import decode_meshopt
+from scenegraph.importers.gltf.schema import ENTRIES, ROOT, check_types
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.problems import Fault
 
@@ -31,6 +32,7 @@ _SUPPORTED = {
     "KHR_materials_transmission",
     "KHR_materials_unlit",
     "KHR_mesh_quantization",
+    "KHR_node_visibility",
     "KHR_texture_transform",
     "KHR_xmp",  # this and the next hold only metadata
     "KHR_xmp_json_ld",
@@ -45,23 +47,33 @@ class Document:
         self.bytes_read = len(file.data)
         self._buffers: dict[int, memoryview] = {}
         self._views: dict[int, memoryview] = {}
+        self._checked: set[int] = set()
         required = self.root.get("extensionsRequired", [])
         if lacking := [name for name in required if name not in _SUPPORTED]:
             raise Fault(f"it requires the glTF extension {listing(lacking)}, which is not supported.")
         for name in self.root.get("extensionsUsed", []):
             if name not in _SUPPORTED:
-                file.warn(f"the glTF extension {name} is not supported, so the model is drawn without it.")
+                message = f"the glTF extension {name} is not supported, so the model is drawn without it."
+                file.warn(message, "unsupported extension", name)
 
-    def entry(self, kind: str, index: Any) -> Json:
-        """One of a top-level list, such as "nodes"."""
-        return entry_of(self.root, kind, index)
+    def entry(self, kind: str, index: Any, owner: Json | None = None) -> Json:
+        """One of a list, such as "nodes", at the top level or in `owner`. Only entries that are used are checked."""
+        entry = entry_of(self.root if owner is None else owner, kind, index)
+        if id(entry) not in self._checked:
+            check_types(entry, ENTRIES.get(kind, {}), f"{kind}[{index}]")
+            self._checked.add(id(entry))
+        return entry
 
-    def view(self, index: int) -> memoryview:
+    def view(self, index: Any) -> memoryview:
         """The bytes of a buffer view, unpacked if they are compressed."""
         view = self.entry("bufferViews", index)
         if index not in self._views:
             packed = next(filter(None, (extension(view, name) for name in MESHOPT_EXTENSIONS)), None)
-            self._views[index] = decode_meshopt(self._slice(packed), packed) if packed else self._slice(view)
+            data = self._slice(packed or view)
+            if packed:
+                count, stride = whole(packed, "count"), whole(packed, "byteStride")
+                data = decode_meshopt(data, count, stride, str(packed.get("mode")), str(packed.get("filter", "NONE")))
+            self._views[index] = data
         return self._views[index]
 
     def _slice(self, view: Json) -> memoryview:
@@ -103,7 +115,7 @@ def extension(owner: Json, name: str) -> Json:
 
 def whole(owner: Json, key: str, default: int | None = None) -> int:
     value = owner.get(key, default)
-    if not isinstance(value, int | float) or value < 0 or value % 1 != 0:
+    if not isinstance(value, int | float) or not 0 <= value < 2**53 or value % 1 != 0:
         raise Fault(f"'{key}' should be a whole number, not {value!r}.")
     return int(value)
 
@@ -130,7 +142,7 @@ def embedded(uri: str) -> bytes | None:
     try:
         data = unquote_to_bytes(content)
         return base64.b64decode(data + b"==") if header.endswith(";base64") else data
-    except binascii.Error:
+    except (binascii.Error, UnicodeError):
         raise Fault("a data URI is not valid base64.") from None
 
 
@@ -155,11 +167,16 @@ def _split_glb(data: bytes) -> tuple[bytes, memoryview | None]:
 
 def _parse(text: bytes) -> Json:
     try:
-        root = json.loads(decode_text(text)[0], strict=False)
+        root = json.loads(decoded(text), strict=False)
     except json.JSONDecodeError as error:
         raise Fault(f"line {error.lineno}: its JSON is damaged or cut off ({error.msg}).") from None
+    except (RecursionError, ValueError):
+        raise Fault("its JSON is nested too deeply, or holds a number of too many digits.") from None
     if not isinstance(root, dict) or not isinstance(root.get("asset"), dict):
         raise Fault("it is not glTF: it has no 'asset' entry.")
     if (version := str(root["asset"].get("version", "2.0"))).split(".")[0] != "2":
         raise Fault(f"it is glTF {version}, and only version 2 can be read.")
+    if str(least := root["asset"].get("minVersion") or "2.0").rstrip("0.") not in ("1", "2"):
+        raise Fault(f"it needs a reader of glTF {least} or later, and this one reads 2.0.")
+    check_types(root, ROOT, "")
     return root

@@ -101,7 +101,11 @@ class Materials:
     def _transmission(self, glass: Json) -> float:
         share = _fraction(glass, "transmissionFactor", 0)
         if share and (mask := self._texture(glass.get("transmissionTexture"))):
-            self._document.file.warn(f"the transmission map '{mask.image.name}' is replaced by its average.")
+            self._document.file.warn(
+                f"the transmission map '{mask.image.name}' is replaced by its average.",
+                "transmission map",
+                mask.image.name,
+            )
             share *= float(mask.image.pixels[..., 0].mean()) / 255
         return share
 
@@ -115,7 +119,11 @@ class Materials:
         for slot, texture in textures.items():
             changes[slot] = replace(texture, uv_set=kept.index(texture.uv_set)) if texture.uv_set in kept else None
             if changes[slot] is None:
-                self._document.file.warn(f"'{texture.image.name}' is left out: a material can use only two UV sets.")
+                self._document.file.warn(
+                    f"'{texture.image.name}' is left out: a material can use only two UV sets.",
+                    "third UV set",
+                    texture.image.name,
+                )
         return replace(material, **changes), kept
 
     def _texture(self, use: Json | None) -> Texture | None:
@@ -125,7 +133,10 @@ class Materials:
         choices = [*(extension(entry, name) for name in IMAGE_EXTENSIONS), entry]
         sources = [choice["source"] for choice in choices if "source" in choice]
         if not sources:
-            self._document.file.warn(f"texture {use['index']} is left out: it has no image of a kind that can be read.")
+            name = f"texture {use['index']}"
+            self._document.file.warn(
+                f"{name} is left out: it has no image of a kind that can be read.", "no image", name
+            )
         if (image := next(filter(None, map(self._image, sources)), None)) is None:
             return None
         sampler = self._document.entry("samplers", entry["sampler"]) if "sampler" in entry else {}
@@ -146,7 +157,8 @@ class Materials:
         entry, file = self._document.entry("images", index), self._document.file
         if index not in self._images:
             self._images[index] = None
-            with file.optional("a texture"):
+            name, uri = str(entry.get("name") or f"image {index}"), entry.get("uri", "data:")
+            with file.optional("texture", name if uri.startswith("data:") else uri):
                 data = (
                     embedded(entry["uri"])
                     if "uri" in entry
@@ -155,5 +167,5 @@ class Materials:
                 if data is None:
                     self._images[index] = file.image(file.find_uri(entry["uri"]))
                 else:
-                    self._images[index] = decode_image(data, str(entry.get("name") or f"image {index}"))
+                    self._images[index] = decode_image(data, name, file.texels)
         return self._images[index]

@@ -10,6 +10,7 @@ from scenegraph.arrays import Array
 from scenegraph.assets.colors import linear_to_srgb
 from scenegraph.assets.model import Deformation, Part
 from scenegraph.geometry.mesh import Mesh, check_indices
+from scenegraph.importers.finite import finite_elements
 from scenegraph.importers.gltf.accessors import component_type, normalized, read_accessor
 from scenegraph.importers.gltf.compression import decode_draco
 from scenegraph.importers.gltf.document import Document, Json, extension
@@ -66,11 +67,15 @@ def _geometry(
     attributes, elements = _arrays(document, primitive)
     count = len(attributes["POSITION"])
     check_indices(elements, count)
+    finite = finite_elements(document.file, attributes["POSITION"], elements.ravel(), elements.shape[1])
+    if finite is not None:
+        elements = elements[finite]
     if len(elements) == 0:
         return None
+    document.file.reserve(len(elements))
     # Some exporters give every primitive the vertices of the whole model.
     used: Array | slice = slice(None)
-    if elements.size < count:
+    if elements.size < count or finite is not None:
         used, renumbered = np.unique(elements.ravel(), return_inverse=True)
         elements = renumbered.reshape(elements.shape)
         attributes = {name: values[used] for name, values in attributes.items()}
@@ -102,12 +107,14 @@ def _geometry(
 
     morphed = {name for target in primitive.get("targets") or () for name in target}
     if others := sorted(morphed - {"POSITION", "NORMAL", "TANGENT"}):
-        document.file.warn(f"morph targets move only positions and normals, so those for {others[0]} are left out.")
+        message = f"morph targets move only positions, normals and tangents, so those for {others[0]} are left out."
+        document.file.warn(message, "morphed attribute", others[0])
     joints, weights = _influences(attributes)
     if joints is None and not morphed:
         return mesh, None
     normal_offsets = offsets("NORMAL") if "NORMAL" in morphed and normals is not None else None
-    return mesh, Deformation(joints, weights, offsets("POSITION") if morphed else None, normal_offsets)
+    tangent_offsets = offsets("TANGENT") if "TANGENT" in morphed and mesh.tangents is not None else None
+    return mesh, Deformation(joints, weights, offsets("POSITION") if morphed else None, normal_offsets, tangent_offsets)
 
 
 def _arrays(document: Document, primitive: Json) -> tuple[dict[str, Array], Array]:
@@ -116,7 +123,7 @@ def _arrays(document: Document, primitive: Json) -> tuple[dict[str, Array], Arra
     unpacked: dict[str, Array] = {}
     corners = None
     if draco := extension(primitive, "KHR_draco_mesh_compression"):
-        unpacked, corners = decode_draco(document.view(draco["bufferView"]), draco["attributes"])
+        unpacked, corners = decode_draco(document.view(draco.get("bufferView")), draco.get("attributes", {}))
         mode = _TRIANGLES if mode == _TRIANGLE_STRIP else mode  # Draco gives whole triangles either way
     elif "indices" in primitive:
         corners = read_accessor(document, primitive["indices"], 1)[:, 0]

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from scenegraph import limits
 from scenegraph.arrays import Array
-from scenegraph.assets.model import Model, ModelCamera, ModelLight, ModelNode, Skin
+from scenegraph.assets.model import Clip, Model, ModelCamera, ModelLight, ModelNode, Skin
 from scenegraph.geometry.transforms import affine, quaternion_matrix
 from scenegraph.importers.colors import encoded_color
 from scenegraph.importers.gltf.accessors import read_finite
 from scenegraph.importers.gltf.animation import read_clips
-from scenegraph.importers.gltf.document import Document, Json, entry_of, extension, number, vector
+from scenegraph.importers.gltf.document import Document, Json, extension, number, vector
 from scenegraph.importers.gltf.meshes import Meshes, target_count
 from scenegraph.importers.hierarchy import depth_first, node_from_matrix
 from scenegraph.importers.model_file import ModelFile
@@ -38,7 +39,41 @@ def read(file: ModelFile) -> Model:
             node.skin = skins[entry["skin"]]
             if any(joints.min() < 0 or joints.max() >= len(node.skin.joints) for joints in bound_joints):
                 raise Fault(f"a vertex of '{node.name}' is bound to a joint that its skin does not have.")
-    return Model(nodes, "y", read_clips(document, nodes, position_of))
+    clips = read_clips(document, nodes, position_of)
+    _detach_skins(nodes, clips)
+    return Model(nodes, "y", clips)
+
+
+def _detach_skins(nodes: list[ModelNode], clips: list[Clip]) -> None:
+    """A skin follows its joints alone, so posing undoes the transform of the mesh's own node.
+
+    A scale that collapses or mirrors the mesh cannot be undone. Such a mesh moves to a new node beside its skeleton.
+    """
+    scales = [channel for clip in clips for channel in clip.channels if channel.target == "scale"]
+    animated = {channel.node for channel in scales if channel.values.min() <= 0}
+
+    def lineage(position: int) -> list[int]:
+        chain = [position]
+        while chain[-1] >= 0:
+            chain.append(nodes[chain[-1]].parent)
+        return chain
+
+    for position, node in enumerate(list(nodes)):
+        if node.skin is None:
+            continue
+        chain = lineage(position)
+        harmful = {k for k in chain[:-1] if k in animated or nodes[k].scale.min() <= 0}
+        if not harmful:
+            continue
+        shared = set(chain).intersection(*map(lineage, node.skin.joints.tolist()))
+        if harmful - shared:
+            visible = all(nodes[k].visible for k in chain if k not in shared)
+            rest = ModelNode(node.name, max(shared), parts=node.parts, skin=node.skin, visible=visible)
+            nodes.append(replace(rest, morph_weights=node.morph_weights))
+            node.parts, node.skin = (), None
+            for k, clip in enumerate(clips):
+                weights = (each for each in clip.channels if (each.node, each.target) == (position, "morph_weights"))
+                clips[k] = Clip(clip.name, (*clip.channels, *(replace(each, node=len(nodes) - 1) for each in weights)))
 
 
 def _order(document: Document) -> tuple[list[tuple[int, int]], list[tuple[int, int]]]:
@@ -57,7 +92,11 @@ def _order(document: Document) -> tuple[list[tuple[int, int]], list[tuple[int, i
     roots = [index for index in listed if index not in descendants]
     shown = depth_first(roots, children)
     skins = {entry["skin"] for index, _ in shown if "skin" in (entry := document.entry("nodes", index))}
-    strays = {joint for skin in skins for joint in document.entry("skins", skin)["joints"]} - descendants - set(roots)
+    strays = (
+        {joint for skin in skins for joint in document.entry("skins", skin).get("joints", [])}
+        - descendants
+        - set(roots)
+    )
     if not strays:
         return shown, []
     roots += [top for top in tops if any(index in strays for index, _ in depth_first([top], children))]
@@ -82,6 +121,7 @@ def _node(document: Document, index: int, parent: int) -> ModelNode:
 
 
 def _attach_components(node: ModelNode, document: Document, entry: Json, meshes: Meshes) -> None:
+    node.visible = extension(entry, "KHR_node_visibility").get("visible") is not False
     if "mesh" in entry:
         mesh = document.entry("meshes", entry["mesh"])
         node.parts = meshes.parts(entry["mesh"])
@@ -93,11 +133,13 @@ def _attach_components(node: ModelNode, document: Document, entry: Json, meshes:
             if node.instances is not None and len(node.instances) == 0:
                 node.parts, node.instances = (), None
     if "camera" in entry:
-        with document.file.optional(f"the camera of '{node.name}'"):
+        with document.file.optional("camera", node.name):
             node.camera = _camera(document.entry("cameras", entry["camera"]))
     if light := extension(entry, "KHR_lights_punctual"):
-        with document.file.optional(f"the light of '{node.name}'"):
-            node.light = _light(entry_of(extension(document.root, "KHR_lights_punctual"), "lights", light.get("light")))
+        with document.file.optional("light", node.name):
+            node.light = _light(
+                document.entry("lights", light.get("light"), extension(document.root, "KHR_lights_punctual"))
+            )
 
 
 def _instances(document: Document, attributes: Json) -> Array | None:
@@ -115,6 +157,8 @@ def _instances(document: Document, attributes: Json) -> Array | None:
 
 
 def _skin(document: Document, entry: Json, position_of: Mapping[int, int]) -> Skin:
+    if not entry.get("joints"):
+        raise Fault("a skin has no joints.")
     if any(joint not in position_of for joint in entry["joints"]):
         raise Fault("a joint of a skin is not one of its nodes.")
     joints = np.array([position_of[joint] for joint in entry["joints"]], np.intp)
@@ -127,13 +171,13 @@ def _skin(document: Document, entry: Json, position_of: Mapping[int, int]) -> Sk
 
 
 def _camera(entry: Json) -> ModelCamera:
-    lens = entry.get(entry.get("type", "")) or {}
+    lens = entry.get("orthographic" if entry.get("type") == "orthographic" else "perspective", {})
     near, far = number(lens, "znear", 0), number(lens, "zfar", 0)
     planes = near if near > 0 else None, far if far > max(near, 0) else None
     if entry.get("type") == "orthographic" and (height := 2 * abs(number(lens, "ymag", 0))):
-        return ModelCamera(None, height, *planes)
+        return ModelCamera(None, height, *planes, 2 * abs(number(lens, "xmag", 0)) / height or None)
     if 0 < (fov := math.degrees(number(lens, "yfov", 0))) < 180:
-        return ModelCamera(fov, None, *planes)
+        return ModelCamera(fov, None, *planes, max(number(lens, "aspectRatio", 0), 0) or None)
     raise Fault("it has no usable field of view.")
 
 

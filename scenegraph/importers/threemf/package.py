@@ -9,8 +9,11 @@ from dataclasses import dataclass
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
+from scenegraph.arrays import Array
 from scenegraph.assets.images import Image, decode_image
-from scenegraph.importers.xml_tree import Folds, parse_xml
+from scenegraph.assets.texel_budget import TexelBudget
+from scenegraph.importers.threemf.mesh_tables import ROW_FORMATS, extract_tables
+from scenegraph.importers.xml_tree import parse_xml
 from scenegraph.problems import Fault
 
 # Meshes as XML shrink some 5 to 20 times; a zip bomb about 1,000 times.
@@ -21,13 +24,7 @@ _SUPPORTED_EXTENSIONS = ("/core/", "/material/", "/production/", "/trianglesets/
 _SLICER_PAINT = re.compile(rb"(?:paint_color|mmu_segmentation)\s*=\s*[\"'][^\"']")
 _SLICER_SETTINGS = ("metadata/model_settings.config", "metadata/slic3r_pe_model.config")
 _SLICER_HELPER = re.compile(rb'<part [^>]*subtype="(?!normal_part)|key="volume_type" value="(?!ModelPart)')
-_FOLDS: Folds = {
-    "vertex": lambda a: f"{a['x']} {a['y']} {a.get('z', 'nan')}\n",  # those of a slice have no z
-    "tex2coord": lambda a: f"{a['u']} {a['v']}\n",
-    "triangle": lambda a: (
-        f"{a['v1']} {a['v2']} {a['v3']} {a.get('pid', -1)} {a.get('p1', -1)} {a.get('p2', -1)} {a.get('p3', -1)}\n"
-    ),
-}
+_OWN_NAMESPACES = ("/3dmanufacturing/core/", "/3dmanufacturing/material/")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +33,15 @@ class Document:
 
     root: Element
     resources: dict[str, Element]
+    tables: dict[str, Array]
 
 
 class Package:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, texels: TexelBudget) -> None:
+        self._texels = texels
         try:
             self._archive = zipfile.ZipFile(io.BytesIO(data))
-        except (zipfile.BadZipFile, NotImplementedError, OSError):
+        except (zipfile.BadZipFile, NotImplementedError, OSError, ValueError):
             raise Fault("it is cut off, or is not a zip archive as 3MF files are.") from None
         self._entries = {_normal(entry.filename): entry for entry in self._archive.infolist()}
         self._allowance = min(_FREE_BYTES + _MOST_RATIO * len(data), _MOST_BYTES)
@@ -58,17 +57,20 @@ class Package:
     def document(self, name: str) -> Document:
         if _normal(name) not in self._documents:
             data = self._read(name)
-            self.has_slicer_paint |= _SLICER_PAINT.search(data) is not None
+            if b"_" in data and (b"paint_color" in data or b"mmu_segmentation" in data):  # quicker than the pattern
+                self.has_slicer_paint |= _SLICER_PAINT.search(data) is not None
+            data, tables = extract_tables(data)
             try:
-                root = parse_xml(data, "model", _FOLDS)
+                root = parse_xml(data, "model", _OWN_NAMESPACES, ROW_FORMATS)
             except Fault as fault:
                 raise Fault(f"in its part '{name}', {fault}") from None
             for prefix in root.get("requiredextensions", "").split():
                 namespace = root.get(f"xmlns:{prefix}", prefix)
                 if not any(known in namespace for known in _SUPPORTED_EXTENSIONS):
                     raise Fault(f"it requires the 3MF extension {namespace}, which is not supported.")
-            resources = {entry.get("id", "").strip(): entry for entry in root.iterfind("resources/*")}
-            self._documents[_normal(name)] = Document(root, resources)
+            foreign_first = sorted(root.iterfind("resources/*"), key=lambda entry: ":" not in entry.tag)
+            resources = {entry.get("id", "").strip(): entry for entry in foreign_first}
+            self._documents[_normal(name)] = Document(root, resources, tables)
         return self._documents[_normal(name)]
 
     def has_slicer_helpers(self) -> bool:
@@ -77,7 +79,7 @@ class Package:
 
     def image(self, name: str) -> Image:
         if _normal(name) not in self._images:
-            self._images[_normal(name)] = decode_image(self._read(name), name)
+            self._images[_normal(name)] = decode_image(self._read(name), name, self._texels)
         return self._images[_normal(name)]
 
     def _read(self, name: str) -> bytes:
@@ -91,7 +93,7 @@ class Package:
         try:
             with self._archive.open(entry) as stream:
                 return stream.read(entry.file_size)  # with no size, it would inflate past a false one
-        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
             raise Fault(f"its part '{name}' cannot be unpacked ({error}).") from None
 
 

@@ -1,5 +1,6 @@
-"""The build of a 3MF file: its items, their components and their meshes."""
+"""The build of a 3MF file: its items, their components and their meshes, in millimetres."""
 
+from dataclasses import replace
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -8,13 +9,18 @@ import numpy as np
 from scenegraph.arrays import Array, groups
 from scenegraph.assets.material import Material
 from scenegraph.assets.model import Model, Part
+from scenegraph.geometry.mesh import check_indices
 from scenegraph.geometry.transforms import affine
 from scenegraph.importers.corners import Attribute, Corners, polygon_meshes
 from scenegraph.importers.hierarchy import depth_first, node_from_matrix
 from scenegraph.importers.model_file import ModelFile
+from scenegraph.importers.threemf.mesh_tables import table_of
 from scenegraph.importers.threemf.package import Document, Package
 from scenegraph.importers.threemf.properties import Properties
-from scenegraph.importers.xml_tree import attribute_count, attribute_numbers, fault_at, required, text_numbers
+from scenegraph.importers.xml_tree import attribute_count, attribute_numbers, fault_at, line_of, required
+from scenegraph.problems import Fault
+
+_MILLIMETRES = {"micron": 0.001, "millimeter": 1, "centimeter": 10, "inch": 25.4, "foot": 304.8, "meter": 1000}
 
 
 class _Instance(NamedTuple):
@@ -26,11 +32,11 @@ class _Instance(NamedTuple):
 
 
 def read(file: ModelFile) -> Model:
-    package = Package(file.data)
+    package = Package(file.data, file.texels)
     properties, main = Properties(file, package), package.main_document()
 
     def use(placement: Element, document: Document) -> _Instance:
-        if path := next((value for key, value in placement.items() if key.endswith(":path")), None):
+        if path := _production_path(placement, document):
             document = package.document(path)
         body = document.resources.get(required(placement, "objectid").strip())
         if body is None or body.tag != "object":
@@ -42,16 +48,23 @@ def read(file: ModelFile) -> Model:
 
     parts: dict[Element, tuple[Part, ...]] = {}
     nodes = []
+    units: list[float] = []
     items = [use(item, main) for item in main.root.iterfind("build/item")]
     for (placement, document, body), parent in depth_first(items, components):
         if body not in parts:
             parts[body] = _parts(file, document, body, properties)
         rows = attribute_numbers(placement, "transform", 1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0).reshape(4, 3)
         name = body.get("name") or f"object{body.get('id')}"
-        nodes.append(node_from_matrix(affine(rows[:3].T, rows[3]), name, parent, parts[body]))
+        # A transform is in the unit of the part that holds it, and an object in that of its own part.
+        outer = units[parent] if parent >= 0 else _unit(file, main, 1)
+        units.append(_unit(file, document, outer))
+        # A URDF's own scale is written for the numbers of its mesh files.
+        scale = outer if parent < 0 and not file.in_robot else 1
+        matrix = affine(rows[:3].T * (scale * units[-1] / outer), rows[3] * scale)
+        nodes.append(node_from_matrix(matrix, name, parent, parts[body]))
     if package.has_slicer_paint:
         file.warn("colours painted in a slicer are not supported, so the model is drawn without them.")
-    with file.optional("the slicer's list of parts"):
+    with file.optional("slicer's list", "parts"):
         if package.has_slicer_helpers():
             file.warn("a slicer's modifiers, negative parts and support blockers are drawn as solids.")
     if len(nodes) == 1:
@@ -59,23 +72,52 @@ def read(file: ModelFile) -> Model:
     return Model(nodes, "z")
 
 
+def _production_path(placement: Element, document: Document) -> str | None:
+    """The part that holds the object, if the production extension names one."""
+    for key, value in placement.items():
+        prefix, _, name = key.rpartition(":")
+        namespace = placement.get(f"xmlns:{prefix}") or document.root.get(f"xmlns:{prefix}")
+        if prefix and name == "path" and (namespace is None or "/production/" in namespace):
+            return value
+    return None
+
+
+def _unit(file: ModelFile, document: Document, default: float) -> float:
+    word = document.root.get("unit", "").strip().lower()
+    if word and word not in _MILLIMETRES:
+        file.warn(f"'{word}' is not a unit of 3MF, so the numbers are kept.", line=line_of(document.root))
+    return _MILLIMETRES.get(word, default)
+
+
 def _parts(file: ModelFile, document: Document, body: Element, properties: Properties) -> tuple[Part, ...]:
-    if body.find("mesh/beamlattice") is not None:
-        file.warn("beam lattices are not supported, and are left out.")
+    if any(child.tag.endswith("beamlattice") for child in body.iterfind("mesh/*")):
+        file.warn("beam lattices are not supported, and are left out.", line=line_of(body))
     if body.find("mesh") is None and body.find("components") is None:
-        file.warn(f"object {body.get('id')} is left out because it is neither a mesh nor a set of components.")
-    vertices = text_numbers(body.find("mesh/vertices")).reshape(-1, 3)
-    triangles = text_numbers(body.find("mesh/triangles"), int).reshape(-1, 7)
+        message = f"object {body.get('id')} is left out because it is neither a mesh nor a set of components."
+        file.warn(message, "not a mesh", f"object {body.get('id')}", line_of(body))
+    vertices, triangles = (table_of(body.find(f"mesh/{tag}"), document.tables) for tag in ("vertices", "triangles"))
     if len(triangles) == 0:
         return ()
-    identifiers, indices = triangles[:, 3].copy(), triangles[:, 4:].copy()
-    default = attribute_count(body, "pid") if "pid" in body.attrib else -1
+    corners, sizes = Corners(vertices, triangles[:, :3].ravel()), np.full(len(triangles), 3)
+    try:
+        check_indices(corners.indices, len(vertices))
+    except Fault as fault:
+        raise fault_at(body, f"in object {body.get('id')}, {fault}") from None
+    if triangles.shape[1] == 3 and "pid" not in body.attrib:
+        return tuple(map(Part, polygon_meshes(file, corners, sizes).values()))
+    written = triangles[:, 3:] if triangles.shape[1] > 3 else np.full((len(triangles), 4), -1)
+    identifiers, indices = written[:, 0].copy(), written[:, 1:].copy()
+    default, first = -1, 0
+    with file.optional("colour of the object", body.get("id", "")):
+        default, first = (
+            attribute_count(body, "pid") if "pid" in body.attrib else -1,
+            attribute_count(body, "pindex", 0),
+        )
     identifiers[(identifiers < 0) | ((indices[:, 0] < 0) & (default >= 0))] = default
-    indices[indices[:, 0] < 0] = attribute_count(body, "pindex", 0)
+    indices[indices[:, 0] < 0] = first
     indices = np.where(indices < 0, indices[:, :1], indices)
     attributes, materials, keys = _corner_properties(document, body, properties, identifiers, indices)
-    corners = Corners(vertices, triangles[:, :3].ravel(), attributes)
-    meshes = polygon_meshes(corners, np.full(len(triangles), 3), keys)
+    meshes = polygon_meshes(file, replace(corners, attributes=attributes), sizes, keys)
     return tuple(Part(mesh, materials[key]) for key, mesh in meshes.items())
 
 
@@ -90,11 +132,12 @@ def _corner_properties(
     stacked = 0
     for members in groups(identifiers):
         identifier = identifiers[members[0]]
-        if identifier < 0 or (group := properties.group(document, str(identifier))) is None:
+        if identifier < 0 or (group := properties.group(document, str(identifier), body)) is None:
+            continue
+        members = members[properties.in_range(group, str(identifier), indices[members].max(1), body)]
+        if len(members) == 0:
             continue
         used, rows = np.unique(indices[members].ravel(), return_inverse=True)
-        if used[-1] >= len(group.colors):
-            raise fault_at(body, f"the property group {identifier} has no entry {used[-1]}.")
         colors.append(group.colors[used])
         uvs.append(np.zeros((len(used), 2)) if group.uvs is None else group.uvs[used])
         if document.resources[str(identifier)].tag == "colorgroup":  # its alpha counts only between layers

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from scenegraph.files import MissingFile
+from scenegraph.importers.encodings import legacy_spellings
 from scenegraph.importers.model_file import ModelFile, normalized_path
 from scenegraph.importers.uris import unescaped
 from scenegraph.importers.xml_tree import parse_xml
@@ -25,7 +26,7 @@ def locate(file: ModelFile, name: str) -> Path:
                 return found
             raise
     package, rest = match.groups()
-    spellings = dict.fromkeys([rest, unescaped(rest)])
+    spellings = dict.fromkeys([rest, unescaped(rest), *legacy_spellings(unescaped(rest))])
     if isinstance(file.packages, Mapping) and package in file.packages:
         folder = file.packages[package]
         return file.probe((spelling, folder) for spelling in spellings) or file.files.find(rest, folder)
@@ -36,7 +37,8 @@ def locate(file: ModelFile, name: str) -> Path:
     for folder in folders:  # any that merely holds such a file
         if found := file.probe((spelling, folder) for spelling in spellings):
             if (other := _declared_name(file, folder)) and other != package:
-                file.warn(f"the files of the package '{package}' are taken from the package '{other}'. {advice}")
+                message = f"the files of the package '{package}' are taken from the package '{other}'. {advice}"
+                file.warn(message, "another package", package)
             return found
     if home := next(_package_roots(file, package, folders), None):
         return file.files.find(rest, home)
