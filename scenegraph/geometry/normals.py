@@ -85,7 +85,7 @@ def _smoothed(
     faces, angles = _faces_and_angles(vertices, triangles)
     normals = _averages(faces, angles, places, count)
     rough = np.zeros(count, bool)
-    has_area = faces.any(0)
+    has_area: Array = np.logical_or.reduce(faces != 0)
     for batch in _batches(len(triangles)):
         around = places[batch].T
         products = normals.take(around, axis=0)
