@@ -20,6 +20,9 @@ SIZE = WIDTH, HEIGHT = 1280, 720
 EYE, FOV, NEAR, FAR = (0.0, 14.0, 26.0), 45.0, 0.5, 100.0
 LIGHT_DIRECTION = (-0.4, -0.8, -0.5)
 COLOR, SPECULAR, SHININESS = (0.9, 0.58, 0.35), 0.58, 30.0
+# A lit workload is PBR, over a floor that fills the picture, under a sun with shadows, two lamps and ambient light.
+ROUGHNESS, SUN, AMBIENT, LAMP, LAMP_POSITIONS = 0.4, 0.7, 0.1, 20.0, ((-8.0, 6.0, 4.0), (8.0, 6.0, 4.0))
+FLOOR_COLOR, FLOOR_ROUGHNESS, FLOOR_SIZE, FLOOR_HEIGHT = 0.7, 0.9, 200.0, -2.6
 HUB_SPIN, LEAF_SPIN = 1.0, 2.0  # radians a second, about Y
 _STEP = 2.4  # radians from one copy to the next
 
@@ -41,6 +44,7 @@ class Workload:
     spread: float = 12
     ring: float = 1
     rise: float = 4
+    lit: bool = False
 
     def hub_positions(self) -> Array:
         i = np.arange(self.hubs)
@@ -80,14 +84,32 @@ class Workload:
         }
         place = [f"{radius} * {across}", 0, f"{radius} * {along}"]
         hub = {"name": "hub", "repeat": self.hubs, "translate": place, "rotate": spin(HUB_SPIN), "children": [leaf]}
-        return staged([hub])
+        if not self.lit:
+            return staged([hub])
+        leaf["material"] = {"type": "pbr", "color": list(COLOR), "roughness": ROUGHNESS, "double_sided": False}
+        lamp = {"type": "point", "intensity": LAMP, "attenuation": {"constant": 0, "quadratic": 1}}
+        lights = [{"light": lamp, "translate": list(position)} for position in LAMP_POSITIONS]
+        floor = {
+            "mesh": {"type": "plane", "size": FLOOR_SIZE},
+            "material": {"type": "pbr", "color": FLOOR_COLOR, "roughness": FLOOR_ROUGHNESS},
+            "translate": [0, FLOOR_HEIGHT, 0],
+            "cast_shadow": False,
+        }
+        return staged([*lights, {"light": {"type": "ambient", "intensity": AMBIENT}}, floor, hub], True, SUN)
 
 
-def staged(nodes: list[dict[str, Any]], shadows: bool = False) -> dict[str, Any]:
+def floor_geometry() -> Geometry:
+    half = FLOOR_SIZE / 2
+    corners = [[x * half, FLOOR_HEIGHT, z * half] for x, z in ((-1, -1), (-1, 1), (1, 1), (1, -1))]
+    triangles = np.array([[0, 1, 2], [0, 2, 3]], np.uint32)
+    return Geometry(np.array(corners, np.float32), np.array([[0, 1, 0]] * 4, np.float32), triangles)
+
+
+def staged(nodes: list[dict[str, Any]], shadows: bool = False, intensity: float = 1) -> dict[str, Any]:
     """A scene of these nodes, under the camera and the light that all share."""
     camera = {"camera": {"fov": FOV, "near": NEAR, "far": FAR}, "translate": list(EYE), "look_at": [0, 0, 0]}
-    light = {"light": {"type": "directional", "direction": list(LIGHT_DIRECTION), "shadows": shadows}}
-    return {"render": {"size": list(SIZE), "background": "black"}, "nodes": [camera, light, *nodes]}
+    sun = {"type": "directional", "direction": list(LIGHT_DIRECTION), "intensity": intensity, "shadows": shadows}
+    return {"render": {"size": list(SIZE), "background": "black"}, "nodes": [camera, {"light": sun}, *nodes]}
 
 
 def _turned(positions: Array, angle: float) -> Array:
@@ -108,6 +130,7 @@ CAMERA_POSE = looking_along(-np.array(EYE), EYE)
 WORKLOADS = {
     workload.name: workload
     for workload in (
+        Workload("yard", 10, 10, {"type": "sphere", "radius": 0.45, "segments": 24}, ring=2, lit=True),
         Workload("swarm", 100, 100, {"type": "box", "size": 0.12}),
         Workload("toy", 10, 10, {"type": "sphere", "radius": 0.45, "segments": 24}, ring=2),
         Workload("scan", 1, 1, {"type": "sphere", "radius": 9, "segments": 1000}, spread=0, ring=0, rise=0),

@@ -42,6 +42,23 @@ def _instances(scene: Any, workload: w.Workload, geometry: Any, material: Any) -
     return pose
 
 
+def _light_the_yard(scene: Any, sun: Any) -> None:
+    sun.intensity, sun.cast_shadow = math.pi * w.SUN, True
+    sun.local.position = -30 * np.array(w.LIGHT_DIRECTION)
+    sun.shadow.camera.width = sun.shadow.camera.height = 32
+    sun.shadow.camera.depth_range = 1, 100
+    scene.add(gfx.AmbientLight(intensity=math.pi * w.AMBIENT))
+    for position in w.LAMP_POSITIONS:
+        lamp = gfx.PointLight(intensity=math.pi * w.LAMP, distance=1000, decay=2)
+        lamp.local.position = position
+        scene.add(lamp)
+    stone = gfx.MeshStandardMaterial(color=[w.FLOOR_COLOR] * 3, roughness=w.FLOOR_ROUGHNESS, metalness=0)
+    positions, normals, triangles = w.floor_geometry()
+    scene.add(gfx.Mesh(gfx.Geometry(positions=positions, normals=normals, indices=triangles), stone))
+    for mesh in scene.iter(lambda node: isinstance(node, gfx.Mesh)):
+        mesh.receive_shadow, mesh.cast_shadow = True, mesh.material is not stone
+
+
 def build(name: str, variant: str) -> w.Frame:
     workload, scene, canvas = w.WORKLOADS[name], gfx.Scene(), RenderCanvas(size=w.SIZE, pixel_ratio=1)
     renderer = gfx.WgpuRenderer(canvas, pixel_ratio=1, ppaa="none")
@@ -55,7 +72,11 @@ def build(name: str, variant: str) -> w.Frame:
     positions, normals, triangles = workload.geometry()
     geometry = gfx.Geometry(positions=positions, normals=normals, indices=triangles)
     material = gfx.MeshPhongMaterial(color=w.COLOR, shininess=4 * w.SHININESS, side="front")
+    if workload.lit:
+        material = gfx.MeshStandardMaterial(color=w.COLOR, roughness=w.ROUGHNESS, metalness=0, side="front")
     pose = (_nodes if variant == "nodes" else _instances)(scene, workload, geometry, material)
+    if workload.lit:
+        _light_the_yard(scene, sun)
     canvas.request_draw(lambda: renderer.render(scene, camera))
 
     def frame(time: float, smooth: bool) -> w.Array:

@@ -37,13 +37,28 @@ def _instances(scene: Any, workload: w.Workload, make_mesh: Callable[..., Any]) 
     return pose
 
 
+def _light_the_yard(scene: Any) -> None:
+    np.infty = np.inf  # type: ignore[attr-defined]  # its shadows use this name, which NumPy 2 dropped
+    scene.ambient_light = np.full(3, w.AMBIENT)
+    for position in w.LAMP_POSITIONS:
+        scene.add(pyrender.PointLight(intensity=math.pi * w.LAMP), pose=w.looking_along((0, 0, -1), position))
+    stone = pyrender.MetallicRoughnessMaterial(
+        baseColorFactor=[*[w.FLOOR_COLOR**2.2] * 3, 1.0], metallicFactor=0.0, roughnessFactor=w.FLOOR_ROUGHNESS
+    )
+    positions, normals, triangles = w.floor_geometry()
+    scene.add(pyrender.Mesh([pyrender.Primitive(positions, normals, indices=triangles, material=stone)]))
+
+
 def build(name: str, variant: str) -> w.Frame:
     workload, scene = w.WORKLOADS[name], pyrender.Scene(bg_color=(0.0, 0.0, 0.0, 1.0))
     scene.add(pyrender.PerspectiveCamera(math.radians(w.FOV), w.NEAR, w.FAR), pose=w.CAMERA_POSE)
-    scene.add(pyrender.DirectionalLight(intensity=math.pi), pose=w.looking_along(w.LIGHT_DIRECTION))
+    sun = pyrender.DirectionalLight(intensity=math.pi * (w.SUN if workload.lit else 1))
+    scene.add(sun, pose=w.looking_along(w.LIGHT_DIRECTION))
+    if workload.lit:
+        _light_the_yard(scene)
     positions, normals, triangles = workload.geometry()
     clay = pyrender.MetallicRoughnessMaterial(
-        baseColorFactor=[*(c**2.2 for c in w.COLOR), 1.0], metallicFactor=0.0, roughnessFactor=0.4
+        baseColorFactor=[*(c**2.2 for c in w.COLOR), 1.0], metallicFactor=0.0, roughnessFactor=w.ROUGHNESS
     )
 
     def make_mesh(poses: w.Array | None = None) -> Any:
@@ -54,6 +69,6 @@ def build(name: str, variant: str) -> w.Frame:
 
     def frame(time: float, smooth: bool) -> w.Array:
         pose(time)
-        return renderer.render(scene)[0]
+        return renderer.render(scene, pyrender.RenderFlags.SHADOWS_DIRECTIONAL * workload.lit)[0]
 
     return frame
