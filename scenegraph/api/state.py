@@ -182,7 +182,7 @@ def _check(graph: Graph, evaluator: Evaluator, aims: bool = True) -> None:
 
 
 def _try_time_zero(graph: Graph, evaluator: Evaluator, aims: bool) -> None:
-    if aims and "aim" in graph.tree.columns:
+    if aims and graph.tree.has("aim"):
         evaluator.matrices.pose(0)
     if graph.settings.camera is not None:
         camera_row(graph.tree, graph.settings)

@@ -1,20 +1,19 @@
-"""Bends a model's mesh by its morph targets and its skin."""
+"""Deforms a model's mesh by its morph targets and its skin."""
 
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from scenegraph.arrays import Array, unit
 from scenegraph.assets.model import Part
-from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.transforms import cofactors
 
 
-def deform(part: Part, morph_weights: Array | None, joint_matrices: Array | None) -> Mesh:
-    """`joint_matrices` carry the mesh's own space to where each joint has moved it."""
+def deform(part: Part, morph_weights: Array | None, joint_matrices: Array | None) -> dict[str, Any]:
+    """The streams that change. `joint_matrices` carry the mesh's own space to where each joint has moved it."""
     mesh, deformation = part.mesh, part.deformation
     if deformation is None:
-        return mesh
+        return {}
     positions, normals, tangents = mesh.vertices, mesh.normals, mesh.tangents
     if morph_weights is not None:
         if deformation.morph_positions is not None:
@@ -33,13 +32,11 @@ def deform(part: Part, morph_weights: Array | None, joint_matrices: Array | None
         if tangents is not None:
             turned = unit(np.einsum("vij,vj->vi", linear, tangents[:, :3]))
             tangents = np.column_stack([turned, tangents[:, 3]]).astype(np.float32)
-    return replace(
-        mesh,
-        positions=(positions - mesh.origin).astype(np.float32),
-        normals=None if normals is None else unit(normals).astype(np.float32),
-        tangents=tangents,
-        dynamic=True,
-    )
+    return {
+        "positions": (positions - mesh.origin).astype(np.float32),
+        "normals": None if normals is None else unit(normals).astype(np.float32),
+        "tangents": tangents,
+    }
 
 
 def _blend(weights: Array, targets: Array) -> Array:

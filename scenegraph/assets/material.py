@@ -1,13 +1,47 @@
-"""A material with every value settled."""
+"""A material with every value settled, and the one declaration of each of its parameters."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
 from scenegraph.assets.images import Image
 
-TEXTURE_SLOTS = ("texture", "emissive_texture", "normal_texture", "metallic_roughness_texture", "occlusion_texture")
-COLOR_SLOTS = ("texture", "emissive_texture")
+TYPES = ("phong", "pbr", "unlit")
+TEXTURE_TRANSFORM = ("scale", "offset", "rotate")
+_LIT, _PHONG, _PBR = ("phong", "pbr"), ("phong",), ("pbr",)
+
+Rgb = tuple[float, float, float]
+Kind = Literal["fraction", "positive", "not_negative", "number", "boolean", "color", "map", "color_map"]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """This gives a parameter's key in the language, its entry in the manual, its uniform, and its place in glTF.
+
+    One with no `description` is no key: only model files set it. `types` are the material types that take the key.
+    `storage` says how a shader gets it: in the material's uniform; with each instance, so that objects which differ
+    only in it share a draw; or by a choice of shader.
+    `gltf` is a path in a glTF material, and `gltf_default` what glTF means by leaving it out, if that is not `default`.
+    A map `multiplies` other parameters, each by some of its channels.
+    """
+
+    kind: Kind
+    default: Any
+    description: str = ""
+    types: tuple[str, ...] = TYPES
+    storage: Literal["uniform", "instance", "shader"] = "uniform"
+    shown: Any = None  # the default as the manual gives it, if that is not `default`
+    gltf: str = ""
+    gltf_default: Any = None
+    multiplies: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def is_map(self) -> bool:
+        return self.kind in ("map", "color_map")
+
+
+def parameter(kind: Kind, default: Any, *details: Any, **named: Any) -> Any:
+    return field(default=default, metadata={Parameter: Parameter(kind, default, *details, **named)})
 
 
 @dataclass(frozen=True)
@@ -22,38 +56,57 @@ class Texture:
     rotate: float = 0.0
     scale: tuple[float, float] = (1.0, 1.0)
 
+    @property
+    def transformed(self) -> bool:
+        return (self.offset, self.rotate, self.scale) != ((0, 0), 0, (1, 1))
 
+
+# fmt: off
 @dataclass(frozen=True)
 class Material:
-    """The keys of the scene language, with colours in sRGB, and a few more that only model files set.
-
-    A `color` of None is white under a texture or vertex colours, and 0.8 grey otherwise.
-    """
+    """Colours are sRGB. A `color` of None is white under a texture or vertex colours, and 0.8 grey otherwise."""
 
     type: Literal["phong", "pbr", "unlit"] = "phong"
-    color: tuple[float, float, float] | None = None
-    opacity: float = 1.0
-    alpha_cutoff: float | None = None
-    double_sided: bool = True
-    wireframe: bool = False
-    line_width: float = 1.5
-    point_size: float = 4.0
-    specular: tuple[float, float, float] = (0.3, 0.3, 0.3)
-    shininess: float = 32.0
-    emissive: tuple[float, float, float] = (0.0, 0.0, 0.0)
-    emissive_intensity: float = 1.0
-    metallic: float = 0.0
-    roughness: float = 0.5
-    texture: Texture | None = None
-    emissive_texture: Texture | None = None
-    normal_texture: Texture | None = None
-    metallic_roughness_texture: Texture | None = None
-    occlusion_texture: Texture | None = None
+    color: Rgb | None = parameter("color", None, "The surface's colour.", storage="instance", shown=0.8)
+    opacity: float = parameter(
+        "fraction", 1.0, "Multiplies the alpha of the colour and the texture.", storage="instance")
+    texture: Texture | None = parameter(
+        "color_map", None, "An sRGB image that multiplies the colour.", gltf="pbrMetallicRoughness.baseColorTexture")
+    alpha_cutoff: float | None = parameter(
+        "fraction", None, "Cuts away what has less alpha than this, in place of blending.")
+    ignore_alpha: bool = parameter("boolean", False, storage="shader")  # glTF's OPAQUE: a map's alpha means nothing
+    double_sided: bool = parameter("boolean", True, "False leaves out back faces.", storage="shader")
+    wireframe: bool = parameter(
+        "boolean", False, "Draws edges only, without those between coplanar faces.", storage="shader")
+    line_width: float = parameter("positive", 1.5, "In pixels.")
+    point_size: float = parameter("positive", 4.0, "In pixels.")
+    emissive: Rgb = parameter(
+        "color", (0.0, 0.0, 0.0), "the colour that the surface gives off.", _LIT, "instance", shown="black")
 
-    ignore_alpha: bool = False  # glTF's OPAQUE: the alpha of the texture and vertex colours means nothing
-    normal_scale: float = 1.0
-    occlusion_strength: float = 1.0
-    transmission: float = 0.0  # glass: this share of the diffuse light passes through, and reflections stay
+    specular: Rgb = parameter("color", (0.3, 0.3, 0.3), "the colour of highlights.", _PHONG, shown=0.3)
+    shininess: float = parameter("not_negative", 32.0, "higher makes highlights smaller.", _PHONG)
+
+    metallic: float = parameter(
+        "fraction", 0.0, "1 for a metal.", _PBR, gltf="pbrMetallicRoughness.metallicFactor", gltf_default=1.0)
+    roughness: float = parameter(
+        "fraction", 0.5, "0 for a mirror finish.", _PBR, gltf="pbrMetallicRoughness.roughnessFactor", gltf_default=1.0)
+    emissive_intensity: float = parameter("not_negative", 1.0, "multiplies `emissive`.", _PBR, "instance")
+    normal_texture: Texture | None = parameter(
+        "map", None, "a normal map whose green points to the image's top.", _PBR, gltf="normalTexture")
+    normal_scale: float = parameter("number", 1.0, gltf="normalTexture.scale")
+    metallic_roughness_texture: Texture | None = parameter(
+        "map", None, "roughness in green and metalness in blue.", _PBR,
+        gltf="pbrMetallicRoughness.metallicRoughnessTexture", multiplies={"roughness": "g", "metallic": "b"})
+    occlusion_texture: Texture | None = parameter(
+        "map", None, "red dims ambient and environment light.", _PBR, gltf="occlusionTexture")
+    occlusion_strength: float = parameter("fraction", 1.0, gltf="occlusionTexture.strength")
+    emissive_texture: Texture | None = parameter(
+        "color_map", None, "an sRGB image that multiplies `emissive`.", _PBR,
+        gltf="emissiveTexture", multiplies={"emissive": "rgb"})
+    transmission: float = parameter("fraction", 0.0, gltf="KHR_materials_transmission.transmissionFactor")
+    transmission_texture: Texture | None = parameter(
+        "map", None, gltf="KHR_materials_transmission.transmissionTexture", multiplies={"transmission": "r"})
+    # fmt: on
 
     @property
     def textures(self) -> dict[str, Texture]:
@@ -69,5 +122,10 @@ class Material:
             if part:
                 changes[slot] = replace(changes.get(slot, getattr(self, slot)), **{part: value})
             else:
-                changes[key] = bool(value) if key in ("double_sided", "wireframe") else value
+                changes[key] = bool(value) if PARAMETERS[key].kind == "boolean" else value
         return replace(self, **changes)
+
+
+PARAMETERS: dict[str, Parameter] = {entry.name: entry.metadata[Parameter] for entry in fields(Material)[1:]}
+TEXTURE_SLOTS = tuple(name for name, entry in PARAMETERS.items() if entry.is_map)
+TINT_FIELDS = tuple(name for name, entry in PARAMETERS.items() if entry.storage == "instance")

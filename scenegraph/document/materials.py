@@ -1,10 +1,12 @@
 """Materials and textures."""
 
-from typing import Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
+from pydantic import create_model
 
 from scenegraph.assets.images import Image, image_from_array
+from scenegraph.assets.material import PARAMETERS, TYPES, Parameter
 from scenegraph.document.fields import (
     KEYFRAMES_SCHEMA,
     AnyText,
@@ -23,14 +25,6 @@ from scenegraph.document.fields import (
 from scenegraph.document.spec import Spec, ValidationContext, key
 from scenegraph.expressions.compiler import is_keyframes
 
-KEYS_OF_TYPE = {
-    "phong": ("specular", "shininess", "emissive"),
-    "pbr": (
-        "metallic", "roughness", "emissive", "emissive_intensity",
-        "normal_texture", "metallic_roughness_texture", "occlusion_texture", "emissive_texture",
-    ),
-    "unlit": (),
-}  # fmt: skip
 WRAPS = ("repeat", "clamp", "mirror")
 FILTERS = ("linear", "nearest")
 _TYPE_WORDS = (("basic", "unlit"), ("flat", "unlit"), ("standard", "pbr"), ("principled", "pbr"), ("lambert", "phong"))
@@ -64,8 +58,21 @@ class TextureSpec(Spec):
 TextureChoice = Annotated[TextureSpec, Nested(TextureSpec)]
 
 
-class MaterialSpec(Spec):
-    """How a surface looks. A map or vertex colours multiply the matching factor, whose default is then 1."""
+_FIELD_OF_KIND = {
+    "fraction": Fraction, "positive": Positive, "not_negative": NotNegative, "number": Number, "boolean": Boolean,
+    "color": Color, "map": TextureChoice, "color_map": TextureChoice,
+}  # fmt: skip
+
+
+def _field(parameter: Parameter) -> tuple[Any, Any]:
+    owners = "" if parameter.types == TYPES else " and ".join(f"`{word}`" for word in parameter.types) + ": "
+    default = parameter.default if parameter.shown is None else parameter.shown
+    shown = int(default) if isinstance(default, float) and default.is_integer() else default
+    return _FIELD_OF_KIND[parameter.kind] | None, key(owners + parameter.description, shown=shown)
+
+
+class MaterialBase(Spec):
+    """What a material has besides its parameters."""
 
     noun = "material"
     synonyms: ClassVar = {
@@ -75,32 +82,24 @@ class MaterialSpec(Spec):
     }  # fmt: skip
     key_advice: ClassVar = {"ambient": "Ambient light uses 'color'; add a light of type ambient."}
 
-    type: Annotated[str, Words(tuple(KEYS_OF_TYPE), _TYPE_WORDS)] | None = key(
-        "`phong`, `pbr` or `unlit`.", shown="phong"
-    )
+    type: Annotated[str, Words(TYPES, _TYPE_WORDS)] | None = key("`phong`, `pbr` or `unlit`.", shown="phong")
     extends: Name | None = key("A named material to start from.")
-    color: Color | None = key("The surface's colour.", shown=0.8)
-    opacity: Fraction | None = key("Multiplies the alpha of the colour and the texture.", shown=1)
-    texture: TextureChoice | None = key("An sRGB image that multiplies the colour.")
-    alpha_cutoff: Fraction | None = key("Cuts away what has less alpha than this, in place of blending.")
-    double_sided: Boolean | None = key("False leaves out back faces.", shown=True)
-    wireframe: Boolean | None = key("Draws edges only, without those between coplanar faces.", shown=False)
-    line_width: Positive | None = key("In pixels.", shown=1.5)
-    point_size: Positive | None = key("In pixels.", shown=4)
-    emissive: Color | None = key("`phong` and `pbr`: the colour that the surface gives off.", shown="black")
-    specular: Color | None = key("`phong`: the colour of highlights.", shown=0.3)
-    shininess: NotNegative | None = key("`phong`: higher makes highlights smaller.", shown=32)
-    metallic: Fraction | None = key("`pbr`: 1 for a metal.", shown=0)
-    roughness: Fraction | None = key("`pbr`: 0 for a mirror finish.", shown=0.5)
-    emissive_intensity: NotNegative | None = key("`pbr`: multiplies `emissive`.", shown=1)
-    normal_texture: TextureChoice | None = key("`pbr`: a normal map whose green points to the image's top.")
-    metallic_roughness_texture: TextureChoice | None = key("`pbr`: roughness in green and metalness in blue.")
-    occlusion_texture: TextureChoice | None = key("`pbr`: red dims ambient and environment light.")
-    emissive_texture: TextureChoice | None = key("`pbr`: an sRGB image that multiplies `emissive`.")
 
     @classmethod
     def longhand(cls, written: Any) -> Any:
         return written if isinstance(written, dict) and not is_keyframes(written) else {"color": written}
+
+
+if TYPE_CHECKING:
+    MaterialSpec = MaterialBase
+else:
+    MaterialSpec = create_model(
+        "MaterialSpec",
+        __base__=MaterialBase,
+        __doc__="How a surface looks. A map or vertex colours multiply the matching factor, whose default is then 1.",
+        __module__=__name__,
+        **{name: _field(parameter) for name, parameter in PARAMETERS.items() if parameter.description},
+    )
 
 
 class MaterialRule(Nested):

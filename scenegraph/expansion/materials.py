@@ -6,26 +6,30 @@ from typing import Any
 
 from scenegraph.assets.colors import color_names, parse_color
 from scenegraph.assets.images import Image, checker
-from scenegraph.assets.material import TEXTURE_SLOTS, Material, Texture
+from scenegraph.assets.material import (
+    PARAMETERS,
+    TEXTURE_SLOTS,
+    TEXTURE_TRANSFORM,
+    TINT_FIELDS,
+    TYPES,
+    Material,
+    Texture,
+)
 from scenegraph.document.fields import Value
-from scenegraph.document.materials import FILTERS, KEYS_OF_TYPE, WRAPS, MaterialSpec, TextureSpec
+from scenegraph.document.materials import FILTERS, WRAPS, MaterialSpec, TextureSpec
 from scenegraph.document.written import text_at
 from scenegraph.expansion.context import Context, Copies, by_text
 from scenegraph.expressions.compiler import Compiler, extension_hint
 from scenegraph.expressions.kinds import COLOR
 from scenegraph.expressions.terms import Term
-from scenegraph.graph.contents import TINT_FIELDS, MaterialInstance
+from scenegraph.graph.contents import MaterialInstance
 from scenegraph.graph.table import Field
 from scenegraph.graph.tree import ROOT
 from scenegraph.hints import closest, listing, suggest
 from scenegraph.problems import AlreadyReported, Location, UnconditionalFault, error_at, where
 
-_TYPED_KEYS = {key for keys in KEYS_OF_TYPE.values() for key in keys}
-_FACTORS_OF_MAP: dict[str, dict[str, Any]] = {
-    "emissive_texture": {"emissive": (1.0, 1.0, 1.0)},
-    "metallic_roughness_texture": {"metallic": 1.0, "roughness": 1.0},
-}
-_PLAIN = {word: Material(word) for word in KEYS_OF_TYPE}  # type: ignore[arg-type]
+_PLAIN = {word: Material(word) for word in TYPES}  # type: ignore[arg-type]
+_FOREIGN_KEYS = {word: {key for key, entry in PARAMETERS.items() if word not in entry.types} for word in TYPES}
 _LONGEST_CHAIN = 50
 
 
@@ -43,7 +47,10 @@ class _MaterialTerms:
 
     @cached_property
     def instance(self) -> MaterialInstance:
-        values = {key: value for slot in self.textures for key, value in _FACTORS_OF_MAP.get(slot, {}).items()}
+        multiplied = [key for slot in self.textures for key in PARAMETERS[slot].multiplies]
+        values: dict[str, Any] = {
+            key: (1.0, 1.0, 1.0) if PARAMETERS[key].kind == "color" else 1.0 for key in multiplied
+        }
         values |= {key: term.value[0].tolist() for key, (term, _) in self.terms.items()}
         tint = {key: values.pop(key) for key in TINT_FIELDS if key in values}
         plain = _PLAIN[self.type]
@@ -108,7 +115,7 @@ def _material_terms(
         ]
     texts = {f"{site}.type": choice.type, f"{site}.extends": choice.extends}
     for slot in TEXTURE_SLOTS:
-        if (texture := getattr(choice, slot)) is not None:
+        if slot in choice.model_fields_set and (texture := getattr(choice, slot)) is not None:
             texts |= {f"{site}.{slot}.{key}": getattr(texture, key) for key in ("file", "wrap", "filter")}
     return [
         (group, _from_spec(context, group, choice, filled, site, chain)) for group, filled in by_text(copies, texts)
@@ -132,7 +139,7 @@ def _from_text(context: Context, copies: Copies, text: str, site: str, chain: tu
 
 def _material_hint(context: Context, text: str) -> str:
     names = context.document.materials
-    if text.lower() in KEYS_OF_TYPE:
+    if text.lower() in TYPES:
         return f" Write {{type: {text.lower()}}}."
     if near := closest(text, names) or closest(text, color_names()):
         return f" Did you mean '{near}'?"
@@ -153,8 +160,8 @@ def _from_spec(
         base = _MaterialTerms() if spec.type else _default(context, chain)
     word = base.type
     if spec.type:
-        word = Compiler(copies.scope, "type", spec.place("type")).word(texts[f"{site}.type"], tuple(KEYS_OF_TYPE))
-    foreign = _TYPED_KEYS - set(KEYS_OF_TYPE[word])
+        word = Compiler(copies.scope, "type", spec.place("type")).word(texts[f"{site}.type"], TYPES)
+    foreign = _FOREIGN_KEYS[word]
     replaced = foreign | spec.model_fields_set
     terms = {key: entry for key, entry in base.terms.items() if key.partition(".")[0] not in replaced}
     textures = {slot: texture for slot, texture in base.textures.items() if slot not in replaced}
@@ -162,7 +169,7 @@ def _from_spec(
         value = getattr(spec, key)
         with context.reporting(spec.place(key)):
             if key in foreign and not spec.faulty & {"type", "extends"}:
-                owners = " or ".join(owner for owner, keys in KEYS_OF_TYPE.items() if key in keys)
+                owners = " or ".join(PARAMETERS[key].types)
                 fault = UnconditionalFault(f"'{key}' needs type {owners}, but this material is {word}.")
                 raise error_at(spec.written.place_of_key(key), fault)
             if isinstance(value, Value):
@@ -170,7 +177,7 @@ def _from_spec(
                 continue
             prefix = f"{site}.{key}."
             textures[key] = _texture(context, copies, value, texts, prefix)
-            for part in value.model_fields_set & {"scale", "offset", "rotate"}:
+            for part in value.model_fields_set.intersection(TEXTURE_TRANSFORM):
                 terms[f"{key}.{part}"] = context.term(value, part, copies.scope, prefix), context.field(value, part)
     return _MaterialTerms(word, terms, textures)
 

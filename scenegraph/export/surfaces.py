@@ -7,12 +7,10 @@ import numpy as np
 
 from scenegraph.arrays import Array, distinct_rows, unit
 from scenegraph.assets.material import Material
-from scenegraph.geometry.mesh import Mesh
+from scenegraph.geometry.mesh import STREAMS, Mesh
 from scenegraph.geometry.normals import face_normals, feature_edges
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.surfaces import surfaces_of, tints_of
-
-_PER_VERTEX = ("positions", "normals", "colors", "uvs", "second_uvs", "tangents")
 
 
 def settled_materials(tree: Tree) -> tuple[list[Material], Array]:
@@ -33,7 +31,7 @@ def portable(mesh: Mesh, wireframe: bool) -> tuple[Mesh, Array]:
     """The mesh as it is drawn, with unit normals or none; and which of the given vertices each one was."""
     sources = np.arange(len(mesh.positions))
     if wireframe and mesh.corners == 3:
-        mesh = replace(mesh, indices=feature_edges(mesh.positions, mesh.indices).astype(np.uint32))
+        mesh = mesh.with_topology(indices=feature_edges(mesh.positions, mesh.indices).astype(np.uint32))
     if mesh.corners < 3 or mesh.normals is None:
         return replace(mesh, normals=None, tangents=None), sources
     missing = np.count_nonzero(mesh.normals, axis=1) == 0
@@ -49,7 +47,5 @@ def portable(mesh: Mesh, wireframe: bool) -> tuple[Mesh, Array]:
     indices = mesh.indices.copy()
     indices[triangle, corner] = len(sources) + np.arange(len(triangle))
     sources = np.r_[sources, mesh.indices[triangle, corner]]
-    copied: dict[str, Any] = {
-        name: values[sources] for name in _PER_VERTEX if (values := getattr(mesh, name)) is not None
-    }
-    return replace(replace(mesh, **copied), normals=normals, indices=indices), sources
+    copied: dict[str, Any] = {name: values[sources] for name in STREAMS if (values := getattr(mesh, name)) is not None}
+    return replace(replace(mesh, **copied), normals=normals).with_topology(indices=indices), sources

@@ -1,8 +1,8 @@
 """The one mesh type that shapes, importers and the renderer share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,28 +18,51 @@ class Floor(NamedTuple):
     coat: int
 
 
-@dataclass(frozen=True, eq=False)
-class Mesh:
-    """Indexed triangles, lines or points. A mesh never changes, so caches may key on its identity.
+STREAMS = ("positions", "normals", "colors", "uvs", "second_uvs", "tangents")
+_SMALL = 64  # triangles, which can be tried against every vertex
 
-    `positions` are float32 offsets from the float64 `origin`, which keeps the shape of a mesh at map
-    coordinates. `indices` has 3, 2 or 1 columns. Triangles with no `normals` are shaded flat.
-    `colors` are sRGB with straight alpha, from 0 to 1. Texture coordinate (0, 0) is an image's top left.
-    `tangents` are as in glTF. `closed` promises a watertight surface that is wound outward.
-    A `dynamic` mesh is one pose of a bent one, and not worth preparing for reuse.
+
+@dataclass(frozen=True, eq=False)
+class Topology:
+    """How vertices join. It never changes, so caches may key on its identity.
+
+    `indices` has 3, 2 or 1 columns. `closed` promises a watertight surface that is wound outward, and `convex`
+    that it is its own convex hull as well.
     """
 
-    positions: Array
     indices: Array
+    closed: bool = False
+    convex: bool = False
+    floor: Floor | None = None
+
+    @cached_property
+    def used(self) -> Array:
+        """For each vertex up to the last that an element uses, whether one does."""
+        used = np.zeros(int(self.indices.max(initial=0)) + 1, bool)
+        used[self.indices.ravel()] = True
+        return used
+
+
+@dataclass(eq=False)
+class Mesh:
+    """Indexed triangles, lines or points: a fixed topology, and vertex streams that `update` may replace.
+
+    `positions` are float32 offsets from the float64 `origin`, which keeps the shape of a mesh at map
+    coordinates. Triangles with no `normals` are shaded flat. `colors` are sRGB with straight alpha, from 0 to 1.
+    Texture coordinate (0, 0) is an image's top left. `tangents` are as in glTF.
+
+    Shapes and models share their meshes, so only the owner of a copy, made by `dataclasses.replace`, updates one.
+    """
+
+    topology: Topology
+    positions: Array
     origin: Array
     normals: Array | None = None
     colors: Array | None = None
     uvs: Array | None = None
     second_uvs: Array | None = None
     tangents: Array | None = None
-    closed: bool = False
-    dynamic: bool = False
-    floor: Floor | None = None
+    versions: dict[str, int] = field(init=False, default_factory=lambda: dict.fromkeys(STREAMS, 0))
 
     @classmethod
     def of(
@@ -77,16 +100,39 @@ class Mesh:
         if tints is not None and tints.shape[1] == 3:
             tints = np.column_stack([tints, np.ones(len(tints), np.float32)])
         return cls(
+            Topology(np.array(elements, np.uint32, order="C"), closed),
             np.array(points - origin if origin.any() else points, np.float32, order="C"),
-            np.array(elements, np.uint32, order="C"),
             origin,
             None if directions is None else unit(directions),
             tints,
             packed("uvs", uvs),
             packed("uvs", second_uvs),
             packed("tangents", tangents),
-            closed,
         )
+
+    def update(self, **streams: Array | None) -> None:
+        """Gives streams new values, packed like the old ones. A renderer sends only these to the GPU again."""
+        for name, values in streams.items():
+            self.versions[name] += 1
+            setattr(self, name, values)
+        for name in ("used_positions", "box", "radius", "convex", "translucent"):
+            self.__dict__.pop(name, None)
+
+    def with_topology(self, **changes: Any) -> Self:
+        return replace(self, topology=replace(self.topology, **changes))
+
+    @property
+    def dynamic(self) -> bool:
+        """Whether its vertices have moved, so that it is not worth preparing for reuse."""
+        return self.versions["positions"] > 0
+
+    @property
+    def indices(self) -> Array:
+        return self.topology.indices
+
+    @property
+    def closed(self) -> bool:
+        return self.topology.closed
 
     @property
     def corners(self) -> int:
@@ -101,9 +147,8 @@ class Mesh:
     @cached_property
     def used_positions(self) -> Array:
         """`positions` without those that no element uses, which must not count toward bounds."""
-        used = np.zeros(len(self.positions), bool)
-        used[self.indices.ravel()] = True
-        return self.positions if used.all() else self.positions[used]
+        used = self.topology.used[: len(self.positions)]
+        return self.positions[: len(used)] if used.all() else self.positions[: len(used)][used]
 
     @cached_property
     def box(self) -> Array:
@@ -115,6 +160,18 @@ class Mesh:
         """Of the sphere about the middle of `box` that holds the mesh."""
         offsets = self.used_positions - (self.box.mean(0) - self.origin)
         return float(np.sqrt(np.einsum("ij,ij->i", offsets, offsets).max(initial=0)))
+
+    @cached_property
+    def convex(self) -> bool:
+        """Whether it is known to be a convex solid that is wound outward."""
+        if self.topology.convex or self.corners != 3 or len(self.indices) > _SMALL:
+            return self.topology.convex
+        corners = self.positions[self.indices].astype(float)
+        normals = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]))
+        heights = np.einsum("ti,tvi->tv", normals, corners.reshape(-1, 3) - corners[:, :1])
+        ends = [tuple(map(tuple, triangle)) for triangle in corners.tolist()]
+        edges = {(triangle[k - 1], triangle[k]) for triangle in ends for k in range(3)}
+        return heights.max() <= 1e-6 * self.radius < -heights.min() and edges == {(b, a) for a, b in edges}
 
     @cached_property
     def translucent(self) -> bool:

@@ -40,8 +40,7 @@ def box() -> Mesh:
         np.concatenate([_QUAD + 4 * k for k in range(6)]),
         normals=np.repeat([side[0] for side in sides], 4, 0),
         uvs=np.tile(_QUAD_UVS, (6, 1)),
-        closed=True,
-    )
+    ).with_topology(closed=True, convex=True)
 
 
 def plane() -> Mesh:
@@ -85,15 +84,14 @@ def _lathe(profile: ArrayLike, normals: ArrayLike, v: ArrayLike | None, segments
 
 def _solid(*pieces: Mesh) -> Mesh:
     if len(pieces) == 1:
-        return replace(pieces[0], closed=True)
+        return pieces[0].with_topology(closed=True, convex=True)
     starts = np.cumsum([0] + [len(piece.positions) for piece in pieces])
     return Mesh.of(
         np.concatenate([piece.vertices for piece in pieces]),
         np.concatenate([piece.indices + start for piece, start in zip(pieces, starts, strict=False)]),
         normals=np.concatenate([np.asarray(piece.normals) for piece in pieces]),
         uvs=np.concatenate([np.asarray(piece.uvs) for piece in pieces]),
-        closed=True,
-    )
+    ).with_topology(closed=True, convex=True)
 
 
 def _meridian(steps: int) -> Array:
@@ -137,7 +135,7 @@ def torus(tube: float, segments: int) -> Mesh:
     sines, cosines = _circle(max(segments // 2, 3))
     normals = np.column_stack([-cosines, sines])
     ring = _lathe(normals * tube + (1, 0), normals, np.linspace(0, 1, len(normals)), segments)
-    return _solid(ring) if tube < 1 else ring
+    return ring.with_topology(closed=tube < 1)
 
 
 def disk(inner_radius: float, segments: int) -> Mesh:
@@ -164,23 +162,26 @@ def subdivided_sphere(subdivisions: int) -> Mesh:
     copied = triangles[wraps]
     triangles[wraps] = len(points) + np.arange(len(copied))
     points, uvs = np.vstack([points, points[copied]]), np.vstack([uvs, uvs[copied] + (1, 0)])
-    return Mesh.of(points, triangles, normals=points, uvs=uvs, closed=True)
+    return Mesh.of(points, triangles, normals=points, uvs=uvs).with_topology(closed=True, convex=True)
 
 
 def axes(up: int) -> Mesh:
     vertices = np.eye(3).repeat(2, 0) * np.tile([[0], [1]], (3, 1))
-    return replace(Mesh.of(vertices, np.arange(6).reshape(3, 2), colors=np.eye(3).repeat(2, 0)), floor=Floor(up, 2))
+    return Mesh.of(vertices, np.arange(6).reshape(3, 2), colors=np.eye(3).repeat(2, 0)).with_topology(
+        floor=Floor(up, 2)
+    )
 
 
 def grid(divisions: int) -> Mesh:
     steps, ends = np.meshgrid(np.linspace(-0.5, 0.5, divisions + 1), [-0.5, 0.5], indexing="ij")
     one_way = np.stack([steps, 0 * steps, ends], -1).reshape(-1, 3)
     lines = Mesh.of(np.vstack([one_way, one_way[:, ::-1]]), np.arange(2 * len(one_way)).reshape(-1, 2))
-    return replace(lines, floor=Floor(1, 1))
+    return lines.with_topology(floor=Floor(1, 1))
 
 
 def turned(mesh: Mesh, rotation: Array) -> Mesh:
     turn = rotation.T.astype(np.float32)
     normals = None if mesh.normals is None else mesh.normals @ turn
-    floor = mesh.floor and mesh.floor._replace(axis=int(np.abs(rotation[:, mesh.floor.axis]).argmax()))
-    return replace(mesh, positions=mesh.positions @ turn, origin=rotation @ mesh.origin, normals=normals, floor=floor)
+    if floor := mesh.topology.floor:
+        mesh = mesh.with_topology(floor=floor._replace(axis=int(np.abs(rotation[:, floor.axis]).argmax())))
+    return replace(mesh, positions=mesh.positions @ turn, origin=rotation @ mesh.origin, normals=normals)

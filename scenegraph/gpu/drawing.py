@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from scenegraph.assets.material import COLOR_SLOTS, Material, Texture
+from scenegraph.assets.material import PARAMETERS, Material, Texture
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.gpu.batches import Batch, Batches, has_surface_alpha
 from scenegraph.gpu.bindings import Binding, Group, make_group
@@ -48,7 +48,7 @@ class DrawRecorder:
         if not draws:
             return
         recorded = scene.recordings.get(stage)
-        stamp = draws, meshes
+        stamp = draws, meshes, [mesh.versions["positions"] for mesh in meshes]
         if recorded is None or recorded[0] != stamp:
             if len(scene.recordings) > _RECORDINGS:
                 scene.recordings.clear()
@@ -94,7 +94,7 @@ class DrawRecorder:
     def _pieces(self, mesh: Mesh, batch: Batch) -> list[Piece]:
         one_sided = batch.solid and (batch.closed or not batch.material.double_sided)
         form = batch.material.wireframe and mesh.corners == 3, one_sided and is_worth_clustering(self.device, mesh)
-        return self.uploads.get(mesh, form, lambda: upload_mesh(self.device, mesh, *form))
+        return self.uploads.get(mesh.positions, (id(mesh), form), lambda: upload_mesh(self.device, mesh, *form))
 
     def visible_draws(self, scene: Batches, snapshot: Snapshot) -> list[Draw]:
         draws = []
@@ -123,8 +123,10 @@ class DrawRecorder:
             bindings.append(Binding(f"{slot}_sampler", "sampler", texture_sampler(self.device, texture)))
             own_filter = int(self.device.software and texture.filter == "linear")
             constants += f"const {slot.upper()}_STYLE = vec2({texture.uv_set}, {own_filter});\n"
-        if mesh.floor is not None:
-            constants += f"const FLOOR_AXIS = {mesh.floor.axis};\nconst FLOOR_COAT = {mesh.floor.coat};\n"
+        if mesh.topology.floor is not None:
+            constants += (
+                f"const FLOOR_AXIS = {mesh.topology.floor.axis};\nconst FLOOR_COAT = {mesh.topology.floor.coat};\n"
+            )
         if (key := tuple(bindings)) not in groups:
             groups[key] = make_group(self.device, key)
         signatures = (stage.group.signature, groups[key].signature)
@@ -133,7 +135,7 @@ class DrawRecorder:
         return _Prepared(pipeline(self.device, recipe), groups[key], streams)
 
     def _view(self, material: Material, slot: str, texture: Texture, decode: bool) -> Any:
-        srgb = decode and slot in COLOR_SLOTS
+        srgb = decode and PARAMETERS[slot].kind == "color_map"
         weigh = slot == "texture" and not material.ignore_alpha and texture.image.translucent
         return self.uploads.get(
             texture.image, (srgb, weigh), lambda: upload_image(self.device, texture.image, srgb, weigh)
@@ -163,7 +165,7 @@ def _features(
     }
     features = {
         "LINES": present["other_end"],
-        "ON_FLOOR": mesh.floor is not None,
+        "ON_FLOOR": mesh.topology.floor is not None,
         "POINTS": mesh.corners == 1,
         "LIT": lit,
         material.type.upper(): lit,

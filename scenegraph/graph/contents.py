@@ -14,8 +14,6 @@ AMBIENT, DIRECTIONAL, POINT, SPOT = range(1, 5)
 LIGHT_NUMBERS = {"ambient": AMBIENT, "directional": DIRECTIONAL, "point": POINT, "spot": SPOT}
 # The column `aim`, whose positive values are the rows of targets.
 AIM_AT_POINT, AIM_UNRESOLVED = -1, -2
-# Values that travel with each instance, so that objects which differ only in them share a draw.
-TINT_FIELDS = ("color", "opacity", "emissive", "emissive_intensity")
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,9 +52,13 @@ def _search(tree: Tree, reference: str) -> tuple[Array, Array]:
     return rows, tops
 
 
+def _no_matches_yet(tree: Tree) -> dict[str, Array]:
+    return {}
+
+
 def find_all(tree: Tree, reference: str) -> Array:
     """In file order. A name without an index matches every copy."""
-    known: dict[str, Array] = tree.cached("references", (), dict)
+    known = tree.cached(_no_matches_yet, ())
     if reference not in known:
         if len(known) > _REMEMBERED:
             known.clear()

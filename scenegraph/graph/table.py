@@ -12,6 +12,7 @@ from scenegraph.arrays import Array, groups
 from scenegraph.expressions.compiler import sentence
 from scenegraph.expressions.kinds import Kind
 from scenegraph.expressions.terms import Program, Term, merge, outline, take, value_at
+from scenegraph.graph.columns import Versions, declared, declared_prefix
 from scenegraph.problems import Fault, Location, Report
 
 Rows = Array | slice
@@ -68,7 +69,7 @@ class Table:
     def __init__(self) -> None:
         self.capacity = 64
         self.columns: dict[str, Array] = {}
-        self.versions: dict[str, int] = defaultdict(int)
+        self.versions = Versions()
         self._tracks: dict[int, _Track] = {}
         self._drivers: dict[str, Array] = {}  # for each row, the number of the track that it follows, or 0
         self._track_count = 0
@@ -91,20 +92,28 @@ class Table:
             return np.repeat(_DEFAULTS[name][..., None], self.capacity, -1)
         return np.zeros((*shape, self.capacity), dtype)
 
+    def has(self, name: str) -> bool:
+        """Whether a column was ever written."""
+        return declared(name) in self.columns
+
+    def names_under(self, prefix: str) -> list[str]:
+        """Of the columns that were ever written."""
+        return [name for name in self.columns if name.startswith(prefix)]
+
     def column(self, name: str, shape: tuple[int, ...] = (), dtype: Any = float) -> Array:
-        if name not in self.columns:
+        if not self.has(name):
             self.columns[name] = self._blank(name, shape, dtype)
         return self.columns[name]
 
     def read(self, name: str, rows: Rows) -> Array:
         """The values with a row each. A column that was never written reads as zeros, or its default."""
-        if name in self.columns or name in _DEFAULTS:
+        if self.has(name) or name in _DEFAULTS:
             return rows_first(self.column(name)[..., rows])
         return np.broadcast_to(0, self.capacity)[rows]
 
     def rows_with(self, name: str) -> Array:
         """The rows where a column of single numbers or objects is set."""
-        column = self.columns.get(f"{name}#", self.columns.get(name))
+        column = self.columns.get(f"{name}#", self.columns.get(declared(name)))
         return np.zeros(0, np.intp) if column is None else np.flatnonzero(column)
 
     def write(self, name: str, rows: Rows, values: Array) -> None:
@@ -117,18 +126,18 @@ class Table:
 
     def mark(self, name: str, rows: Rows, value: int) -> None:
         """Writes a whole number, but leaves the version alone if nothing changes."""
-        if (name in self.columns or value) and (self.read(name, rows) != value).any():
+        if (self.has(name) or value) and (self.read(name, rows) != value).any():
             self.write(name, rows, np.array([value], np.int32))
 
     def reset(self, name: str, rows: Rows) -> None:
-        if name in self.columns:
+        if self.has(name):
             column = self.columns[name]
             self.write(name, rows, _DEFAULTS.get(name, np.zeros(column.shape[:-1], column.dtype))[None])
             if column.dtype == object:
                 self.reset(f"{name}#", rows)
 
     def reset_under(self, prefix: str, rows: Rows) -> None:
-        for name in [name for name in self.columns if name.startswith(prefix)]:
+        for name in self.names_under(declared_prefix(prefix)):
             self.reset(name, rows)
 
     def put(self, name: str, rows: Rows, thing: object) -> None:
@@ -169,7 +178,7 @@ class Table:
     def driven(self, *names: str) -> Array:
         """For each row, whether any of these columns follows a track."""
         found = np.zeros(self.capacity, bool)
-        for name in self._drivers.keys() & names:
+        for name in self._drivers.keys() & map(declared, names):
             found |= self._drivers[name] > 0
         return found
 

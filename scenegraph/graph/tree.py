@@ -1,6 +1,6 @@
 """The hierarchy over a table's rows. Row 0 is the root, which is no node; a node's row is also its id."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -80,12 +80,15 @@ class Tree(Table):
     def __len__(self) -> int:
         return self.count - 1 - len(self._free)
 
-    def cached(self, name: Hashable, columns: tuple[str, ...], compute: Callable[[], T]) -> T:
-        """`compute()`, kept until the tree or one of these columns changes."""
-        stamp = (self.versions["structure"], *[self.versions[column] for column in columns])
-        if name not in self._cache or self._cache[name][0] != stamp:
-            self._cache[name] = stamp, compute()
-        return self._cache[name][1]
+    def cached(self, compute: Callable[..., T], columns: Iterable[str], *arguments: Hashable) -> T:
+        """`compute(self, *arguments)`, kept until the hierarchy, the arguments or one of these columns change.
+
+        The function is its own key, so two users of the cache cannot clash or misspell one.
+        """
+        stamp = (arguments, self.versions["structure"], *[self.versions[column] for column in columns])
+        if compute not in self._cache or self._cache[compute][0] != stamp:
+            self._cache[compute] = stamp, compute(self, *arguments)
+        return self._cache[compute][1]
 
     def attach(self, parents: Array, names: str | Array, copies: Array | None, keys: Array, maker: int) -> Array:
         """New rows, one under each of `parents`. Rows of removed nodes are used again."""
@@ -137,14 +140,20 @@ class Tree(Table):
         known = self["key"][: self.count]
         if len(keys) == 1:
             return np.r_[np.flatnonzero(known == keys[0]), -1][:1]
-        order = self.cached("key order", (), lambda: np.argsort(known))
+        order = self.cached(Tree._key_order, ())
         rows = order[np.searchsorted(known, keys, sorter=order).clip(max=self.count - 1)]
         return np.where(known[rows] == keys, rows, -1)
+
+    def _key_order(self) -> Array:
+        return np.argsort(self["key"][: self.count])
 
     @property
     def levels(self) -> list[Array]:
         """The rows of each level, from the top."""
-        return self.cached("levels", (), lambda: groups(self["level"][: self.count])[1:])
+        return self.cached(Tree._levels, ())
+
+    def _levels(self) -> list[Array]:
+        return groups(self["level"][: self.count])[1:]
 
     def inherited(self, has_own: Array) -> Array:
         """For each row, the nearest row at or above it that `has_own`, else the root."""
@@ -157,7 +166,7 @@ class Tree(Table):
     def in_file_order(self, rows: Array) -> Array:
         if len(rows) < 2:
             return rows
-        return rows[np.argsort(self.cached("file order", (), self._file_positions)[rows], kind="stable")]
+        return rows[np.argsort(self.cached(Tree._file_positions, ())[rows], kind="stable")]
 
     def _file_positions(self) -> Array:
         parents, sizes, positions = self["parent"], np.ones(self.count, np.intp), np.zeros(self.count, np.intp)
@@ -177,8 +186,10 @@ class Tree(Table):
 
     @property
     def frozen_paths(self) -> Paths:
-        columns = ("parent", "name", "copy", "level")
-        return self.cached("paths", (), lambda: Paths(*[self[name][: self.count].copy() for name in columns]))
+        return self.cached(Tree._copy_paths, ())
+
+    def _copy_paths(self) -> Paths:
+        return Paths(*[self[name][: self.count].copy() for name in ("parent", "name", "copy", "level")])
 
     def all_paths(self) -> list[str]:
         """In file order."""

@@ -30,13 +30,14 @@ class Shot:
 
 def camera_rows(tree: Tree, imported: bool = True) -> Array:
     """In file order."""
+    return tree.cached(_list_cameras, ("camera",))[imported]
 
-    def compute() -> Array:
-        rows = tree.in_file_order(tree.rows_with("camera"))
-        kinds, which = tree.things("camera", rows)
-        return rows[np.array([imported or not kind.imported for kind in kinds], bool)[which]]
 
-    return tree.cached(("cameras", imported), ("camera",), compute)
+def _list_cameras(tree: Tree) -> tuple[Array, Array]:
+    """The scene's own, and all."""
+    rows = tree.in_file_order(tree.rows_with("camera"))
+    kinds, which = tree.things("camera", rows)
+    return rows[np.array([not kind.imported for kind in kinds], bool)[which]], rows
 
 
 def camera_row(tree: Tree, settings: Settings) -> int:

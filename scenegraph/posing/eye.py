@@ -57,7 +57,7 @@ class EyeProjector:
         self._eye: EyeSpace | None = None
         self._view: object = None
         self._revision = -1
-        self._meshes = items.meshes
+        self._meshes: list[int] = []
         self._depths = (np.inf, -np.inf)
 
     def _chunks(self, index: Array) -> list[tuple[Rows, Rows]]:
@@ -65,9 +65,11 @@ class EyeProjector:
         return [(as_slice(part), as_slice(self.items.node[part])) for part in parts]
 
     def project(self, matrices: WorldMatrices, meshes: list[Mesh], pose: Array, lens: Lens) -> EyeSpace:
-        reshaped = meshes is not self._meshes and meshes != self._meshes
+        reshaped = (
+            shapes := [meshes[self.items.mesh[each.item]].versions["positions"] for each in self.items.deformed]
+        ) != self._meshes
         if reshaped:
-            self._meshes, deformed = meshes, [deformed.item for deformed in self.items.deformed]
+            self._meshes, deformed = shapes, [deformed.item for deformed in self.items.deformed]
             _, self._middles[:, deformed], self._halves[:, deformed] = mesh_boxes(
                 [meshes[k] for k in self.items.mesh[deformed]]
             )

@@ -1,6 +1,6 @@
 """Lists what is visible: an item for each mesh of each node, deformed as its skin and morph targets say."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,10 +13,12 @@ from scenegraph.graph.tree import Tree
 from scenegraph.posing.matrices import square
 from scenegraph.problems import SceneError
 
+ITEM_COLUMNS = ("shape", "shape_scale", "material", "visible")
+
 
 @dataclass(frozen=True, eq=False)
 class Deformed:
-    """An item that a skin or morph targets bend. It has a place of its own in the list of meshes."""
+    """An item that a skin or morph targets move. It has a mesh of its own, with the topology of `part`."""
 
     item: int
     shape: Shape
@@ -35,24 +37,22 @@ class Items:
     material: Array
     materials: list[MaterialInstance]
     deformed: list[Deformed]
-    _deformed_for: dict[int, tuple[bytes, Mesh]] = field(default_factory=dict)
+    _poses: dict[int, bytes] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.node)
 
     def posed_meshes(self, tree: Tree, world: Array) -> list[Mesh]:
-        if not self.deformed:
-            return self.meshes
-        meshes = list(self.meshes)
+        """`meshes`, with the vertices of those that deform brought up to date."""
         for deformed in self.deformed:
             row, column = self.node[deformed.item], deformed.shape.morph_column
             weights = None if column is None else tree[column][:, row]
             joints = _joint_matrices(tree, world, row, deformed.shape)
             state = b"".join(array.tobytes() for array in (weights, joints) if array is not None)
-            if self._deformed_for.get(deformed.item, (None,))[0] != state:
-                self._deformed_for[deformed.item] = state, deform(deformed.part, weights, joints)
-            meshes[self.mesh[deformed.item]] = self._deformed_for[deformed.item][1]
-        return meshes
+            if self._poses.get(deformed.item) != state:
+                self.meshes[self.mesh[deformed.item]].update(**deform(deformed.part, weights, joints))
+                self._poses[deformed.item] = state
+        return self.meshes
 
 
 def _joint_matrices(tree: Tree, world: Array, row: int, shape: Shape) -> Array | None:
@@ -69,17 +69,15 @@ def _joint_matrices(tree: Tree, world: Array, row: int, shape: Shape) -> Array |
 
 def shown_rows(tree: Tree) -> Array:
     """For each row, whether it and all its ancestors are visible."""
+    return tree.cached(_find_shown, ("visible",))
 
-    def compute() -> Array:
-        if "visible" not in tree.columns:
-            return np.ones(tree.count, bool)
-        return tree.inherited(tree["visible"] == 0) == 0
 
-    return tree.cached("shown", ("visible",), compute)
+def _find_shown(tree: Tree) -> Array:
+    return tree.inherited(tree["visible"] == 0) == 0 if tree.has("visible") else np.ones(tree.count, bool)
 
 
 def items_of(tree: Tree) -> Items:
-    return tree.cached("items", ("shape", "shape_scale", "material", "visible"), lambda: _list_items(tree))
+    return tree.cached(_list_items, ITEM_COLUMNS)
 
 
 def _list_items(tree: Tree) -> Items:
@@ -100,7 +98,7 @@ def _list_items(tree: Tree) -> Items:
             if part.deformation is not None:
                 deformed += [Deformed(count + k, shape, part) for k in range(len(index))]
                 mesh_of.append(len(meshes) + np.arange(len(index)))
-                meshes += [part.mesh] * len(index)
+                meshes += [replace(part.mesh) for _ in index]
             else:
                 if numbers.setdefault(part.mesh, len(meshes)) == len(meshes):
                     meshes.append(part.mesh)
@@ -112,7 +110,7 @@ def _list_items(tree: Tree) -> Items:
             places.append(index)
             count += len(index)
     index = np.concatenate(places)
-    scale = tree["shape_scale"][:, rows[index]] if "shape_scale" in tree.columns else None
+    scale = tree["shape_scale"][:, rows[index]] if tree.has("shape_scale") else None
     return Items(
         rows[index],
         np.concatenate(mesh_of),

@@ -1,6 +1,6 @@
 """What the ids and the labels of a frame stand for."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,16 +33,12 @@ def label_numbers(tree: Tree, settings: Settings) -> dict[str, int]:
 
 
 def label_map_of(tree: Tree, settings: Settings) -> LabelMap:
-    """Kept until the labels or their numbering change."""
-    numbering = None if settings.labels is None else tuple(settings.labels.items())
-    latest: dict[Hashable, LabelMap] = tree.cached("label_map", ("label",), dict)
-    if numbering not in latest:
-        latest.clear()
-        latest[numbering] = _label_map(tree, label_numbers(tree, settings))
-    return latest[numbering]
+    """Kept until the labels or the settings change."""
+    return tree.cached(_label_map, ("label",), settings)
 
 
-def _label_map(tree: Tree, numbers: dict[str, int]) -> LabelMap:
+def _label_map(tree: Tree, settings: Settings) -> LabelMap:
+    numbers = label_numbers(tree, settings)
     rows = tree.rows_with("label")
     texts, which = tree.things("label", rows)
     own = np.zeros(tree.count, np.uint32)

@@ -6,6 +6,7 @@ from scenegraph import limits
 from scenegraph.arrays import Array, unit
 from scenegraph.assets.environment import studio
 from scenegraph.geometry.transforms import euler_matrix, turn_up
+from scenegraph.graph.columns import LIGHT_SCALARS
 from scenegraph.graph.contents import AMBIENT, DIRECTIONAL
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
@@ -13,8 +14,7 @@ from scenegraph.posing.items import shown_rows
 from scenegraph.posing.snapshot import Lights, Sky, Surfaces
 from scenegraph.problems import SceneError
 
-_SCALARS = ("intensity", "range", "cutoff", "inner_cutoff", "exponent", "shadows", "constant", "linear", "quadratic")
-_COLUMNS = ("light", "visible", *(f"light.{name}" for name in (*_SCALARS, "color", "direction")))
+_COLUMNS = ("light", "visible", *(f"light.{name}" for name in (*LIGHT_SCALARS, "color", "direction")))
 
 
 def _default_rig() -> Lights:
@@ -30,15 +30,17 @@ _RIG_STUDIO = 0.72
 
 
 def uses_default_rig(tree: Tree, settings: Settings) -> bool:
-    return settings.environment is None and not tree.cached(
-        "has lights", ("light",), lambda: len(tree.rows_with("light"))
-    )
+    return settings.environment is None and not tree.cached(_has_lights, ("light",))
+
+
+def _has_lights(tree: Tree) -> bool:
+    return len(tree.rows_with("light")) > 0
 
 
 def lights_of(tree: Tree, world: Array, pose: Array, settings: Settings) -> Lights:
     if uses_default_rig(tree, settings):
         return _DEFAULT_RIG
-    rows, kinds, color, direction, values = tree.cached("lights", _COLUMNS, lambda: _read_lights(tree))
+    rows, kinds, color, direction, values = tree.cached(_read_lights, _COLUMNS)
     matrices = world.take(rows, 2)
     position = (matrices[:, 3].T - pose[:3, 3]) @ pose[:3, :3]
     direction = unit(np.einsum("ijn,nj->ni", matrices[:, :3], direction) @ pose[:3, :3])
@@ -59,7 +61,7 @@ def _read_lights(tree: Tree) -> tuple[Array, Array, Array, Array, Array]:
         )
     color = tree.column("light.color", (4,))[:3, rows].T
     direction = tree.column("light.direction", (3,))[:, rows].T
-    return rows, kinds, color, direction, np.array([tree.read(f"light.{name}", rows) for name in _SCALARS], float)
+    return rows, kinds, color, direction, np.array([tree.read(f"light.{name}", rows) for name in LIGHT_SCALARS], float)
 
 
 def sky_of(tree: Tree, surfaces: Surfaces, pose: Array, settings: Settings, time: float) -> Sky | None:

@@ -138,14 +138,14 @@ class WorldMatrices:
         return local
 
     def _unaimed(self, step: _Step) -> Array:
-        columns = self.tree.columns
+        tree = self.tree
         local = np.empty((3, 4, len(step.rows)))
-        local[:, :3] = columns["rotation"][..., step.at] if "rotation" in columns else np.eye(3)[..., None]
-        if "scale" in columns:
-            local[:, :3] *= columns["scale"][:, step.at]
-        local[:, 3] = columns["translate"][:, step.at] if "translate" in columns else 0
+        local[:, :3] = tree["rotation"][..., step.at] if tree.has("rotation") else np.eye(3)[..., None]
+        if tree.has("scale"):
+            local[:, :3] *= tree["scale"][:, step.at]
+        local[:, 3] = tree["translate"][:, step.at] if tree.has("translate") else 0
         if len(step.framed):
-            local[..., step.framed] = compose(columns["frame"][:3, :, step.rows[step.framed]], local[..., step.framed])
+            local[..., step.framed] = compose(tree["frame"][:3, :, step.rows[step.framed]], local[..., step.framed])
         return local
 
     def _aim(self, rows: Array, parents: Array, offsets: Array, time: float) -> Array:
@@ -163,7 +163,7 @@ class WorldMatrices:
         coincident = np.abs(back).max(1) <= 1e-14 * np.abs(positions).max(1)
         self._refuse(rows[coincident], f"at time {time:g}, the target of 'look_at' is at the node's own position.")
         ups = np.broadcast_to(UP_VECTORS[tree.up], back.shape)
-        if "up" in tree.columns:
+        if tree.has("up"):
             given = tree.read("up", rows)
             ups = np.where(given.any(1, keepdims=True), given, ups)
         # Looking straight down, the picture's top is the far side; looking straight up, the near side.

@@ -3,11 +3,10 @@
 import numpy as np
 
 from scenegraph.arrays import Array, distinct_rows, groups
-from scenegraph.assets.material import Material
-from scenegraph.graph.contents import TINT_FIELDS
+from scenegraph.assets.material import TINT_FIELDS, Material
 from scenegraph.graph.table import as_slice
 from scenegraph.graph.tree import Tree
-from scenegraph.posing.items import Items, items_of
+from scenegraph.posing.items import ITEM_COLUMNS, items_of
 from scenegraph.posing.snapshot import Surfaces, Tints
 from scenegraph.problems import warn
 
@@ -15,16 +14,12 @@ _GREY, _WHITE = (0.8, 0.8, 0.8, 1.0), (1.0, 1.0, 1.0, 1.0)
 
 
 def surfaces_of(tree: Tree) -> Surfaces:
-    varying = [
-        name
-        for name in tree.columns
-        if name.startswith("material.") and name.removeprefix("material.") not in TINT_FIELDS
-    ]
-    columns = ("shape", "shape_scale", "material", "visible", "cast_shadow", "has_cast_shadow", *varying)
-    return tree.cached("surfaces", columns, lambda: _list_surfaces(tree, items_of(tree)))
+    varying = [name for name in tree.names_under("material.") if name.removeprefix("material.") not in TINT_FIELDS]
+    return tree.cached(_list_surfaces, (*ITEM_COLUMNS, "cast_shadow", "has_cast_shadow", *varying))
 
 
-def _list_surfaces(tree: Tree, items: Items) -> Surfaces:
+def _list_surfaces(tree: Tree) -> Surfaces:
+    items = items_of(tree)
     numbers: dict[Material, int] = {}
     material = np.array([numbers.setdefault(instance.material, len(numbers)) for instance in items.materials], np.intp)[
         items.material
@@ -40,7 +35,7 @@ def _list_surfaces(tree: Tree, items: Items) -> Surfaces:
             )
             material[members[index]] = numbers.setdefault(own, len(numbers))
     casts = np.ones(len(items), bool)
-    if "has_cast_shadow" in tree.columns:
+    if tree.has("has_cast_shadow"):
         owners = tree.inherited(tree["has_cast_shadow"] != 0)[items.node]
         casts = (owners == 0) | (tree.read("cast_shadow", owners) != 0)
     used, material = (
@@ -57,13 +52,12 @@ def _list_surfaces(tree: Tree, items: Items) -> Surfaces:
 
 
 def tints_of(tree: Tree) -> Tints:
-    columns = ("shape", "shape_scale", "material", "visible")
-    fixed = tree.cached("fixed tints", columns, lambda: _fixed_tints(items_of(tree)))
-    return tree.cached("tints", (*columns, *(f"material.{name}" for name in TINT_FIELDS)), lambda: _tints(tree, *fixed))
+    return tree.cached(_tints, (*ITEM_COLUMNS, *(f"material.{name}" for name in TINT_FIELDS)))
 
 
-def _fixed_tints(items: Items) -> tuple[dict[str, Array], dict[str, tuple[Array, Array]]]:
+def _fixed_tints(tree: Tree) -> tuple[dict[str, Array], dict[str, tuple[Array, Array]]]:
     """The values that instances hold themselves; and for each field, the items that read it from their owners."""
+    items = items_of(tree)
     instances = items.materials
     values = {
         "color": [p.color or (_GREY if p.material.texture is None else _WHITE) for p in instances],
@@ -85,7 +79,8 @@ def _fixed_tints(items: Items) -> tuple[dict[str, Array], dict[str, tuple[Array,
     return fixed, readers
 
 
-def _tints(tree: Tree, fixed: dict[str, Array], readers: dict[str, tuple[Array, Array]]) -> Tints:
+def _tints(tree: Tree) -> Tints:
+    fixed, readers = tree.cached(_fixed_tints, ITEM_COLUMNS)
     values = {name: array.copy() if name in readers or name == "color" else array for name, array in fixed.items()}
     for name, (members, owners) in readers.items():
         values[name][as_slice(members)] = tree.read(f"material.{name}", as_slice(owners))

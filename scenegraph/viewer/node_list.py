@@ -13,6 +13,10 @@ _LINES_AT_FIRST = 40
 _STEPS = {"ArrowUp": -1, "ArrowDown": 1, "PageUp": -10, "PageDown": 10, "Home": -(2**31), "End": 2**31}
 
 
+def _folded_paths(tree: Tree) -> list[str]:
+    return [path.casefold() for path in tree.all_paths()]
+
+
 class NodeList:
     def __init__(self, tree: Tree) -> None:
         self._chosen: dict[int, bool] = {}  # whether the user opened or closed the node with each key
@@ -33,7 +37,7 @@ class NodeList:
     def _list(self) -> None:
         tree = self.tree
         if self._search:
-            paths = tree.cached("folded paths", (), lambda: [path.casefold() for path in tree.all_paths()])
+            paths = tree.cached(_folded_paths, ())
             shown = np.array([self._search in path for path in paths], bool)
         else:
             shown = tree.inherited(~self._open)[tree["parent"][self._ordered]] == 0

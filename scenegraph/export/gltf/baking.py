@@ -44,7 +44,7 @@ def record(job: ExportJob) -> BakedAnimation:
     aims = matrices.moving[rows] & (tree.read("aim", rows) != 0)
     moves = aims | tree.driven("translate", "rotation", "scale", "frame")[rows]
     static, moving, blinking = rows[~moves], rows[moves], np.flatnonzero(tree.driven("visible"))
-    morph_columns = [name for name in tree.columns if name.startswith("morph.")]
+    morph_columns = tree.names_under("morph.")
     shaped = tree.rows_with("shape")
     morphing = {row: tree["shape"][row].morph_column for row in shaped[tree.driven(*morph_columns)[shaped]].tolist()}
     times = _times(job, len(moving) + len(blinking) + len(morphing))
@@ -82,7 +82,7 @@ def _times(job: ExportJob, tracks: int) -> Array:
         job.note_loss("motion with no end (give the scene a 'duration')")
         return np.zeros(1)
     for prefix, what in _UNBAKED.items():
-        changing = tree.driven(*(name for name in tree.columns if name.startswith(prefix))).any()
+        changing = tree.driven(*tree.names_under(prefix)).any()
         job.note_loss(f"changes to {what} over time", changing)
     count = max(round(job.duration * job.settings.fps), 1) + 1
     if count * max(tracks, 10) > _MOST_KEYS:

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
+from typing import Any
 
 from scenegraph.assets.colors import srgb_to_linear
 from scenegraph.assets.images import Image, encode_png
-from scenegraph.assets.material import Material, Texture
+from scenegraph.assets.material import PARAMETERS, Material, Parameter, Texture
 from scenegraph.export.gltf.container import GlbBuilder, Json
 
 _WRAPS = {"repeat": 10497, "clamp": 33071, "mirror": 33648}
@@ -22,8 +24,6 @@ def linear_factor(color: Sequence[float]) -> tuple[list[float], float]:
 
 def _roughness(material: Material) -> float:
     """For Phong, the roughness whose highlight is as wide. Its lobe about R is a quarter the power of one about H."""
-    if material.type == "pbr":
-        return material.roughness
     if material.type == "unlit" or not any(material.specular):
         return 1.0
     return (2 / (4 * material.shininess + 2)) ** 0.25
@@ -38,42 +38,47 @@ class Materials:
         self._texture_index, self._image_index = cache(self._texture), cache(self._image)
 
     def _material(self, material: Material, translucent_vertices: bool) -> int:
-        extend, color = self._container.extend, linear_factor(material.color or (1, 1, 1))[0]
-        surface: Json = {
-            "baseColorFactor": [*color, material.opacity],
-            "metallicFactor": material.metallic if material.type == "pbr" else 0,
-            "roughnessFactor": _roughness(material),
+        color = linear_factor(material.color or (1, 1, 1))[0]
+        entry: Json = {
+            "pbrMetallicRoughness": {"baseColorFactor": [*color, material.opacity]},
+            "doubleSided": material.double_sided,
         }
-        entry: Json = {"pbrMetallicRoughness": surface, "doubleSided": material.double_sided}
         own_alpha = translucent_vertices or (material.texture and material.texture.image.translucent)
         if material.alpha_cutoff is not None:
             entry |= {"alphaMode": "MASK", "alphaCutoff": material.alpha_cutoff}
         elif material.opacity < 1 or (own_alpha and not material.ignore_alpha):
             entry["alphaMode"] = "BLEND"
-        self._set_texture(surface, "baseColorTexture", material.texture)
         if material.type == "unlit":
-            extend(entry, "KHR_materials_unlit", {})
-            return self._container.add("materials", entry)
-        self._set_texture(surface, "metallicRoughnessTexture", material.metallic_roughness_texture)
-        self._set_texture(entry, "normalTexture", material.normal_texture, scale=material.normal_scale)
-        self._set_texture(entry, "occlusionTexture", material.occlusion_texture, strength=material.occlusion_strength)
+            material = Material("unlit", texture=material.texture)
+            self._container.extend(entry, "KHR_materials_unlit", {})
         if any(material.emissive):
-            self._set_texture(entry, "emissiveTexture", material.emissive_texture)
             entry["emissiveFactor"], excess = linear_factor(material.emissive)
             if (strength := excess * material.emissive_intensity) != 1:
-                extend(entry, "KHR_materials_emissive_strength", {"emissiveStrength": strength})
-        if material.transmission:
-            extend(entry, "KHR_materials_transmission", {"transmissionFactor": material.transmission})
+                self._container.extend(entry, "KHR_materials_emissive_strength", {"emissiveStrength": strength})
+        if material.type != "pbr":
+            material = replace(material, metallic=0.0, roughness=_roughness(material))
+        for name, parameter in PARAMETERS.items():
+            if parameter.gltf:
+                self._write(entry, parameter, getattr(material, name))
         return self._container.add("materials", entry)
 
-    def _set_texture(self, owner: Json, key: str, texture: Texture | None, **more: float) -> None:
-        if texture is None:
+    def _write(self, entry: Json, parameter: Parameter, value: Any) -> None:
+        """Leaves out what is glTF's default, and a map's number if there is no map."""
+        if value == (parameter.default if parameter.gltf_default is None else parameter.gltf_default):
             return
-        index = self._texture_index(texture.image, texture.wrap, texture.filter)
-        owner[key] = {"index": index, "texCoord": texture.uv_set} | more
-        if (texture.offset, texture.rotate, texture.scale) != ((0, 0), 0, (1, 1)):
+        *path, key = parameter.gltf.split(".")
+        for step in path:
+            entry = self._container.extend(entry, step, {}) if step.startswith("KHR_") else entry.get(step, {})
+        entry[key] = (
+            self._use(value) if parameter.is_map else linear_factor(value)[0] if parameter.kind == "color" else value
+        )
+
+    def _use(self, texture: Texture) -> Json:
+        use = {"index": self._texture_index(texture.image, texture.wrap, texture.filter), "texCoord": texture.uv_set}
+        if texture.transformed:
             transform = {"offset": texture.offset, "rotation": math.radians(texture.rotate), "scale": texture.scale}
-            self._container.extend(owner[key], "KHR_texture_transform", transform)
+            self._container.extend(use, "KHR_texture_transform", transform)
+        return use
 
     def _texture(self, image: Image, wrap: tuple[str, str], sampling: str) -> int:
         sampler = self._container.add(

@@ -61,7 +61,7 @@ class _Writer:
         tree, nodes = self._tree, self._nodes
         name, parent = tree.paths.name(row), self._holders.get(tree["parent"][row])
         translation, scale = factors.translation[:, k], factors.scale[:, k]
-        size = tree["shape_scale"][:, row] if "shape_scale" in tree.columns else np.ones(3)
+        size = tree["shape_scale"][:, row] if tree.has("shape_scale") else np.ones(3)
         if len(translation) > 1 and 0 < _FAR * np.ptp(translation, axis=0).max() < np.abs(translation[0]).max():
             parent = nodes.add(f"{name}.start", parent, translation=translation[:1])
             translation = translation - translation[0]

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from scenegraph.arrays import Array
 from scenegraph.assets.images import Image, decode_image
-from scenegraph.assets.material import Material, Texture
+from scenegraph.assets.material import PARAMETERS, Material, Parameter, Texture
 from scenegraph.importers.colors import BLACK, encoded_color
 from scenegraph.importers.gltf.document import (
     IMAGE_EXTENSIONS,
@@ -24,10 +25,7 @@ from scenegraph.importers.texture_maps import check_same_mapping
 
 _WRAPS = {33071: "clamp", 33648: "mirror"}
 _NEAREST = 9728
-
-
-def _fraction(owner: Json, key: str, default: float) -> float:
-    return min(max(number(owner, key, default), 0), 1)
+_RANGES = {"fraction": (0, 1), "number": (-math.inf, math.inf)}
 
 
 class Materials:
@@ -46,68 +44,55 @@ class Materials:
         return self._materials[index]
 
     def _material(self, entry: Json) -> Material:
-        mode = entry.get("alphaMode", "OPAQUE")
-        surface = self._surface(entry)
-        material = replace(
-            surface,
-            opacity=surface.opacity if mode in ("BLEND", "MASK") else 1.0,
+        mode, extensions = entry.get("alphaMode", "OPAQUE"), entry.get("extensions") or {}
+        unlit = "KHR_materials_unlit" in extensions
+        names = ["texture"] if unlit else [name for name, parameter in PARAMETERS.items() if parameter.gltf]
+        values = {name: self._value(entry, PARAMETERS[name]) for name in names}
+        color = np.clip(vector(entry.get("pbrMetallicRoughness") or {}, "baseColorFactor", 1, 1, 1, 1), 0, 1)
+        if "KHR_materials_pbrSpecularGlossiness" in extensions:
+            color, converted = self._converted(extension(entry, "KHR_materials_pbrSpecularGlossiness"))
+            values |= {name: converted[name] for name in converted.keys() & names}
+        return Material(
+            "unlit" if unlit else "pbr",
+            encoded_color(color),
+            float(color[3]) if mode in ("BLEND", "MASK") else 1.0,
             ignore_alpha=mode not in ("BLEND", "MASK"),
             alpha_cutoff=number(entry, "alphaCutoff", 0.5) if mode == "MASK" else None,
             double_sided=bool(entry.get("doubleSided")),
+            **values | ({} if unlit else self._emission(entry, values["emissive_texture"])),
         )
-        if "KHR_materials_unlit" in (entry.get("extensions") or {}):
-            return replace(material, type="unlit", metallic_roughness_texture=None)
-        glow = self._texture(entry.get("emissiveTexture"))
+
+    def _value(self, entry: Json, parameter: Parameter) -> Any:
+        *path, key = parameter.gltf.split(".")
+        for step in path:
+            entry = extension(entry, step) if step.startswith("KHR_") else entry.get(step) or {}
+        if parameter.is_map:
+            return self._texture(entry.get(key))
+        if key not in entry:
+            return parameter.default if parameter.gltf_default is None else parameter.gltf_default
+        if parameter.kind == "color":
+            return encoded_color(vector(entry, key, 0, 0, 0))
+        low, high = _RANGES.get(parameter.kind, (0, math.inf))
+        return min(max(number(entry, key, 0), low), high)
+
+    def _emission(self, entry: Json, glow: Texture | None) -> dict[str, Any]:
         emissive = vector(entry, "emissiveFactor", 0, 0, 0)
         brightest = max(float(emissive.max()), 1)  # files older than the extension put the strength here
         strength = number(extension(entry, "KHR_materials_emissive_strength"), "emissiveStrength", 1)
-        return replace(
-            material,
+        return {
             # Without its map, the factor would make the whole surface glow.
-            emissive=BLACK if entry.get("emissiveTexture") and not glow else encoded_color(emissive / brightest),
-            emissive_intensity=max(strength, 0) * brightest,
-            emissive_texture=glow,
-            normal_texture=self._texture(entry.get("normalTexture")),
-            normal_scale=number(entry.get("normalTexture") or {}, "scale", 1),
-            occlusion_texture=self._texture(entry.get("occlusionTexture")),
-            occlusion_strength=_fraction(entry.get("occlusionTexture") or {}, "strength", 1),
-            transmission=self._transmission(extension(entry, "KHR_materials_transmission")),
-        )
+            "emissive": BLACK if entry.get("emissiveTexture") and not glow else encoded_color(emissive / brightest),
+            "emissive_intensity": max(strength, 0) * brightest,
+        }
 
-    def _surface(self, entry: Json) -> Material:
-        if "KHR_materials_pbrSpecularGlossiness" in (entry.get("extensions") or {}):
-            older = extension(entry, "KHR_materials_pbrSpecularGlossiness")
-            color = np.clip(vector(older, "diffuseFactor", 1, 1, 1, 1), 0, 1)
-            gloss = np.r_[vector(older, "specularFactor", 1, 1, 1), number(older, "glossinessFactor", 1)]
-            maps = self._texture(older.get("diffuseTexture")), self._texture(older.get("specularGlossinessTexture"))
-            check_same_mapping(self._document.file, *maps)
-            color[:3], metallic, roughness, texture, packed = to_metallic_roughness(color[:3], gloss.clip(0, 1), *maps)
-        else:
-            pbr = entry.get("pbrMetallicRoughness") or {}
-            color = np.clip(vector(pbr, "baseColorFactor", 1, 1, 1, 1), 0, 1)
-            metallic, roughness = _fraction(pbr, "metallicFactor", 1), _fraction(pbr, "roughnessFactor", 1)
-            texture = self._texture(pbr.get("baseColorTexture"))
-            packed = self._texture(pbr.get("metallicRoughnessTexture"))
-        return Material(
-            "pbr",
-            encoded_color(color),
-            float(color[3]),
-            metallic=metallic,
-            roughness=roughness,
-            texture=texture,
-            metallic_roughness_texture=packed,
-        )
-
-    def _transmission(self, glass: Json) -> float:
-        share = _fraction(glass, "transmissionFactor", 0)
-        if share and (mask := self._texture(glass.get("transmissionTexture"))):
-            self._document.file.warn(
-                f"the transmission map '{mask.image.name}' is replaced by its average.",
-                "transmission map",
-                mask.image.name,
-            )
-            share *= float(mask.image.pixels[..., 0].mean()) / 255
-        return share
+    def _converted(self, older: Json) -> tuple[Array, dict[str, Any]]:
+        """The linear colour and the parameters of a specular-glossiness material."""
+        color = np.clip(vector(older, "diffuseFactor", 1, 1, 1, 1), 0, 1)
+        gloss = np.r_[vector(older, "specularFactor", 1, 1, 1), number(older, "glossinessFactor", 1)]
+        maps = self._texture(older.get("diffuseTexture")), self._texture(older.get("specularGlossinessTexture"))
+        check_same_mapping(self._document.file, *maps)
+        color[:3], *values = to_metallic_roughness(color[:3], gloss.clip(0, 1), *maps)
+        return color, dict(zip(("metallic", "roughness", "texture", "metallic_roughness_texture"), values, strict=True))
 
     def _with_two_uv_sets(self, material: Material) -> tuple[Material, tuple[int, int]]:
         textures = material.textures

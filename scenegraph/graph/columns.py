@@ -1,0 +1,57 @@
+"""Every column that a tree may have. A name that is not declared here is a bug, and fails wherever it is used."""
+
+from functools import cache
+
+from scenegraph.assets.material import PARAMETERS, TEXTURE_TRANSFORM
+
+_NODE = {
+    # The hierarchy
+    "parent", "level", "name", "name_hash", "copy", "rank", "key", "maker",
+    # Where a node was written
+    "origin", "slot", "edited",
+    # Its transform
+    "translate", "rotation", "scale", "whole", "frame", "framed", "up", "aim", "aim_point", "aim_slot", "aim_source",
+    # What it holds
+    "shape", "shape_level", "shape_scale", "material", "light", "camera", "model", "model_copy", "model_slot",
+    # What its descendants inherit
+    "visible", "label", "cast_shadow", "has_cast_shadow",
+}  # fmt: skip
+LIGHT_SCALARS = (
+    "intensity", "range", "cutoff", "inner_cutoff", "exponent", "shadows", "constant", "linear", "quadratic",
+)  # fmt: skip
+_CAMERA = (
+    "near", "far", "fov", "focal_length", "sensor_height", "height", "left", "right", "bottom", "top",
+    "fx", "fy", "cx", "cy", "size", "extrinsics",
+)  # fmt: skip
+_COUNTERS = {"structure", "tracks", "renames"}  # these have a version, but no values
+_DECLARED = {
+    *_NODE,
+    *_COUNTERS,
+    *(f"light.{name}" for name in (*LIGHT_SCALARS, "color", "direction")),
+    *(f"camera.{name}" for name in _CAMERA),
+    *(f"material.{name}" for name in PARAMETERS),
+    *(f"material.{name}.{part}" for name, entry in PARAMETERS.items() if entry.is_map for part in TEXTURE_TRANSFORM),
+}
+
+
+@cache
+def declared(name: str) -> str:
+    """Gives the name back. `NAME#` holds the identities of a column of objects, and `morph.N` holds N weights."""
+    if name.removesuffix("#") not in _DECLARED and not name.removeprefix("morph.").isdigit():
+        raise KeyError(f"'{name}' is not a column that graph/columns.py declares.")
+    return name
+
+
+@cache
+def declared_prefix(prefix: str) -> str:
+    if not any(name.startswith(prefix) for name in _DECLARED):
+        raise KeyError(f"no column that graph/columns.py declares starts with '{prefix}'.")
+    return prefix
+
+
+class Versions(dict[str, int]):
+    """How often each column has been written."""
+
+    def __missing__(self, name: str) -> int:
+        self[declared(name)] = 0
+        return 0
