@@ -73,7 +73,7 @@ def rest_pose(model: Model) -> Iterator[tuple[Part, Array]]:
         joints = None if skin is None else np.linalg.pinv(world) @ worlds[skin.joints] @ skin.inverse_binds
         for part in node.parts if shown[-1] else ():
             if part.deformation is not None:
-                part = Part(deform(part, node.morph_weights, joints), part.material)
+                part = Part(replace(part.mesh, **deform(part, node.morph_weights, joints)), part.material)
             yield part, world[None] if node.instances is None else world @ node.instances
 
 
@@ -100,7 +100,7 @@ def bounding_box(placed: Iterable[tuple[Part, Array]]) -> Array:
 
 def transformed(mesh: Mesh, matrix: Array) -> Mesh:
     if np.array_equal(matrix, np.eye(4)):
-        return replace(mesh, dynamic=False) if mesh.dynamic else mesh
+        return mesh
     linear = matrix[:3, :3]
     handedness = -1 if np.linalg.det(linear) < 0 else 1
     tangents = mesh.tangents
