@@ -2,13 +2,16 @@
 
 import numpy as np
 import pytest
+import trimesh
 from helpers import SCENES, assert_near, card, flat, plain, shoot, to_bytes
-from importers.building import SQUARE, Gltf, write
+from importers.building import SQUARE, Gltf, link, only_part, robot, write
 from rigs import bending_triangle, bent_corners, gripper
 
 import scenegraph as sg
+from scenegraph.assets.deformation import deform
 from scenegraph.files import Files
 from scenegraph.gpu import drawing
+from scenegraph.importers import read_model
 
 pytestmark = pytest.mark.filterwarnings("error::scenegraph.SceneWarning")
 
@@ -154,3 +157,75 @@ def test_the_example_robot_takes_the_block_without_a_jump():
     scene = sg.load(SCENES / "robot.yaml")
     for time in (1.7, 4.3):
         assert_near(position(scene, "load", time), position(scene, "block"), 1e-3)
+
+
+def test_a_hidden_gltf_node_hides_its_children_until_it_is_shown(tmp_path):
+    gltf = Gltf()
+    hidden = {"name": "lid", "children": [2], "extensions": {"KHR_node_visibility": {"visible": False}}}
+    gltf.json["nodes"] += [hidden, {"mesh": 0, "translation": [4, 0, 0]}]
+    gltf.json |= {"scenes": [{"nodes": [0, 1]}], "extensionsRequired": ["KHR_node_visibility"]}
+    scene = placed(saved(gltf, tmp_path), "y", fit=1)
+    assert_near(scene.bounds()[1], [0.5, 0.5, 0])
+    scene["m/lid"].set(visible=True)
+    assert_near(scene.bounds()[1], [4.5, 0.5, 0])
+
+
+@pytest.mark.parametrize(
+    ("lens", "shape"),
+    [
+        ({"type": "perspective", "perspective": {"yfov": 1, "aspectRatio": 2}}, (400, 800)),
+        ({"type": "perspective", "perspective": {"yfov": 1}}, (600, 800)),
+        ({"type": "orthographic", "orthographic": {"xmag": 1, "ymag": 2}}, (600, 300)),
+    ],
+)
+def test_a_gltf_camera_gives_its_picture_its_shape(tmp_path, lens, shape):
+    gltf = Gltf()
+    gltf.json["nodes"].append({"name": "eye", "camera": 0, "translation": [0, 0, 3]})
+    gltf.json |= {"cameras": [lens], "scenes": [{"nodes": [0, 1]}]}
+    scene = placed(saved(gltf, tmp_path), "y")
+    assert sg.render(scene, camera="m/eye", outputs=("id",)).id.shape == shape
+    assert sg.render(scene, camera="m/eye", outputs=("id",), size=(8, 8)).id.shape == (8, 8)
+
+
+@pytest.mark.parametrize("on_parent", [False, True])
+@pytest.mark.parametrize("transform", [{"translation": [5, 0, 0]}, {"scale": [0, 0, 0]}, {"scale": [-1, 2, 1]}])
+def test_a_skinned_meshs_own_transform_is_ignored(tmp_path, transform, on_parent):
+    gltf = wall(emissiveFactor=[0, 1, 0])
+    gltf.primitive["attributes"]["JOINTS_0"] = gltf.accessor([[0] * 4] * 6, "u1")
+    gltf.primitive["attributes"]["WEIGHTS_0"] = gltf.accessor([[1, 0, 0, 0]] * 6)
+    gltf.json["nodes"] = [{"children": [1]}, {"mesh": 0, "skin": 0}, {"translation": [1, 0, 0]}]
+    gltf.json["nodes"][not on_parent] |= transform
+    gltf.json |= {"skins": [{"joints": [2]}], "scenes": [{"nodes": [0, 2]}]}
+    scene = placed(saved(gltf, tmp_path), "y")
+    assert_near(scene.bounds(), [[-2, -3, 0], [4, 3, 0]], 1e-6)
+    assert sg.render(scene, view="front", size=(16, 16), outputs=("id",)).id[8, 8] > 0
+
+
+def test_tangents_are_morphed_and_exported(tmp_path):
+    gltf = Gltf()
+    attributes = {"NORMAL": [0, 0, 1], "TANGENT": [1, 0, 0, -1], "TEXCOORD_0": [0, 0]}
+    gltf.primitive["attributes"] |= {name: gltf.accessor([row] * 3) for name, row in attributes.items()}
+    gltf.primitive["targets"] = [{"TANGENT": gltf.accessor([[-1, 1, 0]] * 3)}]
+    placed(saved(gltf, tmp_path), "y").save(tmp_path / "out.glb")
+    for name in ("wall.glb", "out.glb"):
+        part = only_part(read_model(tmp_path / name, Files()))
+        assert_near(deform(part, np.array([0.5]), None).tangents, [[0.5**0.5, 0.5**0.5, 0, -1]] * 3, 1e-6)
+
+
+def test_mesh_up_turns_a_robots_gltf_meshes_and_is_only_for_robots(tmp_path):
+    mesh = saved(Gltf(), tmp_path)
+    file = str(write(tmp_path / "r.urdf", robot(link("a", '<mesh filename="wall.glb"/>'))))
+    scene = placed(file, mesh_up="y")
+    assert_near(scene.bounds()[1], [1, 0, 1])
+    scene["m"].set(model={"file": file, "mesh_up": "z"})
+    assert_near(scene.bounds()[1], [1, 1, 0])
+    with pytest.raises(sg.SceneError, match="meshes of a URDF"):
+        placed(mesh, mesh_up="z")
+
+
+def test_a_trimesh_loses_only_its_points_that_are_not_finite():
+    vertices = [[np.nan, 0, 0], [0, 0, 0], [1, 0, 0], [0, 2, 0]]
+    cloud = trimesh.PointCloud(vertices, [[255, 0, 0, 255]] * 4)
+    for mesh in (cloud, trimesh.Trimesh(vertices, [[0, 1, 2], [1, 2, 3]], process=False)):
+        with pytest.warns(sg.SceneWarning, match="1 of a trimesh's 4 vertices"):
+            assert_near(sg.Scene({"nodes": [{"mesh": mesh}]}).bounds(), [[0, 0, 0], [1, 2, 0]])

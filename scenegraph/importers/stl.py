@@ -133,6 +133,8 @@ def _facets(text: bytes, start: int, stop: int) -> Array:
         return _line(text, list(_VERTEX.finditer(text, start, stop))[corner].start())
 
     values = parse_numbers(b"\0".join(corners).replace(b"\n", b" ").replace(b"\0", b"\n"), line_of)
+    if len(values) != 3 * len(corners):
+        raise Fault(f"line {line_of(0)}: from here on, a vertex holds a control character.")
     if len(corners) != 3 * text.count(b"outer", start, stop):
         for loop in text[start:stop].split(b"outer")[1:]:
             start = text.index(b"outer", start) + 1

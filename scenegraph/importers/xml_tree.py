@@ -113,10 +113,15 @@ def required(element: Element, attribute: str) -> str:
     return value
 
 
+def own_text(element: Element) -> str:
+    """With what follows any foreign elements inside it."""
+    return "".join([element.text or "", *(child.tail or "" for child in element)])
+
+
 def text_numbers(element: Element | None, kind: type = float) -> Array:
     if element is None:
         return np.zeros(0, kind)
-    return parse_numbers((element.text or "").encode(), lambda row: line_of(element) + row, kind)
+    return parse_numbers(own_text(element).encode(), lambda row: line_of(element) + row, kind)
 
 
 def finite_numbers(element: Element, count: int) -> Array:

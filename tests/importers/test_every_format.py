@@ -138,7 +138,7 @@ def places(value):
             yield from places(value[key])
 
 
-@pytest.mark.parametrize("new", [None, -1, 10**12, 0.5, float("nan"), "x", [], {}])
+@pytest.mark.parametrize("new", [None, -1, 10**12, 0.5, float("nan"), "x", [], {}, [[]], {"a": 1}])
 def test_any_value_anywhere_in_a_gltf(new):
     document = json.loads(SAMPLES[FOLDER / "m.gltf"])
     for owner, key in list(places(document)):

@@ -10,7 +10,7 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.importers.decimals import parse_decimals
 from scenegraph.importers.text import chunks
-from scenegraph.importers.xml_tree import RowFormats, fault_at, text_numbers
+from scenegraph.importers.xml_tree import RowFormats, fault_at, own_text, text_numbers
 
 ROW_FORMATS: RowFormats = {
     "vertex": lambda a: f"{a['x']} {a['y']} {a.get('z', 'nan')}\n",
@@ -69,7 +69,7 @@ def table_of(element: Element | None, tables: Mapping[str, Array]) -> Array:
     if table is not None and table.dtype == layout.kind:
         return table
     values = text_numbers(element, layout.kind)
-    if len(values) != len(layout.columns) * (element.text or "").count("\n") or len(values) % len(layout.columns):
+    if len(values) != len(layout.columns) * own_text(element).count("\n") or len(values) % len(layout.columns):
         raise fault_at(element, f"an attribute in <{element.tag}> does not hold one number.")
     return values.reshape(-1, len(layout.columns))
 

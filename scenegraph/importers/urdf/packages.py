@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from scenegraph.files import MissingFile
@@ -16,6 +17,16 @@ _MANIFEST_BYTES = 2**20
 
 
 def locate(file: ModelFile, name: str) -> Path:
+    try:
+        return _locate(file, name)
+    except MissingFile:
+        for spelling in legacy_spellings(unescaped(name)):
+            with suppress(MissingFile):
+                return _locate(file, spelling)
+        raise
+
+
+def _locate(file: ModelFile, name: str) -> Path:
     name = name.strip().replace("\\", "/")
     above = list(normalized_path(file.path).parents)
     if not (match := _IN_PACKAGE.fullmatch(name)):
@@ -26,7 +37,7 @@ def locate(file: ModelFile, name: str) -> Path:
                 return found
             raise
     package, rest = match.groups()
-    spellings = dict.fromkeys([rest, unescaped(rest), *legacy_spellings(unescaped(rest))])
+    spellings = dict.fromkeys([rest, unescaped(rest)])
     if isinstance(file.packages, Mapping) and package in file.packages:
         folder = file.packages[package]
         return file.probe((spelling, folder) for spelling in spellings) or file.files.find(rest, folder)
