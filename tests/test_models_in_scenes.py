@@ -9,6 +9,7 @@ from rigs import bending_triangle, bent_corners, gripper
 
 import scenegraph as sg
 from scenegraph.assets.deformation import deform
+from scenegraph.export.surfaces import settled_materials
 from scenegraph.files import Files
 from scenegraph.gpu import drawing
 from scenegraph.importers import read_model
@@ -209,7 +210,7 @@ def test_tangents_are_morphed_and_exported(tmp_path):
     placed(saved(gltf, tmp_path), "y").save(tmp_path / "out.glb")
     for name in ("wall.glb", "out.glb"):
         part = only_part(read_model(tmp_path / name, Files()))
-        assert_near(deform(part, np.array([0.5]), None).tangents, [[0.5**0.5, 0.5**0.5, 0, -1]] * 3, 1e-6)
+        assert_near(deform(part, np.array([0.5]), None)["tangents"], [[0.5**0.5, 0.5**0.5, 0, -1]] * 3, 1e-6)
 
 
 def test_mesh_up_turns_a_robots_gltf_meshes_and_is_only_for_robots(tmp_path):
@@ -229,3 +230,48 @@ def test_a_trimesh_loses_only_its_points_that_are_not_finite():
     for mesh in (cloud, trimesh.Trimesh(vertices, [[0, 1, 2], [1, 2, 3]], process=False)):
         with pytest.warns(sg.SceneWarning, match="1 of a trimesh's 4 vertices"):
             assert_near(sg.Scene({"nodes": [{"mesh": mesh}]}).bounds(), [[0, 0, 0], [1, 2, 0]])
+
+
+def settled(scene, time=0):
+    """The material of each item, as it is drawn."""
+    evaluator = scene._state.evaluator
+    evaluator.tree.animate(time)
+    materials, which = settled_materials(evaluator.tree)
+    return [materials[k] for k in which]
+
+
+def test_adjust_makes_a_ghost_that_keeps_its_colour(tmp_path):
+    red = {"pbrMetallicRoughness": {"baseColorFactor": [1, 0, 0, 1]}, "extensions": {"KHR_materials_unlit": {}}}
+    for mode in ("OPAQUE", "MASK"):
+        scene = placed(saved(wall(**red, alphaMode=mode), tmp_path), "y", adjust={"opacity": 0.25})
+        picture = sg.render(scene, view="front", size=(16, 16), background="black").color
+        assert_near(picture[8, 8, :3].astype(int), [137, 0, 0], 2)
+
+
+def test_adjust_may_vary_with_the_copy_and_the_time_over_an_inherited_material(tmp_path):
+    model = {"file": saved(wall(), tmp_path), "adjust": {"opacity": "t / 4", "shininess": "10 + i"}}
+    parent = {"repeat": 2, "material": {"color": ["i", 0, 1]}, "children": [{"model": model}]}
+    found = settled(sg.Scene({"nodes": [parent]}), time=1)
+    assert sorted((m.color, m.opacity, m.shininess) for m in found) == [((0, 0, 1), 0.25, 10), ((1, 0, 1), 0.25, 11)]
+
+
+def test_adjust_is_edited_saved_and_gives_way_to_a_material(tmp_path):
+    file = saved(wall(emissiveFactor=[0, 1, 0]), tmp_path)
+    scene = placed(file, node={"children": [{"mesh": "box"}]}, adjust={"roughness": "0.25 + t"})
+    scene.save(tmp_path / "a.yaml")
+    for each in (scene, sg.load(tmp_path / "a.yaml")):
+        assert {(m.roughness, m.emissive) for m in settled(each)} == {(0.5, (0, 0, 0)), (0.25, (0, 1, 0))}
+    scene["m"].set(model=file)
+    assert {m.roughness for m in settled(scene)} == {0.5, 1}
+    scene["m"].set(model={"file": file, "adjust": {"type": "unlit"}})
+    assert {m.type for m in settled(scene)} == {"phong", "unlit"}
+    scene["m/mesh"].set(material="red")
+    assert {m.type for m in settled(scene)} == {"phong"}
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"), [({"shininess": 5}, "needs type phong"), ({"extends": "a"}, "no 'extends'")]
+)
+def test_adjust_refuses_a_key_that_would_do_nothing(tmp_path, keys, message):
+    with pytest.raises(sg.SceneError, match=message):
+        placed(saved(wall(doubleSided=True), tmp_path), adjust=keys)

@@ -3,6 +3,7 @@
 from typing import Annotated, Any, ClassVar
 
 from scenegraph.document.fields import FileName, Length, Name, Nested, Number, Words
+from scenegraph.document.materials import MaterialSpec
 from scenegraph.document.spec import Spec, key
 
 
@@ -26,7 +27,8 @@ class ModelSpec(Spec):
         "path": "file", "src": "file", "url": "file", "size": "fit", "clip": "animation", "pose": "joints",
     }  # fmt: skip
     key_advice: ClassVar = {
-        "scale": "Put 'scale' beside 'model', or use 'fit'.", "material": "Put 'material' beside 'model'.",
+        "scale": "Put 'scale' beside 'model', or use 'fit'.",
+        "material": "Put 'material' beside 'model', or use 'adjust' to change the file's materials.",
     }  # fmt: skip
     sections = frozenset({"packages"})
     file: FileName = key("The file.", ...)
@@ -34,6 +36,9 @@ class ModelSpec(Spec):
     up: Annotated[str, Words(("x", "y", "z"))] | None = key("The file's up axis, which is turned to the scene's.")
     mesh_up: Annotated[str, Words(("y", "z"))] | None = key(
         "The up axis of a URDF's glTF meshes. Left out, it is whichever fits the collision shapes better, or else `y`."
+    )
+    adjust: Annotated[MaterialSpec, Nested(MaterialSpec)] | None = key(
+        "Material keys to lay over each of the file's materials, such as `{opacity: 0.3}` for a ghost."
     )
     animation: Annotated[Animation, Nested(Animation, ({"type": ["string", "integer"]},))] | None = key(
         "A glTF clip to play. Without it the model is at rest."

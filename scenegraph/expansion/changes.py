@@ -146,6 +146,7 @@ class TreeEditor:
             self._siblings.clear()
             if new_model:
                 self.tree.reset("model", copies.rows)
+                self.tree.reset_under("adjust", copies.rows)
             check_size(self.context, spec.children or [], len(copies.rows))
             use, model = merged.use if new_use else None, merged.model if new_model else None
             expander.descend(copies, origin, spec.children or [], use, model, has_children=True)

@@ -34,7 +34,7 @@ _LONGEST_CHAIN = 50
 
 
 @dataclass(frozen=True)
-class _MaterialTerms:
+class MaterialTerms:
     """The keys that were given. A texture's numbers stand among the `terms`, as `texture.scale` and so on."""
 
     type: Any = "phong"
@@ -46,12 +46,17 @@ class _MaterialTerms:
         return {key: entry for key, entry in self.terms.items() if entry[0].moving or len(entry[0].value) > 1}
 
     @cached_property
-    def instance(self) -> MaterialInstance:
+    def values(self) -> dict[str, Any]:
+        """Those of the first copy at the start. A factor that a map multiplies is 1 unless it is given."""
         multiplied = [key for slot in self.textures for key in PARAMETERS[slot].multiplies]
         values: dict[str, Any] = {
             key: (1.0, 1.0, 1.0) if PARAMETERS[key].kind == "color" else 1.0 for key in multiplied
         }
-        values |= {key: term.value[0].tolist() for key, (term, _) in self.terms.items()}
+        return values | {key: term.value[0].tolist() for key, (term, _) in self.terms.items()}
+
+    @cached_property
+    def instance(self) -> MaterialInstance:
+        values = dict(self.values)
         tint = {key: values.pop(key) for key in TINT_FIELDS if key in values}
         plain = _PLAIN[self.type]
         material = replace(plain, **self.textures).updated(values) if values or self.textures else plain  # type: ignore[arg-type]
@@ -69,23 +74,23 @@ def set_material(context: Context, copies: Copies, choice: Any, location: Locati
 
 def set_default_material(context: Context) -> None:
     root = Copies(ROOT, context.scope)
-    _store(context, root, _MaterialTerms())
+    _store(context, root, MaterialTerms())
     with context.reporting(None):
         _store(context, root, _default(context, ()))
 
 
-def _store(context: Context, copies: Copies, given: _MaterialTerms) -> None:
+def _store(context: Context, copies: Copies, given: MaterialTerms) -> None:
     context.tree.put("material", copies.rows, given.instance)
     for key, (term, origin) in given.varying.items():
         context.tree.drive(f"material.{key}", copies.rows, term, origin)
 
 
-def _default(context: Context, chain: tuple[str, ...]) -> _MaterialTerms:
+def _default(context: Context, chain: tuple[str, ...]) -> MaterialTerms:
     usable = "default" in context.document.materials and "default" not in chain
-    return named_material(context, "default", chain) if usable else _MaterialTerms()
+    return named_material(context, "default", chain) if usable else MaterialTerms()
 
 
-def named_material(context: Context, name: str, chain: tuple[str, ...] = ()) -> _MaterialTerms:
+def named_material(context: Context, name: str, chain: tuple[str, ...] = ()) -> MaterialTerms:
     """A material from `materials`, evaluated once in the scene's scope."""
     if name in chain or len(chain) > _LONGEST_CHAIN:
         raise UnconditionalFault(
@@ -107,22 +112,26 @@ def named_material(context: Context, name: str, chain: tuple[str, ...] = ()) -> 
 
 def _material_terms(
     context: Context, copies: Copies, choice: Any, site: str, location: Location | None, chain: tuple[str, ...]
-) -> list[tuple[Copies, _MaterialTerms]]:
+) -> list[tuple[Copies, MaterialTerms]]:
     if isinstance(choice, str):
         groups = by_text(copies, {site: choice})
         return [
             (group, _from_text(context, group, text_at(texts[site], location), site, chain)) for group, texts in groups
         ]
-    texts = {f"{site}.type": choice.type, f"{site}.extends": choice.extends}
+    groups = by_text(copies, texts_of(choice, site))
+    return [(group, _from_spec(context, group, choice, filled, site, chain)) for group, filled in groups]
+
+
+def texts_of(spec: MaterialSpec, site: str) -> dict[str, Any]:
+    """The keys that may hold `${...}`, by site."""
+    texts = {f"{site}.type": spec.type, f"{site}.extends": spec.extends}
     for slot in TEXTURE_SLOTS:
-        if slot in choice.model_fields_set and (texture := getattr(choice, slot)) is not None:
+        if slot in spec.model_fields_set and (texture := getattr(spec, slot)) is not None:
             texts |= {f"{site}.{slot}.{key}": getattr(texture, key) for key in ("file", "wrap", "filter")}
-    return [
-        (group, _from_spec(context, group, choice, filled, site, chain)) for group, filled in by_text(copies, texts)
-    ]
+    return texts
 
 
-def _from_text(context: Context, copies: Copies, text: str, site: str, chain: tuple[str, ...]) -> _MaterialTerms:
+def _from_text(context: Context, copies: Copies, text: str, site: str, chain: tuple[str, ...]) -> MaterialTerms:
     document = context.document
     if text in document.materials and text not in chain[-1:]:
         return named_material(context, text, chain)
@@ -148,7 +157,7 @@ def _material_hint(context: Context, text: str) -> str:
 
 def _from_spec(
     context: Context, copies: Copies, spec: MaterialSpec, texts: dict[str, Any], site: str, chain: tuple[str, ...]
-) -> _MaterialTerms:
+) -> MaterialTerms:
     if (parent := texts[f"{site}.extends"]) is not None:
         if parent not in context.document.materials:
             if context.document.is_faulty("materials", parent):
@@ -157,7 +166,7 @@ def _from_spec(
             raise error_at(spec.place("extends"), UnconditionalFault(f"unknown material '{parent}'.{hint}"))
         base = named_material(context, parent, chain)
     else:
-        base = _MaterialTerms() if spec.type else _default(context, chain)
+        base = MaterialTerms() if spec.type else _default(context, chain)
     word = base.type
     if spec.type:
         word = Compiler(copies.scope, "type", spec.place("type")).word(texts[f"{site}.type"], TYPES)
@@ -165,12 +174,21 @@ def _from_spec(
     replaced = foreign | spec.model_fields_set
     terms = {key: entry for key, entry in base.terms.items() if key.partition(".")[0] not in replaced}
     textures = {slot: texture for slot, texture in base.textures.items() if slot not in replaced}
+    given = compile_keys(context, copies, spec, texts, site, [word])
+    return MaterialTerms(word, terms | given.terms, textures | given.textures)
+
+
+def compile_keys(
+    context: Context, copies: Copies, spec: MaterialSpec, texts: dict[str, Any], site: str, types: list[str]
+) -> MaterialTerms:
+    """The keys that `spec` itself gives. Each must suit one of `types`."""
+    terms, textures = {}, {}
     for key in sorted(spec.model_fields_set - {"type", "extends", "faulty"}):
         value = getattr(spec, key)
         with context.reporting(spec.place(key)):
-            if key in foreign and not spec.faulty & {"type", "extends"}:
+            if all(key in _FOREIGN_KEYS[word] for word in types) and not spec.faulty & {"type", "extends"}:
                 owners = " or ".join(PARAMETERS[key].types)
-                fault = UnconditionalFault(f"'{key}' needs type {owners}, but this material is {word}.")
+                fault = UnconditionalFault(f"'{key}' needs type {owners}, but this material is {' or '.join(types)}.")
                 raise error_at(spec.written.place_of_key(key), fault)
             if isinstance(value, Value):
                 terms[key] = context.term(spec, key, copies.scope, f"{site}."), context.field(spec, key)
@@ -179,7 +197,7 @@ def _from_spec(
             textures[key] = _texture(context, copies, value, texts, prefix)
             for part in value.model_fields_set.intersection(TEXTURE_TRANSFORM):
                 terms[f"{key}.{part}"] = context.term(value, part, copies.scope, prefix), context.field(value, part)
-    return _MaterialTerms(word, terms, textures)
+    return MaterialTerms(types[0], terms, textures)
 
 
 def _texture(context: Context, copies: Copies, spec: TextureSpec, texts: dict[str, Any], prefix: str) -> Texture:

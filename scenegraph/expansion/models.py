@@ -1,4 +1,4 @@
-"""Places an imported model under a node: its tree, its fit, its clip and its joints."""
+"""Places an imported model under a node: its tree, its fit, its materials, its clip and its joints."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from scenegraph.document.models import ModelSpec
 from scenegraph.expansion.context import Context, Copies, by_text
 from scenegraph.expansion.lights_cameras import set_imported_camera, set_imported_light
 from scenegraph.expansion.lint import insertion_hint
+from scenegraph.expansion.model_materials import adjust_materials
 from scenegraph.expansion.model_motion import move_joints, play_clip
 from scenegraph.expansion.siblings import Siblings, plain_name
 from scenegraph.expressions.compiler import Compiler
@@ -130,6 +131,8 @@ def pose_model(context: Context, copies: Copies, spec: ModelSpec, again: bool = 
         tree.mark("edited", rows[rows > 0], 1)
     with context.reporting(spec.place("fit")):
         _set_frame(context, copies, spec, model, rows)
+    with context.reporting(spec.place("adjust")):
+        adjust_materials(context, copies, spec.adjust, model)
     if spec.animation is not None:
         with context.reporting(spec.place("animation")):
             play_clip(context, copies, spec.animation, model, rows)

@@ -13,6 +13,7 @@ _NODE = {
     "translate", "rotation", "scale", "whole", "frame", "framed", "up", "aim", "aim_point", "aim_slot", "aim_source",
     # What it holds
     "shape", "shape_level", "shape_scale", "material", "light", "camera", "model", "model_copy", "model_slot",
+    "adjust",
     # What its descendants inherit
     "visible", "label", "cast_shadow", "has_cast_shadow",
 }  # fmt: skip
@@ -23,14 +24,17 @@ _CAMERA = (
     "near", "far", "fov", "focal_length", "sensor_height", "height", "left", "right", "bottom", "top",
     "fx", "fy", "cx", "cy", "size", "extrinsics",
 )  # fmt: skip
+_MATERIAL = (
+    *PARAMETERS,
+    *(f"{name}.{part}" for name, entry in PARAMETERS.items() if entry.is_map for part in TEXTURE_TRANSFORM),
+)
 _COUNTERS = {"structure", "tracks", "renames"}  # these have a version, but no values
 _DECLARED = {
     *_NODE,
     *_COUNTERS,
     *(f"light.{name}" for name in (*LIGHT_SCALARS, "color", "direction")),
     *(f"camera.{name}" for name in _CAMERA),
-    *(f"material.{name}" for name in PARAMETERS),
-    *(f"material.{name}.{part}" for name, entry in PARAMETERS.items() if entry.is_map for part in TEXTURE_TRANSFORM),
+    *(f"{owner}.{name}" for owner in ("material", "adjust") for name in _MATERIAL),
 }
 
 

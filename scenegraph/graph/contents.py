@@ -18,7 +18,10 @@ AIM_AT_POINT, AIM_UNRESOLVED = -1, -2
 
 @dataclass(frozen=True, eq=False)
 class MaterialInstance:
-    """A node's material. The fields in `varying` differ between copies or with time, and stand in columns."""
+    """A node's material. The fields in `varying` differ between copies or with time, and stand in columns.
+
+    Those in `adjusted` do too, but come from a model's `adjust`.
+    """
 
     material: Material
     color: tuple[float, ...] | None
@@ -26,6 +29,7 @@ class MaterialInstance:
     emissive: tuple[float, ...]
     emissive_intensity: float
     varying: frozenset[str] = frozenset()
+    adjusted: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, material: Material) -> Self:

@@ -13,7 +13,7 @@ from scenegraph.graph.tree import Tree
 from scenegraph.posing.matrices import square
 from scenegraph.problems import SceneError
 
-ITEM_COLUMNS = ("shape", "shape_scale", "material", "visible")
+ITEM_COLUMNS = ("shape", "shape_scale", "material", "adjust", "visible")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,7 @@ class Items:
     material: Array
     materials: list[MaterialInstance]
     deformed: list[Deformed]
+    adjuster: Array  # the node whose `adjust` an item takes, or 0
     _poses: dict[int, bytes] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -111,13 +112,20 @@ def _list_items(tree: Tree) -> Items:
             count += len(index)
     index = np.concatenate(places)
     scale = tree["shape_scale"][:, rows[index]] if tree.has("shape_scale") else None
+    material, adjusters = np.concatenate(instance_numbers), np.zeros(len(index), np.intp)
+    if tree.has("adjust"):
+        holders = tree.inherited(tree["adjust#"] != 0)[rows]
+        adjusters = np.where(keeps_own & (tree["level"][holders] == tree.read("shape_level", rows)), holders, 0)[index]
+        _adjust(tree, adjusters, material, instances)
     return Items(
-        rows[index],
-        np.concatenate(mesh_of),
-        meshes,
-        scale,
-        owners[index],
-        np.concatenate(instance_numbers),
-        instances,
-        deformed,
+        rows[index], np.concatenate(mesh_of), meshes, scale, owners[index], material, instances, deformed, adjusters
     )
+
+
+def _adjust(tree: Tree, adjusters: Array, material: Array, instances: list[MaterialInstance]) -> None:
+    """Gives each item that has an adjuster a new material, at the end of `instances`."""
+    chosen = np.flatnonzero(adjusters)
+    for adjustment, index in tree.grouped("adjust", adjusters[chosen]):
+        bases, which = np.unique(material[chosen[index]], return_inverse=True)
+        material[chosen[index]] = len(instances) + which
+        instances += [adjustment.over(instances[base]) for base in bases]

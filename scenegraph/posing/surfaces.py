@@ -10,11 +10,13 @@ from scenegraph.posing.items import ITEM_COLUMNS, items_of
 from scenegraph.posing.snapshot import Surfaces, Tints
 from scenegraph.problems import warn
 
+_PREFIXES = ("material.", "adjust.")
+_TINT_COLUMNS = tuple(prefix + name for prefix in _PREFIXES for name in TINT_FIELDS)
 _GREY, _WHITE = (0.8, 0.8, 0.8, 1.0), (1.0, 1.0, 1.0, 1.0)
 
 
 def surfaces_of(tree: Tree) -> Surfaces:
-    varying = [name for name in tree.names_under("material.") if name.removeprefix("material.") not in TINT_FIELDS]
+    varying = [name for prefix in _PREFIXES for name in tree.names_under(prefix) if name not in _TINT_COLUMNS]
     return tree.cached(_list_surfaces, (*ITEM_COLUMNS, "cast_shadow", "has_cast_shadow", *varying))
 
 
@@ -25,10 +27,15 @@ def _list_surfaces(tree: Tree) -> Surfaces:
         items.material
     ]
     for k, instance in enumerate(items.materials):
-        if not (names := sorted(instance.varying.difference(TINT_FIELDS))):
+        if not (names := sorted((instance.varying | instance.adjusted).difference(TINT_FIELDS))):
             continue
         members = np.flatnonzero(items.material == k)
-        values = [tree.read(f"material.{name}", items.owner[members]) for name in names]
+        values = [
+            tree.read(f"adjust.{name}", items.adjuster[members])
+            if name in instance.adjusted
+            else tree.read(f"material.{name}", items.owner[members])
+            for name in names
+        ]
         for index in groups(distinct_rows(np.column_stack(values))[1]):
             own = instance.material.updated(
                 {name: value[index[0]].tolist() for name, value in zip(names, values, strict=True)}
@@ -52,11 +59,11 @@ def _list_surfaces(tree: Tree) -> Surfaces:
 
 
 def tints_of(tree: Tree) -> Tints:
-    return tree.cached(_tints, (*ITEM_COLUMNS, *(f"material.{name}" for name in TINT_FIELDS)))
+    return tree.cached(_tints, (*ITEM_COLUMNS, *_TINT_COLUMNS))
 
 
 def _fixed_tints(tree: Tree) -> tuple[dict[str, Array], dict[str, tuple[Array, Array]]]:
-    """The values that instances hold themselves; and for each field, the items that read it from their owners."""
+    """The values that instances hold themselves; and for each column, the items that read it from their owners."""
     items = items_of(tree)
     instances = items.materials
     values = {
@@ -73,16 +80,20 @@ def _fixed_tints(tree: Tree) -> tuple[dict[str, Array], dict[str, tuple[Array, A
         fixed |= {name: np.zeros((0, 4), np.float32) for name in ("color", "emissive")}
     readers = {}
     for name in TINT_FIELDS:
-        members = np.flatnonzero(np.array([name in p.varying for p in instances], bool)[items.material])
-        if len(members):
-            readers[name] = members, items.owner[members]
+        for column, owners, varies in (
+            (f"material.{name}", items.owner, [name in p.varying for p in instances]),
+            (f"adjust.{name}", items.adjuster, [name in p.adjusted for p in instances]),
+        ):
+            if any(varies) and len(members := np.flatnonzero(np.array(varies)[items.material])):
+                readers[column] = members, owners[members]
     return fixed, readers
 
 
 def _tints(tree: Tree) -> Tints:
     fixed, readers = tree.cached(_fixed_tints, ITEM_COLUMNS)
-    values = {name: array.copy() if name in readers or name == "color" else array for name, array in fixed.items()}
-    for name, (members, owners) in readers.items():
-        values[name][as_slice(members)] = tree.read(f"material.{name}", as_slice(owners))
+    changing = {"color", *(column.partition(".")[2] for column in readers)}
+    values = {name: array.copy() if name in changing else array for name, array in fixed.items()}
+    for column, (members, owners) in readers.items():
+        values[column.partition(".")[2]][as_slice(members)] = tree.read(column, as_slice(owners))
     values["color"][:, 3] *= values["opacity"]
     return Tints(values["color"], values["emissive"][:, :3], values["emissive_intensity"])

@@ -14,7 +14,7 @@ from scenegraph.posing.items import Items, items_of
 from scenegraph.problems import Fault
 
 _MOST_KEYS = 10_000_000
-_UNBAKED = {"material.": "materials", "light.": "lights", "camera.": "lenses"}
+_UNBAKED = {"material.": "materials", "adjust.": "materials", "light.": "lights", "camera.": "lenses"}
 
 
 @dataclass(frozen=True)
