@@ -1,14 +1,16 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# A process for each core, up to four. The tests of a file share fixtures, so they stay together.
+PYTEST_ARGS ?= --numprocesses logical --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test lint docs bench bytecode
 
 demo: $(VENV)/.base  ## Render Diskworld
 	$(BIN)/scenegraph render scenes/diskworld.yaml --time 1 -o out/diskworld.png
 	@echo "The picture is $(CURDIR)/out/diskworld.png"
 
-test: $(VENV)/.dev  ## Run the tests; SCENEGRAPH_BACKEND picks the back end
+test: $(VENV)/.dev bytecode  ## Run the tests; SCENEGRAPH_BACKEND picks the back end
 	$(BIN)/python -m pytest $(PYTEST_ARGS)
 
 lint: $(VENV)/.dev  ## Check style, types and the direction of imports
@@ -22,8 +24,12 @@ docs: $(VENV)/.base  ## Rebuild the gallery, the tutorial's pictures and the sce
 	$(BIN)/python tools/pictures.py
 	$(BIN)/python tools/reference.py
 
-bench: $(VENV)/.base .venv-peers/.installed  ## Measure scenegraph beside other renderers
+bench: $(VENV)/.base bytecode .venv-peers/.installed  ## Measure scenegraph beside other renderers
 	$(BIN)/python -m benchmarks $(BENCH_ARGS)
+
+# As pip does for a wheel. Where PYTHONDONTWRITEBYTECODE is set, every process would compile the package again.
+bytecode: | $(BIN)/python
+	$(BIN)/python -m compileall -q scenegraph
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12")'
