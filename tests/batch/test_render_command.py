@@ -111,7 +111,7 @@ def test_strict_fails_every_take_that_a_warning_touches(render, contents):
     Path("o/0.png").write_bytes(b"old")
     assert "2 failed" in render("m.obj --strict --seeds 0..1 --size 8x8 -o o/{seed}.png", 1).stderr
     assert contents("o") == {"0.png": b"old"}
-    assert render("m.obj --seeds 0..1 --size 8x8 -o o/{seed}.png").stderr.count("gone.mtl") == 1
+    assert render("m.obj --seeds 0..1 --size 8x8 -o o/{seed}.png").stderr.count("warning:") == 1
 
 
 def test_no_alpha_is_white_with_one_notice(render):

@@ -1,13 +1,10 @@
 import errno
 import os
 import re
-import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
-import psutil
 import pytest
 from helpers import heed_ctrl_c
 from PIL import Image
@@ -89,23 +86,34 @@ def test_a_full_disk_stops_the_batch_with_whole_files(render, contents, monkeypa
     assert contents("d") == contents("whole")
 
 
+# The run strikes itself at its third picture. A test that watched from outside could be late, and find it finished.
+STRIKE = """
+import multiprocessing, os, signal
+from scenegraph.cli import main, progress
+
+def wrote(self, paths, count=progress.Progress.wrote):
+    count(self, paths)
+    if self.written == 3:
+        {}
+
+progress.Progress.wrote = wrote
+main.main()
+"""
+BLOWS = {
+    "ctrl-c": "os.killpg(0, signal.SIGINT)",
+    "parent": "os.kill(os.getpid(), signal.SIGKILL)",
+    "worker": "multiprocessing.active_children()[0].kill()",
+}
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
-@pytest.mark.parametrize("victim", ["ctrl-c", "parent", "worker"])
+@pytest.mark.parametrize("victim", BLOWS)
 def test_a_broken_run_on_two_workers_ends_as_an_unbroken_one(render, contents, victim):
-    batch = "tiles.yaml --seeds 0..59 --outputs color,id -o {}/{{seed}}.png".format
-    words = [sys.executable, "-m", "scenegraph", "render", *batch("d").split(), "--workers", "2"]
+    batch = "tiles.yaml --seeds 0..23 --outputs color,id -o {}/{{seed}}.png".format
+    words = [sys.executable, "-c", STRIKE.format(BLOWS[victim]), "render", *batch("d").split(), "--workers", "2"]
     with subprocess.Popen(
         words, stderr=subprocess.PIPE, text=True, start_new_session=True, preexec_fn=heed_ctrl_c
     ) as process:
-        while not Path("d/2.json").exists() and process.poll() is None:
-            time.sleep(0.005)
-        assert process.poll() is None, process.stderr.read()
-        if victim == "ctrl-c":
-            os.killpg(process.pid, signal.SIGINT)
-        elif victim == "parent":
-            process.kill()
-        else:
-            next(c for c in psutil.Process(process.pid).children() if "spawn_main" in " ".join(c.cmdline())).kill()
         told = process.communicate(timeout=200)[1]  # the pipe closes only when the workers have gone too
     assert process.returncode == {"ctrl-c": 130, "parent": -9, "worker": 0}[victim], told
     assert "Traceback" not in told
