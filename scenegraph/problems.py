@@ -20,6 +20,7 @@ class Source:
 
     name: str
     lines: tuple[str, ...] = field(default=(), repr=False)
+    text: str = field(default="", repr=False)  # of a scene, which `save` keeps the layout of
 
 
 class Location(NamedTuple):

@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from scenegraph.api.edits import replay
+from scenegraph.api.overrides import Change, joined_overrides
 from scenegraph.api.state import SceneState
-from scenegraph.document.scene_file import SCENE_SUFFIXES, VERSION
+from scenegraph.document.scene_file import SCENE_SUFFIXES
 from scenegraph.document.writer import write_document
-from scenegraph.document.written import Entries, Items, Text
+from scenegraph.document.written import Entries, Items
 from scenegraph.expansion.expanded import Graph
 from scenegraph.expansion.placement import aims_still_resolve
 from scenegraph.export import EXPORT_SUFFIXES, encode, write_all
@@ -26,7 +27,7 @@ def save(state: SceneState, path: Path) -> None:
 
 
 def edited_document(state: SceneState) -> Entries:
-    written = Entries({"version": VERSION}).updated(state.document.main.written)
+    written = state.document.main.written.updated({})
     if state.given_params:
         params = Entries(written.get("params") or {})
         for name in state.given_params:
@@ -36,34 +37,32 @@ def edited_document(state: SceneState) -> Entries:
     if state.given_seed is not None:
         written["render"] = Entries(written.get("render") or {}).updated({"seed": state.given_seed})
     changes = _as_overrides(state)
-    earlier = written.pop("overrides", None) or []
+    earlier = written.get("overrides") or []
     overrides = [*earlier] if isinstance(earlier, list) else [earlier]
     if not overrides and aims_still_resolve(state.graph.context):
         # New top-level nodes read best under `nodes`. They can go there until a name is freed by an edit.
-        settled = next(
+        first_freed = next(
             (k for k, (_, keys) in enumerate(changes) if keys is None or keys.keys() & {"name", "repeat"}), len(changes)
         )
-        added = [node for path, keys in changes[:settled] if path == "/" for node in keys["add"]]
-        changes = [change for k, change in enumerate(changes) if k >= settled or change[0] != "/"]
-        written["nodes"] = Items([*(written.get("nodes") or []), *added])
-    fresh = True
-    for path, keys in changes:
-        if fresh or path in overrides[-1]:
-            overrides.append(Entries())
-            fresh = False
-        overrides[-1][Text(path)] = keys
+        added = [node for path, keys in changes[:first_freed] if path == "/" for node in keys["add"]]
+        changes = [change for k, change in enumerate(changes) if k >= first_freed or change[0] != "/"]
+        if added:
+            written["nodes"] = Items([*(written.get("nodes") or []), *added])
+    overrides = joined_overrides(overrides, changes, state.tree)
     if overrides:
-        written["overrides"] = overrides[0] if len(overrides) == 1 else Items(overrides)
+        written["overrides"] = (
+            overrides[0] if len(overrides) == 1 and not (earlier and isinstance(earlier, list)) else Items(overrides)
+        )
     return written
 
 
-def _as_overrides(state: SceneState) -> list[tuple[str, Any]]:
+def _as_overrides(state: SceneState) -> list[Change]:
     """Each edit by the paths that its nodes had at the time, which takes making the edits again."""
     edits = list(state.edits)
     if not edits:
         return []
     graph = Graph(state.document, state.library, state.given_params, state.given_seed, Report())
-    changes: list[tuple[str, Any]] = []
+    changes: list[Change] = []
     for edit, rows, picks in replay(graph, edits):
         paths = graph.tree.paths
         written = None if edit.spec is None else edit.spec.written

@@ -24,12 +24,13 @@ from scenegraph.files import decode_text
 from scenegraph.garbage import collector_paused
 from scenegraph.problems import Location, Report, Source, error_at, warn, where
 
-_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_LINE_BREAK = re.compile("\r\n|[\n\r\x85\u2028\u2029]")
+PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+LINE_BREAK = re.compile("\r\n|[\n\r\x85\u2028\u2029]")
 _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 _BASED = re.compile(r"0x[0-9a-fA-F]{1,200}|0o[0-7]{1,200}")
-_SURROGATE_PAIR = re.compile(r"\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re.IGNORECASE)
+SURROGATE_PAIR = re.compile(r"\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re.IGNORECASE)
+_IDLE_INDENT = re.compile(r"(?<![^\r\n]) *\t[ \t]*+(?![^#\r\n])")
 _TUPLE = re.compile(r"\([^()]*\)")
 _WORDS: dict[str, Any] = {
     spelling: value
@@ -69,15 +70,21 @@ def read_text(text: str, name: str, report: Report, *, guessed: bool = False) ->
     """Faults that leave the rest readable go into `report`. Others are raised."""
     if len(text) > limits.SCENE_FILE_BYTES:
         raise error_at(Location(Source(name)), f"the scene is larger than {limits.SCENE_FILE_BYTES // 2**20} MB.")
-    text = text.removeprefix("\ufeff")
-    source = Source(name, tuple(_LINE_BREAK.split(text)))
+    original = text.lstrip("\ufeff")
+    text = without_idle_tabs(original)
+    source = Source(name, tuple(LINE_BREAK.split(text)), original)
     if "\\u" in text:  # JSON writes a character past U+FFFF as two escapes, which libyaml refuses
-        text = _SURROGATE_PAIR.sub(_join_surrogates, text)
+        text = SURROGATE_PAIR.sub(_join_surrogates, text)
     try:
         with collector_paused():
-            return _Reader(source, report, guessed).read(iter(_LOADER(text).get_event, None))
+            return _Reader(source, report, guessed).read(iter(PARSER(text).get_event, None))
     except (yaml.YAMLError, UnicodeError) as error:
         raise explain_syntax_error(error, source) from None
+
+
+def without_idle_tabs(text: str) -> str:
+    """YAML allows a tab on a line that is blank or holds only a comment, but libyaml does not. Columns stay."""
+    return _IDLE_INDENT.sub(lambda found: " " * len(found[0]), text) if "\t" in text else text
 
 
 def _join_surrogates(match: re.Match[str]) -> str:
@@ -138,7 +145,7 @@ class _Reader:
             raise error_at(
                 where(documents[1]) or Location(self.source), "a scene is one YAML document. Remove the '---'."
             )
-        return documents[0] if documents else None
+        return documents[0] if documents else Entries((), Location(source))
 
     def _rest_of_line(self, event: Any) -> str:
         end = event.end_mark

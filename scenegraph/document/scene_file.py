@@ -118,6 +118,7 @@ class SceneFile(Prefab):
         **{word: f"A {word} is a node: list it under 'nodes'." for word in ("camera", "light", "mesh", "model")},
         **dict.fromkeys(("size", "background", "environment", "duration", "fps", "view"), "It goes under 'render'."),
     }  # fmt: skip
+    ignored_keys = frozenset({"$schema"})  # how a JSON file tells an editor its schema
     may_be_empty = Prefab.may_be_empty | {"include", "render", "materials", "meshes", "prefabs", "overrides"}
 
     version: Annotated[Any, AsWritten({"const": VERSION})] = key("The version of the language.", VERSION)
@@ -137,9 +138,6 @@ class SceneFile(Prefab):
 
     @classmethod
     def longhand(cls, written: Any) -> Any:
-        if isinstance(written, Entries) and "$schema" in written:  # how a JSON file tells an editor its schema
-            written = written.updated({})
-            del written["$schema"]
         version = written.get("version", VERSION) if isinstance(written, dict) else VERSION
         if (
             isinstance(version, bool)

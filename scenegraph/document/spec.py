@@ -53,6 +53,7 @@ class Spec(BaseModel):
     exclusive_keys: ClassVar[tuple[tuple[str, str], ...]] = ()  # pairs of keys that contradict each other
     may_be_empty: ClassVar[frozenset[str]] = frozenset()
     sections: ClassVar[frozenset[str]] = frozenset()  # keys whose value maps the author's own names
+    ignored_keys: ClassVar[frozenset[str]] = frozenset()
     known_keys: ClassVar[frozenset[str]]
 
     written: SkipJsonSchema[Any] = None
@@ -139,7 +140,7 @@ class Spec(BaseModel):
         faulty: set[str] = set()
         for name, value in entries.items():
             if name not in cls.known_keys:
-                if not is_extension(name):
+                if not is_extension(name) and name not in cls.ignored_keys:
                     message = f"unknown key '{name}' in {cls.describe(entries)}. {cls.advice_within(name, entries)}"
                     report.add(entries.place_of_key(name), message)
                     faulty.add(closest(name, cls.known_keys) or "")

@@ -7,43 +7,50 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import yaml
 
 from scenegraph.assets.images import Image, encode_png, image_from_array
 from scenegraph.assets.material import TEXTURE_SLOTS
-from scenegraph.document.reader import resolve_scalar
-from scenegraph.document.written import Text
+from scenegraph.document.dumping import block_yaml
+from scenegraph.document.patching import patched
+from scenegraph.document.scene_file import VERSION
+from scenegraph.document.spans import comments_in, read_spans
+from scenegraph.document.written import Entries, Text
 from scenegraph.files import replacing
 
 _GENERATED = ("checker", "studio")
 
 
-class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
-    def ignore_aliases(self, data: Any) -> bool:
-        return not isinstance(data, dict | list) or len(data) < 8
-
-
-def _represent_text(dumper: Any, text: str) -> Any:
-    """PyYAML quotes by the rules of YAML 1.1, which would leave text such as 1e3 to be read as a number."""
-    return dumper.represent_scalar("tag:yaml.org,2002:str", text, None if resolve_scalar(text) is text else "'")
-
-
-_Dumper.add_representer(str, _represent_text)
-
-
-def write_document(written: Any, path: Path) -> None:
-    """Images that came from Python go into PNG files beside it."""
+def write_document(written: Entries, path: Path) -> None:
+    """The text that it was read from keeps its comments and layout. Images from Python go into PNG files beside it."""
     images: dict[Path, bytes] = {}
     document = _portable(written, "", path.absolute(), images, {})
-    if path.suffix.lower() == ".json":
-        text = json.dumps(document, indent=1, ensure_ascii=False) + "\n"
-    else:
-        text = yaml.dump(
-            document, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120
-        )
+    original = "" if written.location is None else written.location.source.text
+    text = _as_json(document, original) if path.suffix.lower() == ".json" else _as_yaml(document, original)
     for file, data in (*images.items(), (path, text.encode())):
         with replacing(file) as scratch:
             scratch.write_bytes(data)
+
+
+def _as_yaml(document: dict[str, Any], original: str) -> str:
+    comments = []
+    if original and not _is_json(original):
+        if (text := patched(original, document, as_json=False)) is not None:
+            return text
+        comments = comments_in(original, read_spans(original), 0, len(original))
+    return "".join(f"{comment}\n" for comment in comments) + block_yaml({"version": VERSION} | document)
+
+
+def _as_json(document: dict[str, Any], original: str) -> str:
+    if _is_json(original) and (text := patched(original, document, as_json=True)) is not None:
+        return text
+    return json.dumps({"version": VERSION} | document, indent=1, ensure_ascii=False) + "\n"
+
+
+def _is_json(text: str) -> bool:
+    try:
+        return isinstance(json.loads(text), dict)
+    except (ValueError, RecursionError):
+        return False
 
 
 def _portable(value: Any, key: str, path: Path, images: dict[Path, bytes], done: dict[int, Any]) -> Any:
@@ -72,11 +79,11 @@ def _portable(value: Any, key: str, path: Path, images: dict[Path, bytes], done:
 
 
 def _rebased(name: str, old: Path, new: Path) -> str:
-    name = str(name).replace("\\", "/")
+    as_written, name = str(name), str(name).replace("\\", "/")
     if name.lower() in _GENERATED or Path(name).is_absolute():
-        return name
+        return as_written
     try:
         way = Path(os.path.relpath(old.resolve(), new.resolve()))
     except ValueError:  # another drive, on Windows
         way = old.resolve()
-    return name if way == Path() else f"{way.as_posix()}/{name}"
+    return as_written if way == Path() else f"{way.as_posix()}/{name}"
