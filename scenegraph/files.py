@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from scenegraph.hints import closest
+from scenegraph.hints import backslash_hint, closest
 from scenegraph.problems import Fault, Location, Source, error_at
 
 _BYTE_ORDER_MARKS = (
@@ -36,14 +36,19 @@ def decode_text(data: bytes) -> tuple[str, bool]:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             with suppress(UnicodeDecodeError):
-                return data.decode(encoding), False
-            return data.decode(encoding, "replace"), True
+                return _without_marks(data.decode(encoding)), False
+            return _without_marks(data.decode(encoding, "replace")), True
     if len(data) >= 4 and len(data) % 2 == 0 and (data[0] == 0) != (data[1] == 0) and data[:4].count(0) == 2:
         return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace"), False
     try:
         return data.decode("utf-8"), False
     except UnicodeDecodeError:
         return data.decode("cp1252", "replace"), True
+
+
+def _without_marks(text: str) -> str:
+    """An editor that took the byte-order mark for text has written it again after its own."""
+    return text.lstrip("\ufeff").removeprefix(codecs.BOM_UTF8.decode("cp1252"))
 
 
 def _folded(name: str) -> str:
@@ -75,7 +80,7 @@ class Files:
         if "://" in name:
             raise MissingFile(f"'{name}' is an address, and nothing is fetched from a network. Download it first.")
         if "\0" in name or not name.strip():
-            raise MissingFile(f"{name!r} is not a file name.")
+            raise MissingFile(f"{name!r} is not a file name.{backslash_hint(name)}")
         path = folder / name.replace("\\", "/")
         if path.drive.startswith(("//", "\\\\")) and path.drive != folder.drive:  # Windows would go to that host
             raise MissingFile(f"'{name}' is on another machine, and nothing is fetched from a network. Copy it first.")
@@ -86,6 +91,8 @@ class Files:
         respelled = self._respell(path)
         if self.permits(respelled) and self.is_file(respelled):
             return respelled
+        if hint := backslash_hint(name):
+            raise MissingFile(f"cannot find the file {str(name)!r}.{hint}")
         near = closest(path.name, self._names_in(path.parent)) if self.permits(path.parent) else None
         hint = f" Did you mean '{near}'?" if near and near != path.name else ""
         raise MissingFile(f"cannot find the file '{display_name(path)}'.{hint}")

@@ -3,11 +3,39 @@
 import difflib
 from collections.abc import Iterable
 
+BACKSLASHES = "In double quotes a backslash starts an escape, such as \\n or \\t. Write / in paths, even on Windows."
+_ESCAPED = frozenset("\0\a\b\t\n\v\f\r\x1b\x85\xa0\u2028\u2029")
 
-def closest(word: str, choices: Iterable[str]) -> str | None:
-    by_lower = {choice.lower(): choice for choice in choices}
-    matches = difflib.get_close_matches(word.lower()[:100], by_lower, 1, 0.65)
-    return by_lower[matches[0]] if matches else None
+
+def backslash_hint(file_name: str) -> str:
+    """For a name with characters that escapes give, as a Windows path in double quotes has."""
+    return "" if _ESCAPED.isdisjoint(file_name) else f" {BACKSLASHES}"
+
+
+def closest(word: str, choices: Iterable[str], aliases: Iterable[str] = ()) -> str | None:
+    """The choice that `word` misspells or abbreviates. An alias is a guess already, so it must match more nearly."""
+    word = word.lower()[:100]
+    ranked: list[tuple[int, int, str]] = []
+    for names, cutoff in ((choices, 0.65), (aliases, 0.75)):
+        by_lower = {name.lower(): name for name in names}
+        for match in difflib.get_close_matches(word, by_lower, 5, cutoff):
+            distance = _edit_distance(word, match)
+            is_typo = distance <= (max(len(word), len(match)) + 1) // 4
+            if is_typo or (names is choices and (word in match or match in word or distance <= len(word) // 3)):
+                ranked.append((distance, len(ranked), by_lower[match]))
+    return min(ranked)[2] if ranked else None
+
+
+def _edit_distance(a: str, b: str) -> int:
+    """Damerau and Levenshtein's: how many letters must be added, dropped, changed, or swapped with the next."""
+    rows = [list(range(len(b) + 1))]
+    for i, x in enumerate(a):
+        row = [i + 1]
+        for j, y in enumerate(b):
+            swap = rows[i - 1][j - 1] + 1 if i and j and x == b[j - 1] and y == a[i - 1] else i + j + 1
+            row.append(min(row[j] + 1, rows[i][j + 1] + 1, rows[i][j] + (x != y), swap))
+        rows.append(row)
+    return rows[-1][-1]
 
 
 def listing(words: Iterable[str], most: int = 12) -> str:

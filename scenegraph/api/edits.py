@@ -39,7 +39,7 @@ class EditLog:
         if restructured or any(value is None for value in written.values()):
             # Edits in between may rely on this one, so only the very last can give way.
             last = next(reversed(self._edits), None)
-            repeats = isinstance(last, tuple) and last[0] == name and "name" not in written
+            repeats = isinstance(last, tuple) and last[0] == name and written.keys().isdisjoint(("name", "add"))
             name = last if repeats else (name, next(self._numbers))
         self._edits.pop(name, None)
         self._keep(name, edit)
@@ -64,7 +64,8 @@ class EditLog:
 
     def _keep(self, name: Hashable, edit: Edit) -> None:
         self._edits[name] = edit
-        if len(edit.keys) == 1:
+        # A new `repeat` acts on the node's whole series, so it outlives the node.
+        if len(edit.keys) == 1 and edit.spec is not None and "repeat" not in edit.spec.written:
             self._on_node.setdefault(int(edit.keys[0]), set()).add(name)
 
 

@@ -5,6 +5,7 @@ from typing import Any, Unpack, overload
 
 import numpy as np
 
+from scenegraph.api.arguments import checked_time
 from scenegraph.api.keywords import NodeKeys, OverrideKeys, Repeat
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array, groups
@@ -34,12 +35,6 @@ _VECTOR_KEYS = frozenset(
     }
 )
 _NEVER_PER_NODE = frozenset({"vertices", "faces", "lines", "normals", "colors", "uvs", "file", "over", *TEXTURE_SLOTS})
-
-
-def checked_time(time: Any) -> float:
-    if not isinstance(time, int | float | np.number) or not np.isfinite(time):
-        raise SceneError(f"the time must be a finite number of seconds, not {time!r}.")
-    return float(time)
 
 
 class Handle:

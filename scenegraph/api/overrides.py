@@ -5,14 +5,14 @@ from typing import Any
 
 from scenegraph.document.nodes import NodeSpec
 from scenegraph.document.written import Entries, Text
-from scenegraph.expansion.placement import PART_KEYS, WHOLE_KEYS
+from scenegraph.expansion.placement import WHOLE_KEYS
 from scenegraph.expressions.compiler import is_extension
 from scenegraph.graph.references import find_all
 from scenegraph.graph.tree import Tree
 
 Change = tuple[str, Any]  # a path, and its new keys or None to remove the node
 _REMAKING_KEYS = frozenset({"use", "with", "model", "children", "repeat"})
-_PLACEMENT_KEYS = PART_KEYS | WHOLE_KEYS
+_CLEARING_KEYS = WHOLE_KEYS | {"rotate", "look_at", "up"}  # a value for one of these takes other keys away
 
 
 def joined_overrides(earlier: list[Any], changes: list[Change], tree: Tree) -> list[Entries]:
@@ -45,14 +45,17 @@ def _can_merge(old: Any, new: Any) -> bool:
     if old is None or "name" in old or "add" in new or ("use" in new and "with" not in new):
         return False
     keys = old.keys() | new.keys()
-    if old.keys() == new.keys():
-        return all((old[key] is None) == (new[key] is None) for key in keys & _PLACEMENT_KEYS)
-    return (
+    if any((old[key] is None) != (new[key] is None) for key in old.keys() & new.keys() & _CLEARING_KEYS):
+        return False
+    return old.keys() == new.keys() or (
         keys.isdisjoint({"repeat", "up"})
         and len(keys & {"add", *_REMAKING_KEYS}) <= 1
         and not any(first in keys and second in keys for first, second in NodeSpec.exclusive_keys)
-        and all(given[key] is not None for given in (old, new) for key in given.keys() & _PLACEMENT_KEYS)
     )
+
+
+def _series(path: str) -> str:
+    return path.rpartition("[")[0] if path.endswith("]") else path
 
 
 def _ancestors(path: str) -> list[str]:
@@ -78,7 +81,9 @@ class _History:
     def note_keys(self, reference: str, keys: Any, number: int) -> None:
         given = {"children"} if keys is None else set(keys)
         paths = [reference]
-        if reference not in self._exact_paths or "repeat" in given:
+        if "repeat" in given:  # it makes all the copies anew, even if it names one
+            paths += [self._tree.paths[row] for row in find_all(self._tree, _series(reference)).tolist()]
+        elif reference not in self._exact_paths:
             paths += [self._tree.paths[row] for row in find_all(self._tree, reference).tolist()]
         if len(paths) == 1 and reference not in self._exact_paths and reference != "/" and keys is not None:
             self._last_barrier = number  # its node has gone or has another name by now, so its reach is unknown

@@ -6,8 +6,9 @@ from typing import Any, Self, Unpack
 
 import numpy as np
 
+from scenegraph.api.arguments import checked_time
 from scenegraph.api.keywords import RenderKeys
-from scenegraph.api.nodes import Renderable, checked_time, state_of
+from scenegraph.api.nodes import Renderable, state_of
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array
 from scenegraph.graph.settings import Settings

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Unpack, overload
 
 import numpy as np
 
+from scenegraph.api.arguments import checked_path, checked_time, files_under
 from scenegraph.api.keywords import NodeKeys, Repeat
-from scenegraph.api.nodes import Node, Renderable, Selection, add_node, checked_time, node_at
+from scenegraph.api.nodes import Node, Renderable, Selection, add_node, node_at
 from scenegraph.api.opening import open_file
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array
@@ -16,7 +17,6 @@ from scenegraph.document.python_input import from_python
 from scenegraph.document.reader import read_bytes, read_text
 from scenegraph.document.written import plain
 from scenegraph.expansion.library import Library
-from scenegraph.files import Files
 from scenegraph.geometry.projection import Camera
 from scenegraph.graph.references import explain, find_all
 from scenegraph.posing.bounds import posed_triangles
@@ -59,9 +59,9 @@ class Scene(Renderable):
     ) -> None:
         if not isinstance(document, Mapping | None):
             raise SceneError("Scene() takes a dict. Use load() for a file, and loads() for YAML text.")
-        folder = Path(base_dir).absolute()
+        folder = checked_path(base_dir, "base_dir").absolute()
         self._state = SceneState.from_written(
-            from_python(document), folder, Library(Files(root)), params, seed, Report()
+            from_python(document), folder, Library(files_under(root)), params, seed, Report()
         )
 
     def __getitem__(self, reference: str) -> Node:
@@ -145,7 +145,7 @@ class Scene(Renderable):
         from scenegraph.api.saving import save
 
         with self._state.lock:
-            save(self._state, Path(path))
+            save(self._state, checked_path(path, "path"))
 
     def _repr_png_(self) -> bytes | None:
         from scenegraph.api.renderer import render
@@ -170,7 +170,7 @@ def scene_of(state: SceneState) -> Scene:
 
 
 def _unpickle(written: Any, folder: Path, root: Path | None) -> Scene:
-    return scene_of(SceneState.from_written(written, folder, Library(Files(root)), None, None, Report()))
+    return scene_of(SceneState.from_written(written, folder, Library(files_under(root)), None, None, Report()))
 
 
 def load(
@@ -185,7 +185,7 @@ def load(
 
     A model file becomes a scene of one node, with the given `up`, and a parameter for each joint of a robot.
     """
-    return scene_of(open_file(Path(path), Files(root), params, seed, up))
+    return scene_of(open_file(checked_path(path, "path"), files_under(root), params, seed, up))
 
 
 def loads(
@@ -197,7 +197,9 @@ def loads(
     root: PathLike | None = None,
 ) -> Scene:
     """Reads a scene from YAML text. Paths in it are relative to `base_dir`."""
+    if not isinstance(text, str | bytes):
+        raise SceneError("loads() takes YAML text. Use load() for a file, and Scene() for a dict.")
     report = Report()
     written = read_bytes(text, "<text>", report) if isinstance(text, bytes) else read_text(text, "<text>", report)
-    folder = Path(base_dir).absolute()
-    return scene_of(SceneState.from_written(written, folder, Library(Files(root)), params, seed, report))
+    folder = checked_path(base_dir, "base_dir").absolute()
+    return scene_of(SceneState.from_written(written, folder, Library(files_under(root)), params, seed, report))

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from scenegraph.api.arguments import checked_params, checked_seed
 from scenegraph.api.edits import Edit, EditLog, replay
 from scenegraph.arrays import Array
 from scenegraph.document.loading import Document, load_document
@@ -38,11 +39,9 @@ class SceneState:
         report: Report,
         edits: EditLog | None = None,
     ) -> None:
-        if seed is not None and not isinstance(seed, int | np.integer):
-            raise SceneError(f"the seed must be a whole number, not {seed!r}.")
         self.document, self.library = document, library
-        self.given_params: dict[str, Any] = dict(from_python(dict(params or {}), own_names=True))
-        self.given_seed = None if seed is None else int(seed)
+        self.given_params: dict[str, Any] = dict(from_python(checked_params(params), own_names=True))
+        self.given_seed = checked_seed(seed)
         self.edits = edits or EditLog()
         self.lock = threading.RLock()
         self.revision = 0  # counts every change
@@ -169,8 +168,9 @@ class SceneState:
         return self._settings[name]
 
     def reseeded(self, seed: Any) -> "SceneState":
-        if seed is None or seed == self.graph.seed:
+        if seed is None or (np.isscalar(seed) and seed == self.graph.seed):
             return self
+        seed = checked_seed(seed)
         if self._reseeded is None or self._reseeded[0] != seed:
             self._reseeded = seed, self.variant({}, seed)
         return self._reseeded[1]

@@ -5,8 +5,11 @@ from dataclasses import replace
 from itertools import product
 from typing import Any, Unpack
 
+import numpy as np
+
+from scenegraph.api.arguments import checked_time, wrong_argument
 from scenegraph.api.keywords import RenderKeys
-from scenegraph.api.nodes import checked_time, state_of
+from scenegraph.api.nodes import state_of
 from scenegraph.api.renderer import Renderer, shared_renderer
 from scenegraph.api.scene import Scene
 from scenegraph.batch.drawing import cameras_of, draw_frame, prepare, timeline_of
@@ -36,16 +39,24 @@ def frames(
     that, keeps the numbers alike between batches, and lets `seeds` be endless.
     """
     base, outputs = state_of(scene), checked_outputs(outputs)
+    if not isinstance(sweep, Mapping | None):
+        raise wrong_argument("'sweep'", "a dict with a list of values for each parameter", sweep)
+    if not isinstance(renderer, Renderer | None):
+        raise wrong_argument("'renderer'", "a Renderer", renderer)
+    if not isinstance(turntable, int | np.bool_ | None):
+        raise wrong_argument("'turntable'", "True or False", turntable)
     if time is not None and (turntable or settings.keys() & {"duration", "fps"}):
         raise SceneError("'time' picks one moment, so it cannot go with 'turntable', 'duration' or 'fps'.")
-    if seeds is not None and (not isinstance(seeds, Iterable) or "seed" in settings):
+    if seeds is not None and (not np.iterable(seeds) or "seed" in settings):
         raise SceneError("give either 'seed', a number, or 'seeds', such as range(100).")
     for name, values in (sweep or {}).items():
-        if isinstance(values, str) or not isinstance(values, Iterable):
+        if isinstance(values, str) or not np.iterable(values):
             raise SceneError(f"'{name}' needs a list of values, not {values!r}.")
     mixes, own_seed = list(combinations(sweep or {})), settings.pop("seed", None)
-    all_cameras = settings.get("camera") == "all" and bool(settings.pop("camera"))
-    options = DrawOptions(dict(settings), checked_time(time or 0), time is None, turntable, all_cameras)
+    all_cameras = str(settings.get("camera")) == "all" and bool(settings.pop("camera"))
+    options = DrawOptions(
+        dict(settings), checked_time(0 if time is None else time), time is None, bool(turntable), all_cameras
+    )
     has_numbers = base.settings(settings).labels is not None
 
     def variants() -> Iterator[tuple[dict[str, Any], int | None]]:

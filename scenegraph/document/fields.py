@@ -42,8 +42,11 @@ class Rule:
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         def validate(written: Any, info: "ValidationInfo[ValidationContext]") -> Any:
+            validation = info.context
+            if isinstance(written, int | float | None):  # a number does not know its place
+                validation.field_name = info.field_name
             try:
-                return self.read(written, info.context)
+                return self.read(written, validation)
             except Fault as fault:
                 raise ValueError(fault) from None
 
@@ -110,7 +113,7 @@ class Words(Rule):
 
 
 def word_hint(word: str, choices: Any, synonyms: dict[str, str]) -> str:
-    near = closest(word, [*choices, *synonyms])
+    near = closest(word, choices, synonyms)
     return f" Did you mean '{synonyms.get(near, near)}'?" if near else suggest(word, choices)
 
 
@@ -125,7 +128,7 @@ class AnyText(Rule):
 
     def read(self, written: Any, validation: ValidationContext) -> Text:
         if isinstance(written, int | float):
-            written = str(written).lower()
+            written = text_at(str(written).lower(), validation.place_of(written))
         if not isinstance(written, str) or not written:
             raise ValueFault("needs text.")
         text = written if isinstance(written, Text) else Text(written)

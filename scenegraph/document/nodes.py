@@ -26,12 +26,13 @@ from scenegraph.document.fields import (
 )
 from scenegraph.document.lights import LIGHTS
 from scenegraph.document.materials import MaterialChoice
-from scenegraph.document.meshes import MeshChoice
+from scenegraph.document.meshes import SHAPES, MeshChoice
 from scenegraph.document.models import ModelSpec
 from scenegraph.document.spec import Spec, key
 from scenegraph.document.written import Entries
 from scenegraph.expressions.kinds import whole_number
 
+_CONTENTS = {"light": LIGHTS, "camera": CAMERAS, "mesh": SHAPES}
 _THREE: Schema = {"type": "array", "minItems": 3, "maxItems": 3}
 _ROTATION: Schema = {
     "anyOf": [
@@ -130,6 +131,15 @@ def as_list(written: Any) -> Any:
     return written if isinstance(written, list) else [written]
 
 
+def _keys_of(content: str, node: Entries) -> frozenset[str]:
+    """The keys of the light, camera or shape that a node holds, if it does."""
+    if (written := node.get(content)) is None:
+        return frozenset()
+    union = _CONTENTS[content]
+    spec = union.specs.get(str(written.get("type", union.default) if isinstance(written, dict) else written).lower())
+    return frozenset() if spec is None else spec.known_keys
+
+
 class NodeSpec(Spec):
     """A place in the hierarchy, and what it holds. Its local matrix is `T · R · S`."""
 
@@ -137,7 +147,7 @@ class NodeSpec(Spec):
     synonyms: ClassVar = _TRANSFORM_WORDS | {
         "id": "name", "geometry": "mesh", "shape": "mesh", "type": "mesh", "file": "model", "target": "look_at",
         "prefab": "use", "instance": "use", "params": "with", "args": "with", "nodes": "children", "count": "repeat",
-        "class": "label", "category": "label", "hidden": "visible", "shadows": "cast_shadow",
+        "class": "label", "category": "label", "shadows": "cast_shadow",
     }  # fmt: skip
     key_advice: ClassVar = _TRANSFORM_ADVICE | {
         "color": "Did you mean 'material'? It takes a colour.", "colour": "Did you mean 'material'? It takes a colour.",
@@ -145,6 +155,7 @@ class NodeSpec(Spec):
         "radius": "It goes inside 'mesh': {type: sphere, radius: 2}.", "opacity": "It goes inside 'material'.",
         "texture": "It goes inside 'material'.", "fov": "It goes inside 'camera'.",
         "intensity": "It goes inside 'light'.", "joints": "It goes inside 'model'.",
+        "hidden": "Write 'visible: false' to hide a node.",
         "parent": "List the node under its parent's 'children'.",
     }  # fmt: skip
     exclusive_keys = (
@@ -189,6 +200,10 @@ class NodeSpec(Spec):
         advice = cls.advice(unknown)
         if empty := [key for key in ("mesh", "light", "camera", "material", "model") if entries.get(key, ...) is None]:
             return f"If it belongs to '{empty[0]}', indent it further."
+        if unknown != "type" and (holder := next((k for k in _CONTENTS if unknown in _keys_of(k, entries)), None)):
+            return f"It goes inside '{holder}'."
+        if unknown == "type" and str(entries[unknown]).lower() not in {*SHAPES.specs, *SHAPES.synonyms}:
+            return "A node has no type. It holds a 'mesh', a 'model', a 'light' or a 'camera'."
         return f"{advice} A prefab's parameter goes under 'with'." if "use" in entries else advice
 
     @classmethod

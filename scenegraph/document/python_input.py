@@ -1,5 +1,6 @@
 """Copies what a Python caller gives into the types that the YAML reader gives."""
 
+import math
 import os
 import sys
 from collections.abc import Mapping
@@ -27,10 +28,12 @@ def from_python(value: Any, own_names: bool = False) -> Any:
 
 def _convert(value: Any, seen: dict[int, tuple[Any, int, Any]], depth: int, own_names: bool) -> tuple[Any, int]:
     """Also counts the values, with shared ones as often as they are used."""
+    if type(value) is int and value.bit_length() > 1000:  # no float holds it
+        return math.inf if value > 0 else -math.inf, 1
     if value is None or type(value) in (int, float, bool) or isinstance(value, PerNode | Image):
         return value, 1
     if isinstance(value, str | os.PathLike):
-        return Text(os.fspath(value)), 1
+        return Text(os.fsdecode(value)), 1
     if not isinstance(value, Mapping | list | tuple | range):
         return _convert_foreign(value), 1
     if id(value) not in seen:

@@ -113,6 +113,7 @@ class _Reader:
 
     def read(self, events: Iterator[Any]) -> Any:
         documents, source = Items(), self.source
+        documents.location = Location(source)
         stack = [_Open(documents, None, False)]
         for event in events:
             kind, start = type(event), event.start_mark
@@ -145,6 +146,8 @@ class _Reader:
             raise error_at(
                 where(documents[1]) or Location(self.source), "a scene is one YAML document. Remove the '---'."
             )
+        if documents and isinstance(documents[0], int | float):
+            return text_at(str(documents[0]), Location(source, 1))
         return documents[0] if documents else Entries((), Location(source))
 
     def _rest_of_line(self, event: Any) -> str:
@@ -220,6 +223,9 @@ class _Reader:
             parent.height = height
         container = parent.value
         if type(container) is Items:
+            if not isinstance(value, Text | Items | Entries) and place.line != parent.value.location.line:
+                container.places = container.places or {}
+                container.places[len(container)] = place
             container.append(value)
         elif parent.key is _NO_KEY:
             if isinstance(value, list | dict):

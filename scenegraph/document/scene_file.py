@@ -23,7 +23,7 @@ from scenegraph.document.settings import RenderSpec
 from scenegraph.document.spec import Spec, ValidationContext, key
 from scenegraph.document.written import Entries
 from scenegraph.expressions.compiler import is_extension
-from scenegraph.problems import ValueFault, error_at
+from scenegraph.problems import ValueFault, error_at, where
 
 VERSION = 1
 SCENE_SUFFIXES = (".yaml", ".yml", ".json")
@@ -72,7 +72,7 @@ class OverridesRule(Rule):
             for reference, keys in changes.items():
                 if keys is None or is_extension(reference):  # a note is kept only to warn if it names a node
                     overrides.append((reference, None))
-                elif (spec := OverrideSpec.read(keys, validation)) is not None:
+                elif (spec := OverrideSpec.read(keys, validation, where(reference))) is not None:
                     overrides.append((reference, spec))
         return overrides
 

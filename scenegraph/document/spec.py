@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
-from scenegraph.document.written import Entries
+from scenegraph.document.written import Entries, Items
 from scenegraph.expressions.compiler import is_extension, sentence, without_extensions
 from scenegraph.hints import closest, listing
 from scenegraph.problems import AlreadyReported, Location, Report, ValueFault, where
@@ -26,6 +26,20 @@ class ValidationContext:
     report: Report
     folder: Path
     done: dict[tuple[type, int], tuple[Any, Any]] = field(default_factory=dict)
+    entries: Entries = field(default_factory=Entries)  # the innermost mapping that is being validated
+    field_name: str | None = None  # its key that last held a number
+
+    def place_of(self, written: Any) -> Location | None:
+        """Where the value at hand stands, even if it is a number."""
+        if not isinstance(written, int | float | None):
+            return where(written)
+        name = (self.field_name or "").rstrip("_")
+        holder = self.entries.get(name)
+        if isinstance(holder, Entries):
+            return holder.place_of(next((inner for inner, value in holder.items() if value is written), ""))
+        if isinstance(holder, Items):
+            return holder.place_of(next((k for k, value in enumerate(holder) if value is written), -1))
+        return self.entries.place_of(name)
 
 
 def key(description: str, default: Any = None, *, shown: Any = None, alias: str | None = None) -> Any:
@@ -67,13 +81,13 @@ class Spec(BaseModel):
         }
 
     @classmethod
-    def read(cls, written: Any, validation: ValidationContext) -> Self | None:
+    def read(cls, written: Any, validation: ValidationContext, place: Location | None = None) -> Self | None:
         try:
             return cls.model_validate(written, context=validation)
         except ValidationError as error:
             cause = error.errors()[0].get("ctx", {}).get("error")
             if not isinstance(cause, AlreadyReported):
-                validation.report.add(where(written), f"this {cls.noun} {cause}")
+                validation.report.add(where(written) or place, f"this {cls.noun} {cause}")
             return None
 
     @classmethod
@@ -91,8 +105,9 @@ class Spec(BaseModel):
             return "A colon needs a space after it."
         word = unknown.lower().replace("-", "_").replace(" ", "_")
         choices = sorted(cls.known_keys)
-        if (near := closest(word, [*choices, *cls.synonyms, *cls.key_advice])) is not None:
-            return cls.key_advice.get(near) or cls.suggestion(cls.synonyms.get(near, near))
+        near = closest(word, choices, [*cls.synonyms, *cls.key_advice])
+        if near and (advice := cls.key_advice.get(near) or cls.suggestion(cls.synonyms.get(near, near))):
+            return advice
         if word.isdigit():
             return "If a comma marks a fraction here, write a point: 1.5."
         return f"Its keys are: {listing(choices, 24)}."
@@ -123,9 +138,14 @@ class Spec(BaseModel):
             if not isinstance(entries, dict):
                 raise ValueError(ValueFault(cls.not_a_mapping(entries)))
             if not isinstance(entries, Entries):
-                entries = Entries(entries, where(written))
-            spec = cls._validate_entries(entries, handler, validation.report)
-            validation.done[cls, id(written)] = spec, written
+                entries = Entries(entries, validation.place_of(written))
+            outer, validation.entries = validation.entries, entries
+            try:
+                spec = cls._validate_entries(entries, handler, validation.report)
+            finally:
+                validation.entries = outer
+            if not isinstance(written, int | float | None):  # equal numbers may be one object, wherever they stand
+                validation.done[cls, id(written)] = spec, written
         if spec is None:
             raise AlreadyReported
         return spec
@@ -185,11 +205,13 @@ class Spec(BaseModel):
             cause = cause.args[0]
         place = where(detail["input"]) or entries.place_of(name)
         container = valid.get(name)
-        if inner and isinstance(container, dict):
-            place = entries[name].place_of(inner[0])
+        if inner and isinstance(container, dict) and inner[0] in container:
+            place = entries[name].place_of(inner[0]) or place
             valid[name] = {k: v for k, v in container.items() if k != inner[0]}
             name = f"{name}.{inner[0]}"
         elif inner and isinstance(container, list):
+            if isinstance(entries[name], Items):
+                place = where(detail["input"]) or entries[name].place_of(inner[0]) or place
             valid[name] = container[: inner[0]] + container[inner[0] + 1 :]
         else:
             valid.pop(name, None)

@@ -3,6 +3,7 @@
 import re
 
 from scenegraph.assets.colors import HEX_COLOR
+from scenegraph.hints import BACKSLASHES
 from scenegraph.problems import Location, SceneError, Source, error_at
 
 QUOTE_COLOR = 'YAML takes an unquoted # for a comment. Put the colour in quotes: "{}"'
@@ -12,6 +13,7 @@ QUOTE_EXPRESSION = (
     "Put an expression in quotes if it starts with [, or holds a comma, bracket or brace while inside [ ] or { }."
 )
 _QUOTED = re.compile(r""""[^"]*"|'[^']*'""")
+_ESCAPED_CLOSING_QUOTE = re.compile(r'^[^"#]*"[^"]*[^"\\]\\"(?=[\]} ]*(,|#|$))')
 _LATE_CAUSES = (
     (rf"(?i)(?<=[:,\[] ){HEX_COLOR.pattern}|(?<=\[){HEX_COLOR.pattern}", QUOTE_COLOR),
     (r"^ *(//|/\*)", "a comment starts with #."),
@@ -31,7 +33,6 @@ _CAUSES = (
     (r"(?<![:\w])\w+:[\[{\w]", "a colon needs a space after it."),
 )
 _PARSER_WORDS = (
-    ("unknown escape|hexdecimal|hexadecimal", "In double quotes a backslash starts an escape. Use / in paths."),
     ("mapping values are not allowed", "Check the indenting, and put text that holds ': ' in quotes."),
     ("expected ',' or", f"A comma or a closing bracket is missing. {QUOTE_EXPRESSION}"),
     ("expected ':'", "Write each entry as 'key: value'."),
@@ -50,6 +51,13 @@ def explain_syntax_error(error: Exception, source: Source) -> SceneError:
     # In a bracket or a quote, the cause may lie anywhere since it opened.
     opened = context is not None and "block" not in str(getattr(error, "context", ""))
     first = min(context.line, last) if context is not None and opened else last
+    if re.search("escape|hexdecimal|hexadecimal", problem):
+        return error_at(Location(source, last + 1, mark.column + 1), f"YAML cannot read this text. {BACKSLASHES}")
+    for number in range(last, max(last - 50, -1), -1):
+        if found := _ESCAPED_CLOSING_QUOTE.search(source.lines[number][:1000]):
+            return error_at(
+                Location(source, number + 1, found.end() - 1, 2), f"this quote is not closed. {BACKSLASHES}"
+            )
     # What YAML took for a comment, or for the start of a long text, shows as a fault only on a later line.
     before = [k for k in range(last - 1, max(last - 50, -1), -1) if source.lines[k].strip()][:2]
     for number in [last, *range(first, min(last, first + 50)), *before]:

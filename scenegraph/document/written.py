@@ -21,7 +21,13 @@ class Text(str):
 
 
 class Items(list[Any]):
+    """`places` locates the items that cannot remember a place, in a list of several lines."""
+
     location: Location | None = None
+    places: dict[int, Location] | None = None
+
+    def place_of(self, index: int) -> Location | None:
+        return (self.places or {}).get(index) or self.location
 
 
 class Entries(dict[str, Any]):

@@ -74,6 +74,8 @@ def literal(written: Any, kind: Kind) -> Term:
     if packed.dtype == bool and not kind.boolean:
         raise ValueFault(f"needs {kind.wants}, not true or false.")
     if mistake := kind.fault(value):
+        if kind.color and type(written) is int and 255 < written <= 999_999:
+            raise ValueFault(f'needs a colour, not the number {written}. For hex digits, write "#{written:06}".')
         raise mistake
     return Term(value)
 

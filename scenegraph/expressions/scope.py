@@ -96,5 +96,7 @@ class Scope:
             return " It exists only in a node with 'repeat' and its descendants; a prefab gets it through 'with'."
         if name in ALL_FUNCTIONS:
             return f" It is a function: write {name}(...)."
-        near = closest(name, [*known, *BUILT_IN]) or _OTHER_NAMES.get(name) or closest(name, color_names())
+        near = closest(name, [*known, *BUILT_IN], color_names())
+        if near is None and (other := _OTHER_NAMES.get(name)) and other in self:
+            near = other
         return f" Did you mean '{near}'?" if near else f" The names here are: {listing([*known, *BUILT_IN])}."

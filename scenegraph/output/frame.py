@@ -22,10 +22,12 @@ OUTPUTS = ("color", "depth", "normal", "id", "label")
 
 
 def checked_outputs(outputs: Any) -> tuple[str, ...]:
-    names = tuple(name.strip() for name in outputs.split(",")) if isinstance(outputs, str) else tuple(outputs)
+    if isinstance(outputs, str):
+        outputs = [name.strip() for name in outputs.split(",")]
+    names = tuple(map(str, outputs if np.iterable(outputs) else [outputs]))
     for name in names or ("",):
         if name not in OUTPUTS:
-            raise SceneError(f"unknown output '{name}'.{suggest(str(name), OUTPUTS)}")
+            raise SceneError(f"unknown output '{name}'.{suggest(name, OUTPUTS)}")
     return names
 
 
@@ -110,6 +112,8 @@ class Frame:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the colour picture as PNG, JPEG, WebP or GIF. The file appears whole or not at all."""
+        if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+            raise SceneError(f"'path' must be a path, as text or a Path, not {type(path).__name__}.")
         write_picture(self.color, Path(path))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:

@@ -260,3 +260,60 @@ def test_any_change_to_a_value_gives_a_scene_or_a_scene_error(seed):
     for container, key in draw.sample(slots, 2):
         container[key] = draw.choice(JUNK)
     survives(lambda: sg.Scene(document, SCENES))
+
+
+@pytest.mark.parametrize(
+    ("node", "words"),
+    [
+        ("material: 112233", '"#112233"'),
+        ("material: 001122", '"#001122"'),
+        ("repeat: -1", "whole number"),
+        ("use: 5", "unknown prefab"),
+        ("model: 5", "mapping"),
+        ("children: [\n      5]", "mapping"),
+        ("light: {type: point, attenuation: -1}", "from 0 up"),
+        ('model: "C:\\new\\table.obj"', "backslash"),
+        ('model: "C:\\Users\\me\\a.obj"', "backslash"),
+        ('model: "parts\\0.obj"', "backslash"),
+        ('model: {file: a.urdf, packages: "C:\\ros\\"}', "backslash"),
+        ('material: {texture: "art\\bark.png"}', "backslash"),
+    ],
+)
+def test_a_fault_has_its_line(node, words):
+    with pytest.raises(sg.SceneError, match=words) as caught:
+        sg.loads(f"nodes:\n  - mesh: box\n    {node}\n  - mesh: cone\n")
+    assert [(p.file, p.line) for p in caught.value.problems] == [("<text>", 3 + node.count("\n"))]
+
+
+@pytest.mark.parametrize("text", ["materials:\n  a: 1\n  b: 7", "materials:\n  a: 1\n  b:", "overrides:\n  a:\n  b: 7"])
+def test_a_bare_number_in_a_section_has_its_line(text):
+    with pytest.raises(sg.SceneError) as caught:
+        sg.loads(f"{text}\nnodes: [{{name: a}}]")
+    assert [problem.line for problem in caught.value.problems] == [3]
+
+
+@pytest.mark.parametrize(
+    ("node", "advice"),
+    [
+        ("{text: hello}", "Its keys are"),
+        ("{textur: a.png}", "inside 'material'"),
+        ("{postion: [1, 2, 3]}", "Did you mean 'translate'"),
+        ("{rot: [1, 2, 3]}", "Did you mean 'rotate'"),
+        ("{light: point, shadows: true}", "inside 'light'"),
+        ("{light: point, color: red}", "inside 'light'"),
+        ("{mesh: cone, height: 2}", "inside 'mesh'"),
+        ("{type: camera}", "A node has no type"),
+        ("{mesh: {type: sphere, width: 2}}", "belongs to type box"),
+        ("{scale: index}", "The names here are"),
+    ],
+)
+def test_advice_is_true(node, advice):
+    with pytest.raises(sg.SceneError, match=advice):
+        sg.loads(f"nodes: [{node}]")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("start", ["\ufeff", "\ufeff\ufeff", "\ufeffï»¿"])
+def test_marks_and_idle_tabs_are_no_mistake(start, encoding):
+    text = f"{start}nodes:\r\n  - mesh: box\r\n \t\r\n\t# a remark\n  - mesh: cone\n\t"
+    assert sg.loads(text.encode(encoding)).paths() == ["/box", "/cone"]
