@@ -40,7 +40,7 @@ def check_names(outputs: Callable[[], Iterator[Path]], inputs: Iterable[Path], c
         hashes.append(hash(folded))
 
     ordered = np.sort(hashes)
-    repeated = set(np.unique(ordered[1:][ordered[1:] == ordered[:-1]]).tolist())
+    repeated = set(map(int, ordered[1:][ordered[1:] == ordered[:-1]]))  # np.unique would import numpy.ma
     spellings: dict[str, set[str]] = {}
     ignores_case = cache(_ignores_case)
     for path in outputs() if repeated else ():
