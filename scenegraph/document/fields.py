@@ -22,7 +22,7 @@ KEYFRAMES_SCHEMA: Schema = {"refers_to": "Keyframes"}
 TEMPLATE_SCHEMA: Schema = {"type": "string", "pattern": r"\$\{"}
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Value:
     """A number, vector, colour or true/false. Plain numbers are checked at once and have their `term`."""
 
@@ -43,8 +43,7 @@ class Rule:
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         def validate(written: Any, info: "ValidationInfo[ValidationContext]") -> Any:
             validation = info.context
-            if isinstance(written, int | float | None):  # a number does not know its place
-                validation.field_name = info.field_name
+            validation.field_name = info.field_name
             try:
                 return self.read(written, validation)
             except Fault as fault:

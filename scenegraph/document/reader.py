@@ -28,6 +28,7 @@ PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 LINE_BREAK = re.compile("\r\n|[\n\r\x85\u2028\u2029]")
 _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
+_DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+")
 _BASED = re.compile(r"0x[0-9a-fA-F]{1,200}|0o[0-7]{1,200}")
 SURROGATE_PAIR = re.compile(r"\\u(d[89ab][0-9a-f]{2})\\u(d[c-f][0-9a-f]{2})", re.IGNORECASE)
 _IDLE_INDENT = re.compile(r"(?<![^\r\n]) *\t[ \t]*+(?![^#\r\n])")
@@ -45,6 +46,7 @@ _WORDS |= {
 _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("int", "float", "bool", "null", "map", "seq")}
 _TEXT_TAGS = ("!", "tag:yaml.org,2002:str")
 _NO_KEY = Text()
+_LOCATED = (Text, Items, Entries)
 
 
 def resolve_scalar(text: str) -> Any:
@@ -91,6 +93,10 @@ def _join_surrogates(match: re.Match[str]) -> str:
     return f"\\U{ord(bytes.fromhex(match[1] + match[2]).decode('utf-16-be')):08x}"
 
 
+def _is_bare_decimal(event: Any) -> bool:
+    return not (event.style or event.tag or event.anchor) and _DECIMAL.fullmatch(event.value) is not None
+
+
 @dataclass(slots=True)
 class _Open:
     """A list or mapping that is being read. `size` and `height` count through aliases."""
@@ -101,6 +107,7 @@ class _Open:
     key: Any = _NO_KEY
     size: int = 1
     height: int = 0
+    row_line: int = -1  # the line that a list starts on
 
 
 class _Reader:
@@ -116,18 +123,25 @@ class _Reader:
         documents.location = Location(source)
         stack = [_Open(documents, None, False)]
         for event in events:
-            kind, start = type(event), event.start_mark
+            kind, start, parent = type(event), event.start_mark, stack[-1]
+            if kind is yaml.ScalarEvent and parent.row_line == start.line and _is_bare_decimal(event):
+                parent.value.append(float(event.value))  # most of a large file, and it needs no place of its own
+                parent.size += 1
+                continue
             place = tuple.__new__(
                 Location, (source, start.line + 1, start.column + 1, event.end_mark.column - start.column)
             )
             size, height, anchor = 1, 0, None
             if kind is yaml.ScalarEvent:
-                value, anchor = self._scalar(event, place, stack[-1], events), event.anchor
+                value, anchor = self._scalar(event, place, parent, events), event.anchor
             elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
-                self._check_tag(event, place)
+                if event.tag:
+                    self._check_tag(event, place)
                 value = Entries() if kind is yaml.MappingStartEvent else Items()
                 value.location = place
                 stack.append(_Open(value, event.anchor, bool(event.flow_style)))
+                if kind is yaml.SequenceStartEvent:
+                    stack[-1].row_line = start.line
                 if len(stack) > MAX_NESTING:
                     raise error_at(place, TOO_DEEP)
                 continue
@@ -155,7 +169,7 @@ class _Reader:
         return self.source.lines[end.line][end.column : end.column + 200] if end.line < len(self.source.lines) else ""
 
     def _check_tag(self, event: Any, place: Location) -> None:
-        if event.tag and event.tag not in _PLAIN_TAGS and event.tag not in _TEXT_TAGS:
+        if event.tag not in _PLAIN_TAGS and event.tag not in _TEXT_TAGS:
             hint = " To use another file, list it under 'include'." if "include" in event.tag else ""
             self.report.add(place, f"the YAML tag '{event.tag}' means nothing in a scene. Remove it.{hint}")
 
@@ -171,7 +185,12 @@ class _Reader:
             if color := HEX_COLOR.fullmatch(self._rest_of_line(event).strip().partition(" ")[0]):
                 self.report.add(place._replace(width=len(color[0]) + 1), QUOTE_COLOR.format(color[0]))
                 return text_at(color[0], place)
-        elif parent.flow and text.count("(") > text.count(")") and self._rest_of_line(event).lstrip().startswith(","):
+        elif (
+            parent.flow
+            and "(" in text
+            and text.count("(") > text.count(")")
+            and self._rest_of_line(event).lstrip().startswith(",")
+        ):
             return self._rejoin(text, place, parent, events)
         value = resolve_scalar(text)
         return text_at(text, place) if value is text else value
@@ -223,12 +242,12 @@ class _Reader:
             parent.height = height
         container = parent.value
         if type(container) is Items:
-            if not isinstance(value, Text | Items | Entries) and place.line != parent.value.location.line:
+            if not isinstance(value, _LOCATED) and place.line != parent.value.location.line:
                 container.places = container.places or {}
                 container.places[len(container)] = place
             container.append(value)
         elif parent.key is _NO_KEY:
-            if isinstance(value, list | dict):
+            if isinstance(value, (list, dict)):
                 raise error_at(where(value), f"a key must be text. {QUOTE_EXPRESSION}")
             parent.key = value if type(value) is Text else text_at(str(value), place)
         else:
@@ -238,13 +257,14 @@ class _Reader:
                 self.report.add(key.location, f"the key '{key}' is repeated; it first stands on line {first.line}.")
                 return
             container[key] = value
-            if not isinstance(value, Text | Items | Entries):
+            if not isinstance(value, _LOCATED):
                 container.places[key] = place
 
     def _close(self, closed: _Open, event: Any) -> Any:
         value, end = closed.value, event.end_mark
         if closed.flow and end.line + 1 == value.location.line:
-            value.location = value.location._replace(width=end.column + 1 - value.location.column)
+            source, line, column, _ = value.location
+            value.location = tuple.__new__(Location, (source, line, column, end.column + 1 - column))
         if type(value) is Entries:
             value.end = (end.line + 1, end.column + 1)
             if "<<" in value:

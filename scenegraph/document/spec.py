@@ -27,7 +27,7 @@ class ValidationContext:
     folder: Path
     done: dict[tuple[type, int], tuple[Any, Any]] = field(default_factory=dict)
     entries: Entries = field(default_factory=Entries)  # the innermost mapping that is being validated
-    field_name: str | None = None  # its key that last held a number
+    field_name: str | None = None  # the key of it that is being validated
 
     def place_of(self, written: Any) -> Location | None:
         """Where the value at hand stands, even if it is a number."""
@@ -123,6 +123,10 @@ class Spec(BaseModel):
 
     def place(self, name: str | None = None) -> Location | None:
         return self.written.location if name is None else self.written.place_of(name)
+
+    def without(self, names: set[str]) -> Self:
+        """As if these fields had been left out."""
+        return self.model_copy(update=dict.fromkeys(names)) if names else self
 
     def check(self, fault: Callable[[str, str], None]) -> None:
         """Reports what involves several keys, as `fault(key, message)`."""

@@ -21,7 +21,7 @@ from scenegraph.graph.tree import Tree
 from scenegraph.problems import AlreadyReported, Fault, Location, Report, SceneError, where
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Copies:
     """Some rows of the tree, with the scope that has a row for each."""
 

@@ -25,6 +25,8 @@ from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import ROOT
 from scenegraph.problems import Report, warn, where
 
+_MANY_NODES = 32
+
 
 class Graph:
     """Faults gather in `report` until `finalize` raises them."""
@@ -98,11 +100,21 @@ class Graph:
         context.report.absorb_unconditional(dry_run.report)
 
 
+def _has_many(specs: list[NodeSpec]) -> bool:
+    """Whether so many nodes are written out that making them together pays."""
+    pending = specs[:_MANY_NODES]
+    for spec in pending:
+        if len(pending) >= _MANY_NODES:
+            return True
+        pending += (spec.children or [])[:_MANY_NODES]
+    return False
+
+
 def _expand(context: Context, specs: list[NodeSpec]) -> None:
     incomplete, context.incomplete = context.incomplete, True
     with context.reporting(None):
         check_size(context, specs, 1)
         context.incomplete = incomplete
-        expander = Expander(context)
+        expander = Expander(context, stacking=not context.dry_run and _has_many(specs))
         expander.attach([ChildGroup(specs, Copies(ROOT, context.scope))], Siblings())
         expander.finish()

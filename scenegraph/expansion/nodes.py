@@ -21,6 +21,7 @@ from scenegraph.expansion.meshes import set_mesh
 from scenegraph.expansion.models import attach_model, check_room, models_of, pose_model
 from scenegraph.expansion.placement import place
 from scenegraph.expansion.siblings import Siblings, plain_name
+from scenegraph.expansion.stacking import Stack
 from scenegraph.expansion.variables import bind_lets, prefab_scope
 from scenegraph.expressions.compiler import NOT_IN_TIME, Compiler, extension_hint
 from scenegraph.expressions.operations import item_getter, length_of
@@ -33,10 +34,11 @@ from scenegraph.hints import suggest
 from scenegraph.problems import AlreadyReported, Fault, UnconditionalFault, ValueFault, error_at, where
 
 _DRAWS = re.compile(r"\b(random|normal|choice)\s*\(")
+_HIERARCHY_KEYS = frozenset({"name", "children", "use", "with_"})
 _NAME_SOURCES = ("use", "mesh", "model")
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Origin:
     """How some rows were made, kept for later edits. The column `slot` gives each one's row in `scope`.
 
@@ -49,7 +51,7 @@ class Origin:
     note: str = ""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class ChildGroup:
     """Written nodes to put under each of some parents."""
 
@@ -61,8 +63,12 @@ class ChildGroup:
 
 
 class Expander:
-    def __init__(self, context: Context) -> None:
+    """With `stacking`, nodes that have one row each wait to be made together, and `attach` does not give their rows."""
+
+    def __init__(self, context: Context, stacking: bool = False) -> None:
         self.context = context
+        self._stacking = stacking
+        self._unmade: list[tuple[ChildGroup, NodeSpec, str]] = []
         self._waiting: deque[tuple[Copies, Origin]] = deque()
 
     def attach(self, child_groups: list[ChildGroup], siblings: Siblings) -> list[Array]:
@@ -80,6 +86,9 @@ class Expander:
                     refused.add(k)
         made = []
         for k, (child_group, spec) in enumerate(members):
+            if self._stacking and k not in refused and self._defer(child_group, spec, siblings):
+                continue
+            self._make_deferred()
             context.note = child_group.note
             rows = None
             with context.reporting(spec.place("repeat")):
@@ -91,9 +100,51 @@ class Expander:
 
     def finish(self) -> None:
         """Makes all the descendants that are still to be made."""
-        while self._waiting:
-            copies, origin = self._waiting.popleft()
-            self.descend(copies, origin, origin.spec.children or [], origin.spec.use, origin.spec.model)
+        while self._waiting or self._unmade:
+            while self._waiting:
+                copies, origin = self._waiting.popleft()
+                self.descend(copies, origin, origin.spec.children or [], origin.spec.use, origin.spec.model)
+            self._make_deferred()
+
+    def _defer(self, child_group: ChildGroup, spec: NodeSpec, siblings: Siblings) -> bool:
+        """Takes on a node that will have one row and a fixed name."""
+        tree, parents = self.context.tree, child_group.parents.rows
+        name = _automatic_name(spec) if spec.name is None else spec.name
+        if spec.repeat is not None or spec.faulty or len(parents) > 1 or "${" in name:
+            return False
+        if tree["level"][parents[0]] >= limits.NODE_LEVELS or tree.count + len(self._unmade) >= limits.NODES:
+            return False
+        if spec.name is None:
+            name = siblings.numbered(self._trimmed(spec, name))
+        self._unmade.append((child_group, spec, str(name)))
+        return True
+
+    def _make_deferred(self) -> None:
+        """It runs before any other row is made, so that nodes get the ids that they would get one by one."""
+        if not self._unmade:
+            return
+        context, tree, note = self.context, self.context.tree, self.context.note
+        (child_groups, specs, names), self._unmade = zip(*self._unmade, strict=True), []
+        outers = [group.parents.scope for group in child_groups]
+        keys = hash_combine(np.concatenate([outer.keys for outer in outers]), name_hashes(objects(names)))
+        parents = np.concatenate([group.parents.rows for group in child_groups])
+        rows = tree.attach_each(parents, objects(names), keys, np.array([group.maker for group in child_groups]))
+        scopes = [outer.inner(key) for outer, key in zip(outers, keys[:, None], strict=True)]
+        origins = [Origin(specs[k], scopes[k], group.prefabs, group.note) for k, group in enumerate(child_groups)]
+        tree.put_each("origin", rows, origins)
+        tree.column("slot", (), np.intp)
+        stack = Stack(context, rows, specs, scopes)
+        stack.configure()
+        is_final = not context.document.main.overrides
+        for row, parent, origin, pending in zip(rows[:, None], parents.tolist(), origins, stack.pending, strict=True):
+            spec, copies = origin.spec, Copies(row, origin.scope)
+            if not pending <= _HIERARCHY_KEYS:
+                context.note = origin.note
+                configure(context, copies, spec.without(spec.model_fields_set - pending))
+            lint_node(spec, origin.scope, as_written=parent == 0 and is_final)
+            if spec.children or spec.use is not None or spec.model is not None:
+                self._waiting.append((copies, origin))
+        context.note = note
 
     def _make(self, child_group: ChildGroup, spec: NodeSpec, siblings: Siblings) -> Array | None:
         context, tree = self.context, self.context.tree
@@ -196,6 +247,7 @@ class Expander:
                     self.attach(child_groups, names)
                     context.note, faults = origin.note, len(context.report)
                     if found is not None:
+                        self._make_deferred()
                         with context.reporting(spec.place("model")):
                             attach_model(context, part, found, names)
                             pose_model(context, part, model)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from scenegraph.arrays import Array
 from scenegraph.problems import Location, warn, where
 
 _MOST_JUDGED = 24  # more values than this are data, and were not typed
@@ -27,6 +28,13 @@ def warn_if_radians(written: Any, name: str, location: Location | None) -> None:
     if 2 * len(suspects) > sum(map(bool, values)):
         shown = suspects[0] if isinstance(suspects[0], str) else f"{suspects[0]:g}"
         warn(location, f"'{name}' is in degrees, but {shown} looks like radians. If it is, write degrees({shown}).")
+
+
+def may_be_radians(angles: Array) -> Array:
+    """For each row of plain numbers, whether `warn_if_radians` needs to look at it."""
+    hundredths = np.floor(100 * np.abs(angles.reshape(len(angles), -1)))
+    suspects = np.isin(hundredths, list(_FAMILIAR_BY_HUNDREDTHS))
+    return 2 * suspects.sum(1) > np.count_nonzero(angles.reshape(len(angles), -1), axis=1)
 
 
 def _leaves(written: Any) -> Iterator[float | str]:

@@ -11,7 +11,7 @@ from scenegraph import limits
 from scenegraph.arrays import Array, unit
 from scenegraph.expressions import keyframes
 from scenegraph.expressions.angles import warn_if_degrees
-from scenegraph.expressions.kinds import NUMBER, TRUTH_WORDS, Kind
+from scenegraph.expressions.kinds import NUMBER, NUMBER_TYPES, TRUTH_WORDS, Kind
 from scenegraph.expressions.operations import make_list
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.terms import TIME, Term, apply, key_times
@@ -20,6 +20,7 @@ from scenegraph.hints import suggest
 from scenegraph.problems import Fault, Location, SceneError, UnconditionalFault, ValueFault, error_at, where
 
 NOT_IN_TIME = "cannot depend on time, as it is part of the scene's structure. Animate a transform or 'visible'."
+_LITERAL_TYPES = (int, float, np.ndarray)
 _INSERTION = re.compile(r"""\$\{((?:'[^']*'|"[^"]*"|[^}'"])*)\}""")
 _PLAIN_TIME = re.compile(r"-?\d{1,15}(\.\d*)?(e-\d+)?")
 _KEYS_WANTED = "needs 'keys', a mapping from times to values: {keys: {0: FIRST, 2.5: SECOND}}."
@@ -36,8 +37,8 @@ class PerNode:
 def is_literal(written: Any) -> bool:
     """True for numbers, and lists of nothing else."""
     if isinstance(written, list):
-        return all(isinstance(item, int | float) or is_literal(item) for item in written)
-    return isinstance(written, int | float | np.ndarray)
+        return NUMBER_TYPES.issuperset(map(type, written)) or all(map(is_literal, written))
+    return isinstance(written, _LITERAL_TYPES)
 
 
 def verbatim(text: str) -> str:
@@ -66,6 +67,8 @@ def is_keyframes(written: Any) -> bool:
 
 def literal(written: Any, kind: Kind) -> Term:
     """Raises a `Fault` whose text follows the field's name."""
+    if (row := kind.plain_row(written)) is not None:
+        return Term(np.array([row], float))
     packed = pack([written])
     try:
         value = kind.shaped(packed)

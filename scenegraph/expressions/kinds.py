@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from scenegraph.expressions.terms import Operation
 from scenegraph.expressions.values import describe, numbers, with_alpha
 from scenegraph.problems import ValueFault
 
+NUMBER_TYPES = frozenset({int, float})
 _LARGEST = 1e30  # leaves room for products, and stays within a GPU's float32
 
 
@@ -64,6 +66,26 @@ class Kind:
         if len(found) == len(self.shape) and all(n in (-1, m) for n, m in zip(self.shape, found, strict=True)):
             return value
         raise ValueFault(f"needs {self.wants}, not {describe(value)}.")
+
+    def plain_row(self, written: object) -> list[float] | float | None:
+        """A short cut for the commonest values: a number or a flat list that is plainly valid, in this kind's shape."""
+        if self.nonzero or len(self.shape) > 1:
+            return None
+        row: Any = written
+        if type(row) in NUMBER_TYPES and (self.spread or not self.shape):
+            least = most = row
+            row = [row] * self.shape[0] if self.shape else row
+        elif isinstance(row, list) and row and NUMBER_TYPES.issuperset(map(type, row)):
+            row = [*row, 1] if self.color and len(row) == 3 else row
+            if (len(row),) != self.shape:
+                return None
+            least, most = min(row), max(row) + 0 * sum(row)
+        else:
+            return None
+        if not -_LARGEST < least <= most < _LARGEST or (self.whole and type(written) is not int):
+            return None
+        is_inside = self.low < least and most < self.high if self.exclusive else self.low <= least and most <= self.high
+        return row if is_inside else None
 
     def fault(self, value: Array, slack: float = 0) -> ValueFault | None:
         """What is wrong with a shaped value, if anything."""

@@ -6,6 +6,7 @@ Saved scenes depend on these exact bits: do not change them.
 
 from functools import lru_cache
 from hashlib import blake2b
+from math import prod
 
 import numpy as np
 
@@ -15,6 +16,12 @@ from scenegraph.expressions.values import align_colors, check_size
 from scenegraph.problems import Fault
 
 _MASK = 2**64 - 1
+# As arrays, which numpy combines with another in half the time that it takes for a Python integer.
+_GAMMA, _LAST_SHIFT = np.array(0x9E3779B97F4A7C15, np.uint64), np.array(31, np.uint64)
+_ROUNDS = [
+    (np.array(shift, np.uint64), np.array(factor, np.uint64))
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB))
+]
 
 
 @lru_cache(maxsize=4096)
@@ -29,16 +36,18 @@ def hash_combine(keys: Array, salt: Array | int) -> Array:
         y = ((y ^ (y >> 30)) * 0xBF58476D1CE4E5B9) & _MASK
         y = ((y ^ (y >> 27)) * 0x94D049BB133111EB) & _MASK
         return np.array([y ^ (y >> 31)], np.uint64)
-    x = (keys ^ np.asarray(salt, np.uint64)) + 0x9E3779B97F4A7C15
-    x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9
-    x = (x ^ (x >> 27)) * 0x94D049BB133111EB
-    return x ^ (x >> 31)
+    x = (keys ^ np.asarray(salt, np.uint64)) + _GAMMA
+    for shift, factor in _ROUNDS:
+        x = (x ^ (x >> shift)) * factor
+    return x ^ (x >> _LAST_SHIFT)
 
 
 def _fractions(seeds: Array, shape: tuple[int, ...], stream: int = 0) -> Array:
     """From 0 up to 1, with a draw of its own for each element of a vector."""
+    if not shape:
+        return (hash_combine(seeds, stream) >> 11) / 2.0**53
     check_size((len(seeds), *shape))
-    elements = 2 * np.arange(np.prod(shape, dtype=int)).reshape(shape) + stream
+    elements = 2 * np.arange(prod(shape)).reshape(shape) + stream
     return (hash_combine(seeds.reshape(-1, *[1] * len(shape)), elements) >> 11) / 2.0**53
 
 

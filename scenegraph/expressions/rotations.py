@@ -12,7 +12,7 @@ from scenegraph.problems import ValueFault
 
 EULER = Kind("three angles [x, y, z], {axis, angle}, {xyzw: [...]} or {wxyz: [...]}", (3,))
 _SYNONYMS = {"quaternion": "xyzw", "quat": "xyzw", "degrees": "angle"}
-_AXES = {"x": [1, 0, 0], "y": [0, 1, 0], "z": [0, 0, 1]}
+AXES = {"x": [1, 0, 0], "y": [0, 1, 0], "z": [0, 0, 1]}
 
 
 def compile_rotation(compiler: Compiler, written: Any, path: str = "") -> Term:
@@ -60,8 +60,8 @@ def _keyed_quaternion(compiler: Compiler, written: dict[str, Any], path: str) ->
 
 def _axis(compiler: Compiler, written: dict[str, Any], path: str) -> Term:
     axis = written["axis"]
-    if isinstance(axis, str) and axis.lower() in _AXES and axis not in compiler.scope:
-        axis = _AXES[axis.lower()]
+    if isinstance(axis, str) and axis.lower() in AXES and axis not in compiler.scope:
+        axis = AXES[axis.lower()]
     return compiler.typed(axis, DIRECTION, f"{path} axis")
 
 

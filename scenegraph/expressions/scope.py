@@ -9,7 +9,7 @@ from scenegraph.arrays import Array
 from scenegraph.assets.colors import color_names, parse_color
 from scenegraph.expressions.parser import ALL_FUNCTIONS, parse
 from scenegraph.expressions.randomness import hash_combine, hash_text
-from scenegraph.expressions.terms import TIME, Term, apply, constant, take
+from scenegraph.expressions.terms import TIME, Term, apply_unguarded, constant, take
 from scenegraph.hints import closest, listing
 from scenegraph.problems import AlreadyReported, UnconditionalFault
 
@@ -42,6 +42,7 @@ class Scope:
     def take(self, index: Array) -> "Scope":
         return Scope(self.keys[index], self.seed, {}, self, index, None if self.picks is None else self.picks[index])
 
+    @np.errstate(all="ignore")
     def evaluate(self, text: str, site: str) -> Term:
         """`site` names the place in the node, which sets its random draws apart from the others."""
         stack: list[Term] = []
@@ -49,7 +50,7 @@ class Scope:
         for action, subject, count in parse(str(text)):
             if action == "apply":
                 first = len(stack) - count
-                stack[first:] = [apply(subject, *stack[first:])]
+                stack[first:] = [apply_unguarded(subject, stack[first:])]
             elif action == "seeds":
                 draws += 1
                 stack.append(Term(hash_combine(self.keys, hash_text(f"{self.seed}:{site}:{draws}"))))

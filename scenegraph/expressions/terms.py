@@ -48,8 +48,16 @@ def key_times(times: Array) -> Term:
 
 def apply(operation: Operation, *arguments: Term) -> Term:
     with np.errstate(all="ignore"):
-        value = operation(*[argument.value for argument in arguments])
-    return Term(value, operation, arguments) if any(argument.moving for argument in arguments) else Term(value)
+        return apply_unguarded(operation, arguments)
+
+
+def apply_unguarded(operation: Operation, arguments: Sequence[Term]) -> Term:
+    """As `apply`, for a caller that silences numpy's warnings once for many operations."""
+    value = operation(*[argument.value for argument in arguments])
+    for argument in arguments:
+        if argument.moving:
+            return Term(value, operation, tuple(arguments))
+    return Term(value)
 
 
 def _in_order(root: Term, seen: set[Term]) -> Iterator[Term]:

@@ -88,6 +88,8 @@ def align(*values: Array) -> list[Array]:
 def align_colors(*values: Array) -> list[Array]:
     """As `align`, but all of one shape for each copy, and colours with and without alpha may meet."""
     arrays = [numbers(value) for value in values]
+    if all(array.ndim == 1 for array in arrays):
+        return arrays
     if {(3,), (4,)} <= {array.shape[1:] for array in arrays}:
         arrays = [with_alpha(array) if array.shape[1:] == (3,) else array for array in arrays]
     arrays = align(*arrays)

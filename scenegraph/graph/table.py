@@ -146,6 +146,12 @@ class Table:
         self.column(f"{name}#", (), np.intp)[rows] = id(thing)
         self.versions[name] += 1
 
+    def put_each(self, name: str, rows: Array, things: list[Any]) -> None:
+        """As `put`, with an object for each row."""
+        self.column(name, (), object)[rows] = np.fromiter(things, object, len(things))
+        self.column(f"{name}#", (), np.intp)[rows] = list(map(id, things))
+        self.versions[name] += 1
+
     def things(self, name: str, rows: Array) -> tuple[list[Any], Array]:
         """The distinct objects of some rows, in order of appearance, and which one each row has."""
         identities = self.read(f"{name}#", rows)

@@ -110,6 +110,13 @@ class Tree(Table):
         self.rename(at, names)
         return rows
 
+    def attach_each(self, parents: Array, names: Array, keys: Array, makers: Array) -> Array:
+        """As `attach`, for nodes that are no copies of each other, in file order."""
+        rows = self.attach(parents, names, None, keys, WRITTEN)
+        self.columns["rank"][rows], self.columns["maker"][rows] = self._ranks + np.arange(len(rows)), makers
+        self._ranks += len(rows)
+        return rows
+
     def rename(self, rows: Array | slice, names: str | Array) -> None:
         self.columns["name"][rows], self.columns["name_hash"][rows] = names, name_hashes(names)
         self.versions["structure"] += 1
