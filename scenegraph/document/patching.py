@@ -16,7 +16,7 @@ from scenegraph.document.spans import Span, comments_in, read_spans
 from scenegraph.problems import Report, SceneError
 
 _ROUNDS = 6
-_REST_OF_LINE = re.compile(r"[^\r\n]*")
+_LINE_END = re.compile(r"[\r\n]")
 
 
 def patched(text: str, document: dict[str, Any], as_json: bool) -> str | None:
@@ -90,7 +90,7 @@ class _Patch:
         return at - self.text.rfind("\n", 0, at) - 1
 
     def _lines_after(self, at: int, lines: list[str], column: int) -> tuple[int, int, str]:
-        end = at + len(_REST_OF_LINE.findall(self.text, at, at + 10_000)[0])
+        end = found.start() if (found := _LINE_END.search(self.text, at)) else len(self.text)
         return end, end, "".join(f"\n{' ' * column}{line}" for line in lines)
 
     def _append(self, span: Span, more: Any, edits: list[tuple[int, int, str]]) -> None:

@@ -43,10 +43,10 @@ class Entries(dict[str, Any]):
 
     def place_of(self, key: str) -> Location | None:
         """Where a key's value stands. `section.name` gives the place of that name within a section."""
+        if key in self:
+            return getattr(self[key], "location", None) or self.places.get(key) or self.location
         section, _, name = key.partition(".")
-        if key not in self and isinstance(self.get(section), Entries):
-            return self[section].place_of_key(name)
-        return where(self.get(key)) or self.places.get(key) or self.location
+        return self[section].place_of_key(name) if isinstance(self.get(section), Entries) else self.location
 
     def place_of_key(self, key: str) -> Location | None:
         return next((where(written) for written in self if written == key), None) or self.location

@@ -51,6 +51,9 @@ class TriangleBudget:
     def place(self, rows: Array, request: ShapeRequest) -> None:
         """Gives some rows a shape, which is there once `build_shapes` has run."""
         shape = _BUILT.get(request.key)
+        if shape is not None and shape not in self._costs and self._at_most + request.triangles <= limits.TRIANGLES:
+            self._costs[shape] = request.triangles  # another scene has built it
+            self._at_most += request.triangles
         if shape is not None and shape in self._costs:
             self._tree.put("shape", rows, shape)
         else:

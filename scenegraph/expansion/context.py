@@ -44,6 +44,8 @@ class _Reporting:
         pass
 
     def __exit__(self, kind: object, error: BaseException | None, trace: TracebackType | None) -> bool:
+        if error is None:
+            return False
         if isinstance(error, SceneError):
             self.context.report.absorb(error, self.context.note)
         elif isinstance(error, Fault):

@@ -172,22 +172,23 @@ def resolve_aims(context: Context, final: bool) -> None:
     context.unresolved_aims = False
     for aim, index in tree.grouped("aim_source", waiting):
         rows = waiting[index]
-        try:
-            tree.write("aim", rows, find_nearest(tree, aim.text, rows))
-        except Fault as fault:
-            if not final:
+        if not final:
+            try:
+                tree.write("aim", rows, find_nearest(tree, aim.text, rows))
+            except Fault:
                 context.unresolved_aims = True
-            elif not context.incomplete:
-                context.note = aim.note
-                with context.reporting(aim.location):
-                    _aim_by_expression(context, rows, aim, fault)
-                context.note = ""
+        elif not context.incomplete:
+            context.note = aim.note
+            with context.reporting(aim.location):
+                if len(find_all(tree, aim.text)):
+                    tree.write("aim", rows, find_nearest(tree, aim.text, rows))
+                else:
+                    _aim_by_expression(context, rows, aim)
+            context.note = ""
 
 
-def _aim_by_expression(context: Context, rows: Array, aim: _NamedAim, fault: Fault) -> None:
+def _aim_by_expression(context: Context, rows: Array, aim: _NamedAim) -> None:
     tree = context.tree
-    if len(find_all(tree, aim.text)):
-        raise fault
     copies = Copies(rows, aim.scope.take(tree["aim_slot"][rows]))
     first_word = aim.text.partition("[")[0].partition("/")[0].partition(".")[0].strip()
     if aim.text.startswith("/") or (

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from scenegraph import limits
 from scenegraph.assets.colors import HEX_COLOR, parse_color
 from scenegraph.expressions.operations import FUNCTIONS, OPERATORS, choose, item_getter, make_list
 from scenegraph.expressions.randomness import RANDOM_FUNCTIONS
-from scenegraph.expressions.terms import Term
+from scenegraph.expressions.terms import Term, apply
 from scenegraph.expressions.values import pack
 from scenegraph.hints import suggest
 from scenegraph.problems import Fault, UnconditionalFault
@@ -38,6 +39,7 @@ _COMMON_MISTAKES = (
     (r"^[-+.\d]+(\s+[-+.\d]+)+$", "Write a list with brackets and commas: [1, 2, 3]."),
     (r"\d\s*[a-df-zA-DF-Z(]", "Write a product with *, and leave units out."),
 )
+_FOLDED_SIZE = 16
 
 
 class Step(NamedTuple):
@@ -59,6 +61,7 @@ def parse(text: str) -> tuple[Step, ...]:
         item, guarded = pending.pop()
         if isinstance(item, Step):
             steps.append(item)
+            _fold(steps)
             if len(steps) > 10 * limits.EXPRESSION_CHARACTERS:
                 raise Fault("the expression is nested too deeply.")
         else:
@@ -66,6 +69,15 @@ def parse(text: str) -> tuple[Step, ...]:
             parts = list(enumerate(_parts(item, guarded, text)))
             pending.extend((part, guarded or (branches and k > 0)) for k, part in reversed(parts))
     return tuple(steps)
+
+
+def _fold(steps: list[Step]) -> None:
+    """Works out the last step now if it needs only small constants, as in -1 or ['a', 'b'], and not for each use."""
+    action, operation, arity = steps[-1]
+    arguments = [step.subject for step in steps[-1 - arity : -1]]
+    if action == "apply" and all(isinstance(term, Term) and term.value.size <= _FOLDED_SIZE for term in arguments):
+        with suppress(Fault):  # it is raised again when the expression is evaluated
+            steps[-1 - arity :] = [Step("constant", apply(operation, *arguments))]
 
 
 def _respell(match: re.Match[str]) -> str:

@@ -31,19 +31,26 @@ def hash_text(text: str) -> int:
 
 def hash_combine(keys: Array, salt: Array | int) -> Array:
     """New 64-bit keys from old ones, through the finaliser of SplitMix64."""
-    if isinstance(salt, int) and keys.shape == (1,):  # a written-out node: Python's integers are quicker for one
-        y = ((int(keys[0]) ^ salt) + 0x9E3779B97F4A7C15) & _MASK
-        y = ((y ^ (y >> 30)) * 0xBF58476D1CE4E5B9) & _MASK
-        y = ((y ^ (y >> 27)) * 0x94D049BB133111EB) & _MASK
-        return np.array([y ^ (y >> 31)], np.uint64)
+    if isinstance(salt, int) and keys.shape == (1,):
+        return np.array([_combine_one(keys.item(), salt)], np.uint64)
     x = (keys ^ np.asarray(salt, np.uint64)) + _GAMMA
     for shift, factor in _ROUNDS:
         x = (x ^ (x >> shift)) * factor
     return x ^ (x >> _LAST_SHIFT)
 
 
+def _combine_one(key: int, salt: int) -> int:
+    """For a node that has no copies, Python's integers are quicker than arrays."""
+    y = ((key ^ salt) + 0x9E3779B97F4A7C15) & _MASK
+    y = ((y ^ (y >> 30)) * 0xBF58476D1CE4E5B9) & _MASK
+    y = ((y ^ (y >> 27)) * 0x94D049BB133111EB) & _MASK
+    return y ^ (y >> 31)
+
+
 def _fractions(seeds: Array, shape: tuple[int, ...], stream: int = 0) -> Array:
     """From 0 up to 1, with a draw of its own for each element of a vector."""
+    if not shape and len(seeds) == 1:
+        return np.array([(_combine_one(seeds.item(), stream) >> 11) / 2.0**53])
     if not shape:
         return (hash_combine(seeds, stream) >> 11) / 2.0**53
     check_size((len(seeds), *shape))
