@@ -59,6 +59,7 @@ def test_indexed_meshes_and_models_count(monkeypatch, tmp_path):
         monkeypatch.setattr(limits, "TRIANGLES", limit)
         with pytest.raises(sg.SceneError, match=f"would have {total}"):
             sg.Scene(document, tmp_path)
+        document["nodes"].pop()
 
 
 @pytest.mark.parametrize("n", [3, 4, 7, 18])
