@@ -1,6 +1,7 @@
 """The ends of messages, which say what to do instead."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 
 BACKSLASHES = "In double quotes a backslash starts an escape, such as \\n or \\t. Write / in paths, even on Windows."
@@ -14,10 +15,10 @@ def backslash_hint(file_name: str) -> str:
 
 def closest(word: str, choices: Iterable[str], aliases: Iterable[str] = ()) -> str | None:
     """The choice that `word` misspells or abbreviates. An alias is a guess already, so it must match more nearly."""
-    word = word.lower()[:100]
+    word = _composed(word[:100]).lower()
     ranked: list[tuple[int, int, str]] = []
     for names, cutoff in ((choices, 0.65), (aliases, 0.75)):
-        by_lower = {name.lower(): name for name in names}
+        by_lower = {_composed(name).lower(): name for name in names}
         for match in difflib.get_close_matches(word, by_lower, 5, cutoff):
             distance = _edit_distance(word, match)
             is_typo = distance <= (max(len(word), len(match)) + 1) // 4
@@ -38,6 +39,16 @@ def _edit_distance(a: str, b: str) -> int:
     return rows[-1][-1]
 
 
+def did_you_mean(word: str, near: str) -> str:
+    looks_alike = word != near and _composed(word) == _composed(near)
+    remark = " Its accents are encoded another way, so copy the name from where it is defined." * looks_alike
+    return f" Did you mean '{near}'?{remark}"
+
+
+def _composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
+
+
 def listing(words: Iterable[str], most: int = 12) -> str:
     words = list(words)
     return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
@@ -47,7 +58,7 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence to end a message with: the nearest spelling, or else what there is to choose from."""
     choices = list(choices)
     if near := closest(word, choices):
-        return f" Did you mean '{near}'?"
+        return did_you_mean(word, near)
     return f" Choose from: {listing(choices, 24)}." if choices else ""
 
 

@@ -14,7 +14,7 @@ from scenegraph.expressions import kinds
 from scenegraph.expressions.compiler import is_literal, literal
 from scenegraph.expressions.kinds import Kind
 from scenegraph.expressions.terms import Term
-from scenegraph.hints import closest, suggest
+from scenegraph.hints import closest, did_you_mean, suggest
 from scenegraph.problems import AlreadyReported, Fault, ValueFault, where
 
 Schema = dict[str, Any]
@@ -113,7 +113,7 @@ class Words(Rule):
 
 def word_hint(word: str, choices: Any, synonyms: dict[str, str]) -> str:
     near = closest(word, choices, synonyms)
-    return f" Did you mean '{synonyms.get(near, near)}'?" if near else suggest(word, choices)
+    return did_you_mean(word, synonyms.get(near, near)) if near else suggest(word, choices)
 
 
 def words_schema(choices: Any) -> Schema:

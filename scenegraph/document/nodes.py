@@ -156,6 +156,7 @@ class NodeSpec(Spec):
         "texture": "It goes inside 'material'.", "fov": "It goes inside 'camera'.",
         "intensity": "It goes inside 'light'.", "joints": "It goes inside 'model'.",
         "hidden": "Write 'visible: false' to hide a node.",
+        **dict.fromkeys(("width", "height", "depth"), "Use 'scale', or a mesh with a size: {type: box, size: 2}."),
         "parent": "List the node under its parent's 'children'.",
     }  # fmt: skip
     exclusive_keys = (

@@ -25,7 +25,7 @@ from scenegraph.expressions.terms import Term
 from scenegraph.graph.contents import MaterialInstance
 from scenegraph.graph.table import Field
 from scenegraph.graph.tree import ROOT
-from scenegraph.hints import closest, listing, suggest
+from scenegraph.hints import closest, did_you_mean, listing, suggest
 from scenegraph.problems import AlreadyReported, Location, UnconditionalFault, error_at, where
 
 _PLAIN = {word: Material(word) for word in TYPES}  # type: ignore[arg-type]
@@ -151,7 +151,7 @@ def _material_hint(context: Context, text: str) -> str:
     if text.lower() in TYPES:
         return f" Write {{type: {text.lower()}}}."
     if near := closest(text, names) or closest(text, color_names()):
-        return f" Did you mean '{near}'?"
+        return did_you_mean(text, near)
     return f" The materials are: {listing(names)}." if names else " Define it under 'materials', or use a CSS colour."
 
 

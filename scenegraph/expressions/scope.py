@@ -97,7 +97,6 @@ class Scope:
             return " It exists only in a node with 'repeat' and its descendants; a prefab gets it through 'with'."
         if name in ALL_FUNCTIONS:
             return f" It is a function: write {name}(...)."
-        near = closest(name, [*known, *BUILT_IN], color_names())
-        if near is None and (other := _OTHER_NAMES.get(name)) and other in self:
-            near = other
+        other = _OTHER_NAMES.get(name, "")
+        near = closest(name, [*known, *BUILT_IN]) or (other if other in self else closest(name, (), color_names()))
         return f" Did you mean '{near}'?" if near else f" The names here are: {listing([*known, *BUILT_IN])}."

@@ -304,6 +304,8 @@ def test_a_bare_number_in_a_section_has_its_line(text):
         ("{mesh: cone, height: 2}", "inside 'mesh'"),
         ("{type: camera}", "A node has no type"),
         ("{mesh: {type: sphere, width: 2}}", "belongs to type box"),
+        ("{scale: time}", "Did you mean 't'"),
+        ("{width: 2}", "Use 'scale'"),
         ("{scale: index}", "The names here are"),
     ],
 )
@@ -317,3 +319,10 @@ def test_advice_is_true(node, advice):
 def test_marks_and_idle_tabs_are_no_mistake(start, encoding):
     text = f"{start}nodes:\r\n  - mesh: box\r\n \t\r\n\t# a remark\n  - mesh: cone\n\t"
     assert sg.loads(text.encode(encoding)).paths() == ["/box", "/cone"]
+
+
+@pytest.mark.parametrize(("section", "key"), [("materials", "material"), ("meshes", "mesh"), ("prefabs", "use")])
+def test_names_that_only_look_alike_are_explained(section, key):
+    definition = {"materials": "red", "meshes": "box", "prefabs": {}}[section]
+    with pytest.raises(sg.SceneError, match="accents are encoded"):
+        sg.Scene({section: {"gr\u00fcn": definition}, "nodes": [{key: "gru\u0308n"}]})
