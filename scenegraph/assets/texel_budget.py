@@ -15,6 +15,9 @@ class TexelBudget:
         self._evict = evict
         self._held: WeakKeyDictionary[object, tuple[int, int]] = WeakKeyDictionary()
 
+    def __contains__(self, image: object) -> bool:
+        return image in self._held
+
     def check(self, name: str, width: int, height: int, file_bytes: int) -> None:
         """Raises before an image is decoded, if there is no room for it."""
         total, limit = self._with(width * height, file_bytes)

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
@@ -50,6 +50,7 @@ class ModelFile:
         self._elements = 0
         self._found: dict[tuple[str, Path], Path] = {}
         self._images: dict[Path, Image] = {}
+        self._derived: dict[Hashable, Image] = {}
 
     @cached_property
     def data(self) -> bytes:
@@ -73,10 +74,10 @@ class ModelFile:
             self.warn(f"the {kind} '{subject}' is left out: {fault}", kind, subject, line, source)
 
     def reserve(self, elements: int) -> None:
-        """Counts triangles, lines or points before they are made, where a file can describe many in few bytes."""
+        """Counts elements or morphed vertices before they are made, where few bytes can describe many."""
         self._elements += elements
         if self._elements > limits.TRIANGLES:
-            raise FatalFault(f"it expands to more than the limit of {limits.TRIANGLES:,} triangles.")
+            raise FatalFault(f"it expands to more than the limit of {limits.TRIANGLES:,} triangles or vertices.")
 
     def find(self, name: str, folder: Path | None = None) -> Path:
         """The file that `name` means. Exporters write paths of their own machine, so its end is tried nearby too."""
@@ -106,6 +107,20 @@ class ModelFile:
         if key not in self._images:
             self._images[key] = decode_image(self.files.read(path), display_name(key), self.texels)
         return self._images[key]
+
+    def derived(self, make: Callable[..., Image], *sources: Hashable) -> Image:
+        """An image that is made from others. Materials that need the same one share it."""
+        if (make, sources) not in self._derived:
+            self._derived[make, sources] = self.charged(make(*sources))
+        return self._derived[make, sources]
+
+    def charged(self, image: Image) -> Image:
+        """Counts an image that no file holds toward the scene's limit."""
+        if image not in self.texels:
+            height, width, _ = image.pixels.shape
+            self.texels.check(image.name, width, height, 0)
+            self.texels.charge(image, width * height, 0)
+        return image
 
     def _search(self, name: str, folder: Path) -> Path:
         if (name, folder) not in self._found:

@@ -13,7 +13,6 @@ from scenegraph.importers.colors import BLACK, WHITE, Color, as_color, encoded_c
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.text import plain_text
 from scenegraph.importers.texture_maps import (
-    check_same_mapping,
     metallic_roughness_map,
     normal_map,
     with_opacity_map,
@@ -136,8 +135,7 @@ class MaterialLibrary:
         if color == BLACK and "map_kd" in definition.statements:  # Maya's way to say that the map replaces the colour
             color = None
         if opacity_map := self._map(definition, "map_d", "map_opacity")[0]:
-            check_same_mapping(self._file, texture, opacity_map)
-            texture = with_opacity_map(texture, opacity_map)
+            texture = with_opacity_map(self._file, texture, opacity_map)
         emissive_map, emissive = self._map(definition, "map_ke", "map_emissive")[0], definition.color("ke") or BLACK
         bump, bump_scale = self._map(definition, "norm", "map_kn", "map_bump", "bump")
         shininess = definition.number("ns", Material.shininess, 1e4)
@@ -151,19 +149,18 @@ class MaterialLibrary:
             emissive=WHITE if emissive_map and emissive == BLACK else emissive,
             texture=texture,
             emissive_texture=emissive_map,
-            normal_texture=bump and replace(bump, image=normal_map(bump.image)),
+            normal_texture=normal_map(self._file, bump),
             normal_scale=bump_scale,
         )
         if not definition.statements.keys() & {"pr", "pm", "map_pr", "map_pm"}:
             return material
         metal, rough = self._map(definition, "map_pm")[0], self._map(definition, "map_pr")[0]
-        check_same_mapping(self._file, metal, rough)
         return replace(
             material,
             type="pbr",
             metallic=1.0 if metal else definition.number("pm", Material.metallic),
             roughness=1.0 if rough else definition.number("pr", Material.roughness),
-            metallic_roughness_texture=metallic_roughness_map(metal, rough),
+            metallic_roughness_texture=metallic_roughness_map(self._file, metal, rough),
         )
 
     def _map(self, definition: _Definition, *keywords: str) -> tuple[Texture | None, float]:

@@ -82,6 +82,16 @@ def test_images_that_a_scene_no_longer_uses_do_not_count(tmp_path):
 
 
 @pytest.mark.usefixtures("two_images_fit")
+def test_maps_that_are_merged_are_shared_and_counted(tmp_path):
+    text = f"mtllib m.mtl\n{b.lines(b.TRIANGLE, 'v ')}" + "".join(f"usemtl {k}\nf 1 2 3\n" for k in range(4))
+    write(tmp_path / "m.mtl", "".join(f"newmtl {k}\nmap_d 0.png\n" for k in range(4)))
+    assert len({part.material.texture.image for part in b.parts(load(tmp_path / "m.obj", text))}) == 1
+    write(tmp_path / "m.mtl", "newmtl 0\nmap_d 0.png\nmap_Pr 0.png\n")
+    with pytest.raises(Fault, match="30,000 pixels"):
+        load(tmp_path / "m.obj", text)
+
+
+@pytest.mark.usefixtures("two_images_fit")
 def test_a_large_file_pays_for_its_texels(tmp_path):
     write(tmp_path / "noise.png", b.picture(np.random.default_rng(0).integers(0, 256, (200, 200))))
     assert sg.Scene({"nodes": [{"mesh": "box", "material": {"texture": "noise.png"}}]}, base_dir=tmp_path).paths()

@@ -12,7 +12,7 @@ from scenegraph.assets.material import Material, Texture
 from scenegraph.importers.collada.library import Library
 from scenegraph.importers.colors import BLACK, WHITE, Color, as_color
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.texture_maps import check_same_mapping, normal_map, with_opacity_map, with_uv_transform
+from scenegraph.importers.texture_maps import normal_map, with_opacity_map, with_uv_transform
 from scenegraph.importers.xml_tree import fault_at, line_of, text_numbers
 from scenegraph.problems import Fault
 
@@ -68,8 +68,7 @@ class _Effect:
             # Exporters write RGB_ZERO for an image with an ordinary alpha too.
             inverted = transparent.get("opaque") == ("A_ZERO" if opacity_map.image.translucent else "RGB_ZERO")
             if opacity_map.image.translucent or not texture or opacity_map.image is not texture.image:
-                check_same_mapping(self._file, texture, opacity_map)
-                texture = with_opacity_map(texture, opacity_map, inverted=inverted, weights=_LUMINANCE)
+                texture = with_opacity_map(self._file, texture, opacity_map, inverted, _LUMINANCE)
         surface = Material("unlit", self._color(base), self._opacity(), texture=texture)
         if unlit:
             return surface
@@ -89,7 +88,7 @@ class _Effect:
             shininess=min(max(shininess, 1), 1e4),
             emissive=WHITE if emissive_map else self._color("emission") or BLACK,
             emissive_texture=emissive_map,
-            normal_texture=bump and replace(bump, image=normal_map(bump.image)),
+            normal_texture=normal_map(self._file, bump),
         )
 
     def _numbers(self, slot: str) -> Array:
@@ -119,14 +118,14 @@ class _Effect:
     def _texture(self, use: Element | None) -> Texture | None:
         if use is None:
             return None
-        with self._file.optional("texture", use.get("texture", ""), line_of(use)):
-            # A sampler leads to a surface and that to an image, but exporters skip either step.
-            name = use.get("texture", "")
-            sampler = self._parameters.get(name, Element("newparam"))
-            name = (sampler.findtext("*/source") or name).strip()
-            name = self._parameters.get(name, sampler).findtext("surface/init_from") or name
-            direct = sampler.find("*/instance_image")
-            image = self._library.get(name if direct is None else direct.get("url", ""), "image")
+        # A sampler leads to a surface and that to an image, but exporters skip either step.
+        name = use.get("texture", "")
+        sampler = self._parameters.get(name, Element("newparam"))
+        name = (sampler.findtext("*/source") or name).strip()
+        name = self._parameters.get(name, sampler).findtext("surface/init_from") or name
+        direct = sampler.find("*/instance_image")
+        image = self._library.get(name if direct is None else direct.get("url", ""), "image")
+        with self._file.optional("texture", (image is not None and _uri(image)) or name, line_of(use)):
             if image is None:
                 raise Fault(f"there is no <image> '{name}' in this file.")
             across, down = (_WRAPS.get((sampler.findtext(f"*/wrap_{axis}") or "").strip(), "repeat") for axis in "st")
@@ -146,5 +145,8 @@ class _Effect:
             except ValueError:
                 raise fault_at(image, "the data of <image> is not hexadecimal.") from None
             return decode_image(data, image.get("id", "image"), self._file.texels)
-        uri = image.findtext("init_from/ref") or image.findtext("init_from") or ""
-        return self._file.image(self._file.find_uri(uri.strip()))
+        return self._file.image(self._file.find_uri(_uri(image)))
+
+
+def _uri(image: Element) -> str:
+    return (image.findtext("init_from/ref") or image.findtext("init_from") or "").strip()

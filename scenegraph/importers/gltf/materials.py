@@ -91,7 +91,7 @@ class Materials:
         gloss = np.r_[vector(older, "specularFactor", 1, 1, 1), number(older, "glossinessFactor", 1)]
         maps = self._texture(older.get("diffuseTexture")), self._texture(older.get("specularGlossinessTexture"))
         check_same_mapping(self._document.file, *maps)
-        color[:3], *values = to_metallic_roughness(color[:3], gloss.clip(0, 1), *maps)
+        color[:3], *values = to_metallic_roughness(self._document.file, color[:3], gloss.clip(0, 1), *maps)
         return color, dict(zip(("metallic", "roughness", "texture", "metallic_roughness_texture"), values, strict=True))
 
     def _with_two_uv_sets(self, material: Material) -> tuple[Material, tuple[int, int]]:

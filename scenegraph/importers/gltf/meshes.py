@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from scenegraph import limits
 from scenegraph.arrays import Array
 from scenegraph.assets.colors import linear_to_srgb
 from scenegraph.assets.model import Deformation, Part
@@ -97,8 +96,7 @@ def _geometry(
     )
 
     def offsets(name: str) -> Array:
-        if targets * len(mesh.positions) > limits.TRIANGLES:
-            raise Fault(f"{targets:,} morph targets of {len(mesh.positions):,} vertices are too many.")
+        document.file.reserve(targets * len(mesh.positions))
         stacked = np.zeros((targets, len(mesh.positions), 3), np.float32)
         for row, target in zip(stacked, primitive["targets"], strict=False):
             if name in target:

@@ -5,6 +5,7 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.assets.colors import linear_to_srgb, srgb_to_linear
 from scenegraph.assets.material import Texture
+from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.texture_maps import common_pixels, with_pixels
 
 _DIELECTRIC = 0.04  # what a non-metal reflects head on
@@ -13,7 +14,7 @@ _ROWS_AT_ONCE = 64
 
 
 def to_metallic_roughness(
-    diffuse: Array, gloss: Array, diffuse_map: Texture | None, gloss_map: Texture | None
+    file: ModelFile, diffuse: Array, gloss: Array, diffuse_map: Texture | None, gloss_map: Texture | None
 ) -> tuple[Array, float, float, Texture | None, Texture | None]:
     """Linear base colour, metallic, roughness, the colour map and the metallic-roughness map.
 
@@ -23,7 +24,7 @@ def to_metallic_roughness(
     if layout is None or (gloss_map is None and gloss[:3].max() <= _DIELECTRIC):
         base, metallic = _solve(diffuse, gloss[:3])
         return base, float(metallic), 1 - float(gloss[3]), diffuse_map, None
-    diffuses, glosses = common_pixels(diffuse_map, gloss_map)
+    diffuses, glosses = common_pixels(*(each.image if each else None for each in (diffuse_map, gloss_map)))
     decoded = srgb_to_linear(np.arange(256) / 255).astype(np.float32)
     tint, shine = diffuse.astype(np.float32), gloss.astype(np.float32)
     colors, packed = diffuses.copy(), np.full(diffuses.shape, 255, np.uint8)
@@ -33,7 +34,7 @@ def to_metallic_roughness(
         colors[rows, :, :3] = np.rint(linear_to_srgb(base) * 255)
         packed[rows, :, 1] = np.rint(255 - glosses[rows, :, 3] * shine[3])
         packed[rows, :, 2] = np.rint(metallic * 255)
-    return np.ones(3), 1.0, 1.0, with_pixels(layout, colors), with_pixels(gloss_map or layout, packed)
+    return np.ones(3), 1.0, 1.0, with_pixels(file, layout, colors), with_pixels(file, gloss_map or layout, packed)
 
 
 def _solve(diffuse: Array, specular: Array) -> tuple[Array, Array]:

@@ -125,7 +125,9 @@ class Properties:
             tint, alpha = srgb_to_linear(layer.colors[rows, :3]), layer.colors[rows, 3:]
             if layer.uvs is not None and layer.material and layer.material.texture:
                 uvs, texture = layer.uvs[rows], layer.material.texture
-                texture = _composited(texture, linear_to_srgb(colors.mean(0))) if method == "mix" else texture
+                texture = (
+                    _composited(self._file, texture, linear_to_srgb(colors.mean(0))) if method == "mix" else texture
+                )
             share = alpha if method == "mix" else 1
             blended = colors * tint if method == "multiply" else colors + share * (tint - colors)
             colors = np.where(known[:, None], blended, colors)
@@ -133,14 +135,14 @@ class Properties:
         return Group(opaque, uvs, Material(texture=texture, ignore_alpha=True) if texture else None)
 
 
-def _composited(texture: Texture, background: Array) -> Texture:
+def _composited(file: ModelFile, texture: Texture, background: Array) -> Texture:
     if not texture.image.translucent:
         return texture
     pixels = texture.image.pixels.copy()
     alpha = pixels[..., 3:] / np.float32(255)
     pixels[..., :3] = np.rint(pixels[..., :3] * alpha + (255 * background).astype(np.float32) * (1 - alpha))
     pixels[..., 3] = 255
-    return with_pixels(texture, pixels)
+    return with_pixels(file, texture, pixels)
 
 
 def _colors(entries: list[Element], attribute: str) -> Array:
