@@ -14,18 +14,19 @@ from scenegraph.assets.colors import parse_color
 from scenegraph.document.fields import Value
 from scenegraph.document.materials import MaterialSpec
 from scenegraph.document.meshes import SHAPES, Disk, Indexed, ShapeSpec
-from scenegraph.document.nodes import NodeSpec
+from scenegraph.document.nodes import NodeSpec, Step
 from scenegraph.document.written import Entries
 from scenegraph.expansion.context import Context, Copies
 from scenegraph.expansion.materials import set_material
 from scenegraph.expansion.meshes import set_mesh
+from scenegraph.expansion.placement import place
 from scenegraph.expressions.angles import may_be_radians, warn_if_radians
-from scenegraph.expressions.compiler import Compiler, PerNode
+from scenegraph.expressions.compiler import PLAIN_TIME, PerNode
 from scenegraph.expressions.kinds import COLOR, NUMBER_TYPES
-from scenegraph.expressions.rotations import AXES, compile_rotation
+from scenegraph.expressions.rotations import AXES
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.terms import Term
-from scenegraph.problems import SceneError
+from scenegraph.problems import Report
 
 _ROTATION_SIZES = {"axis": 3, "xyzw": 4, "wxyz": 4}
 _FEWEST = 4  # a smaller group is quicker one by one
@@ -43,6 +44,9 @@ class Stack:
         self._apply("translate", _constant_form, self._write_column)
         self._apply("scale", _constant_form, self._write_column)
         self._apply("rotate", _rotation_form, self._write_rotations)
+        for key in ("translate", "scale", "rotate"):
+            self._apply(key, _keyframes_form, self._write_keyframes)
+        self._apply("transform", _steps_form, self._write_steps)
         self._apply("mesh", self._mesh_form, self._write_meshes)
         self._apply("material", self._material_form, self._write_materials)
         self._apply("label", _text_form, self._write_labels)
@@ -72,14 +76,9 @@ class Stack:
         return True
 
     def _write_rotations(self, key: str, index: list[int], parts: tuple[str, ...], values: Sequence[Any]) -> bool:
-        copies = self._copies(index)
         columns = [PerNode(np.array(column, float)) for column in zip(*values, strict=True)]
-        written = dict(zip(parts, columns, strict=True)) if parts else columns[0]
-        try:
-            term = compile_rotation(Compiler(copies.scope, key, None), written)
-        except SceneError:
+        if not self._place(key, index, dict(zip(parts, columns, strict=True)) if parts else columns[0]):
             return False
-        self.context.tree.write("rotation", copies.rows, term.value)
         if not parts or "angle" in parts:
             for k in np.flatnonzero(may_be_radians(columns[parts.index("angle") if parts else 0].rows)).tolist():
                 spec = self.specs[index[k]]
@@ -87,6 +86,48 @@ class Stack:
                     spec.rotate["angle"] if parts else spec.rotate, "angle" if parts else key, spec.place(key)
                 )
         return True
+
+    def _write_keyframes(self, key: str, index: list[int], shared: Any, values: Sequence[Any]) -> bool:
+        times, words, _ = shared
+        columns = [PerNode(np.array(column, float)) for column in zip(*values, strict=True)]
+        written = {"keys": dict(zip(times, columns, strict=True)), **dict(words)}
+        first = self.specs[index[0]]
+        if not self._place(key, index, written if key == "rotate" else Value(written, getattr(first, key).kind, None)):
+            return False
+        if key == "rotate":
+            for k in np.flatnonzero(may_be_radians(np.array(values, float))).tolist():
+                warn_if_radians(self.specs[index[k]].rotate, key, self.specs[index[k]].place(key))
+        return True
+
+    def _write_steps(self, key: str, index: list[int], names: tuple[str, ...], values: Sequence[Any]) -> bool:
+        steps, turns = [], []
+        for k, (name, column) in enumerate(zip(names, zip(*values, strict=True), strict=True)):
+            step = self._steps_of(index[0])[k]
+            if name == "rotate":
+                turns.append((k, angles := np.array(column, float)))
+                steps.append(step.model_copy(update={name: PerNode(angles)}))
+            else:
+                steps.append(_stacked(step, {name: column}))
+        if not self._place(key, index, steps):
+            return False
+        for k, angles in turns:
+            for node in np.flatnonzero(may_be_radians(angles)).tolist():
+                step = self._steps_of(index[node])[k]
+                warn_if_radians(step.rotate, "rotate", step.place("rotate"))
+        return True
+
+    def _steps_of(self, node: int) -> list[Step]:
+        return self.specs[node].transform or []
+
+    def _place(self, key: str, index: list[int], value: Any) -> bool:
+        """Tries one key of the transform. Its faults are dropped, to be found again at each node's own line."""
+        context, spec = self.context, NodeSpec.model_construct(written=self.specs[index[0]].written, **{key: value})
+        report, context.report = context.report, Report()
+        try:
+            place(context, self._copies(index), spec)
+            return not context.report
+        finally:
+            context.report = report
 
     def _mesh_form(self, mesh: Any, scope: Scope) -> Form | None:
         if isinstance(mesh, str):
@@ -122,14 +163,14 @@ class Stack:
         return (material.type, material.extends, *names), values
 
     def _write_materials(self, key: str, index: list[int], shared: Any, values: Sequence[Any]) -> bool:
-        first, place = self.specs[index[0]].material, self.specs[index[0]].place(key)
+        first, location = self.specs[index[0]].material, self.specs[index[0]].place(key)
         if not isinstance(shared, str):
             if isinstance(first, str):
                 first = MaterialSpec.model_construct(
-                    {"color"}, color=Value(first, COLOR, None), written=Entries((), place)
+                    {"color"}, color=Value(first, COLOR, None), written=Entries((), location)
                 )
             first = _stacked(first, dict(zip(shared[2:], zip(*values, strict=True), strict=True)))
-        return self._run(key, index, lambda copies: set_material(self.context, copies, first, place))
+        return self._run(key, index, lambda copies: set_material(self.context, copies, first, location))
 
     def _run(self, key: str, index: list[int], setter: Callable[[Copies], None]) -> bool:
         with self.context.reporting(self.specs[index[0]].place(key)):
@@ -165,6 +206,29 @@ def _rotation_form(written: Any, scope: Scope) -> Form | None:
         if not (type(value) in NUMBER_TYPES if part == "angle" else _is_numbers(value, _ROTATION_SIZES.get(part))):
             return None
     return (tuple(written), values) if values else None
+
+
+def _keyframes_form(value: Any, scope: Scope) -> Form | None:
+    """For keys that are plain numbers at plain times, which cannot go wrong later."""
+    written = value.written if type(value) is Value else value
+    if not isinstance(written, dict) or not isinstance(keys := written.get("keys"), dict):
+        return None
+    words, values = tuple(item for item in written.items() if item[0] != "keys"), list(keys.values())
+    if not all(map(PLAIN_TIME.fullmatch, keys)) or not all(isinstance(w, str) and "${" not in w for _, w in words):
+        return None
+    are_single = NUMBER_TYPES.issuperset(map(type, values))
+    return ((tuple(keys), words, are_single), values) if are_single or all(_is_numbers(v, 3) for v in values) else None
+
+
+def _steps_form(steps: list[Step], scope: Scope) -> Form | None:
+    names = tuple(name for step in steps for name in step.model_fields_set)
+    if len(names) != len(steps) or not all(step.model_fields_set for step in steps):
+        return None
+    values = [
+        step.rotate if _is_numbers(step.rotate, 3) else _constant_of(getattr(step, name), scope)
+        for step, name in zip(steps, names, strict=True)
+    ]
+    return None if any(value is None for value in values) else (names, values)
 
 
 def _is_numbers(written: Any, count: int | None) -> bool:

@@ -22,7 +22,7 @@ from scenegraph.problems import Fault, Location, SceneError, UnconditionalFault,
 NOT_IN_TIME = "cannot depend on time, as it is part of the scene's structure. Animate a transform or 'visible'."
 _LITERAL_TYPES = (int, float, np.ndarray)
 _INSERTION = re.compile(r"""\$\{((?:'[^']*'|"[^"]*"|[^}'"])*)\}""")
-_PLAIN_TIME = re.compile(r"-?\d{1,15}(\.\d*)?(e-\d+)?")
+PLAIN_TIME = re.compile(r"-?\d{1,15}(\.\d*)?(e-\d+)?")
 _KEYS_WANTED = "needs 'keys', a mapping from times to values: {keys: {0: FIRST, 2.5: SECOND}}."
 _KEYFRAME_WORDS = {"easing": "ease", "interpolation": "ease", "keyframes": "keys", "repeat": "loop"}
 
@@ -170,7 +170,7 @@ class Compiler:
                 raise self.error(keys[word], f"'{word}' goes beside 'keys', not under it. Indent it less.")
         ease = self.word(written.get("ease", "linear"), keyframes.EASES, "ease")
         loop = self.word(written.get("loop", "hold"), keyframes.LOOPS, "loop")
-        if all(map(_PLAIN_TIME.fullmatch, keys)):  # a recorded motion has too many to parse as expressions
+        if all(map(PLAIN_TIME.fullmatch, keys)):  # a recorded motion has too many to parse as expressions
             times = np.array([[float(time) for time in keys]])
         else:
             times = make_list(*[self.typed(time, NUMBER.fixed, f"{path}@{time}").value for time in keys])
@@ -190,7 +190,7 @@ class Compiler:
         return apply(keyframes.interpolator(ease, loop, quaternion), TIME, *arguments)
 
     def refuse_bare_keys(self, written: dict[str, Any]) -> None:
-        if written and all(_PLAIN_TIME.fullmatch(key) for key in written):
+        if written and all(PLAIN_TIME.fullmatch(key) for key in written):
             raise self.error(written, ValueFault(_KEYS_WANTED))
 
     def allow_keys(self, written: dict[str, Any], allowed: Collection[str], synonyms: dict[str, str]) -> None:

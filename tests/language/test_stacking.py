@@ -19,12 +19,16 @@ def some_node(draw, depth=0):
     def numbers(count):
         return [round(draw.uniform(0.1, 1), 2) for _ in range(count)]
 
+    def keyed(first, second):
+        return {"keys": {"0": first, "2": second}, "ease": draw.choice(["linear", "spline"])}
+
     (x,) = numbers(1)
     choices = {
-        "translate": [[9 * v for v in numbers(3)], "random([0, 0, 0], 9)"],
-        "scale": [x, numbers(3), "red"],
+        "translate": [[9 * v for v in numbers(3)], "random([0, 0, 0], 9)", keyed(numbers(3), numbers(3))],
+        "scale": [x, numbers(3), "red", keyed(x, 1)],
         "rotate": [
             [90 * v for v in numbers(3)], [0, 1.57, 0], [0, "40 * t", 0], {"xyzw": numbers(4)}, {"wxyz": numbers(4)},
+            keyed([0, 0, 0], [0, 720 * x, 0]), keyed([0, 0, 0], [0, 3.14, 0]),
             {"axis": "y", "angle": 70 * x}, {"angle": 3.14, "axis": numbers(3)},
         ],
         "mesh": ["box", "Cone", "ball", {"type": "box", "size": numbers(3)}, {"type": "torus", "tube": x / 3}],
@@ -37,6 +41,9 @@ def some_node(draw, depth=0):
         "label": ["a", "b"],
     }  # fmt: skip
     node = {key: draw.choice(values) for key, values in choices.items() if draw.random() < 0.7}
+    if draw.random() < 0.2:
+        node = {key: value for key, value in node.items() if key not in ("translate", "rotate", "scale")}
+        node["transform"] = [{"scale": x}, {"translate": numbers(3)}, {"rotate": [0, draw.choice([1.57, 99 * x]), 0]}]
     if depth < 2 and draw.random() < 0.3:
         node["children"] = [some_node(draw, depth + 1) for _ in range(2)]
     return node | draw.choice([{}] * 20 + [{"repeat": 2}, {"use": "pair"}, {"visible": False}])
@@ -84,6 +91,7 @@ def test_the_scene_is_the_same(monkeypatch, seed):
     "mistake",
     [
         {"rotate": {"xyzw": [0, 0, 0, 0]}},
+        {"translate": {"keys": {"0": 1}}},
         {"mesh": "indexed"},
         {"material": {"metallic": 1}},
         {"material": {"extends": "x"}},
