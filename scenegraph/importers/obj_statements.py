@@ -146,4 +146,11 @@ def _joined_lines(text: bytes) -> bytes:
             owed += not in_comment
         text = b"".join(pieces).rstrip(b" ")
     text = text.lstrip(b" \t")
-    return _INDENT.sub(b"\n", text)
+    indented = any(map(_has_indent, chunks(text, b"\n")))  # quicker to rule out than to remove
+    return _INDENT.sub(b"\n", text) if indented else text
+
+
+def _has_indent(lines: bytes) -> bool:
+    characters = np.frombuffer(b"\n" + lines, np.uint8)
+    following = characters[1:][characters[:-1] == ord("\n")]
+    return bool(((following == ord(" ")) | (following == ord("\t"))).any())
