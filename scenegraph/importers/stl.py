@@ -85,7 +85,7 @@ def _facet_colors(header: bytes, words: Array) -> Array | None:
 
 def _text_solids(file: ModelFile) -> list[tuple[str, tuple[Part, ...]]]:
     text = plain_text(file.data)
-    lower = text.lower()
+    lower = text.lower().replace(b"\0", b" ")
     solids = []
     name, start = "", 0
     for mark in [*_SOLID.finditer(lower), None]:

@@ -66,3 +66,12 @@ def test_faults(tmp_path, content, message):
 def test_facets_past_the_count_warn_but_padding_does_not(tmp_path):
     assert "left out" in load(tmp_path / "m.stl", binary_stl([TRIANGLE], b"joined") * 2).warnings[0]
     assert load(tmp_path / "m.stl", binary_stl([TRIANGLE]) + bytes(378)).warnings == []
+
+
+@pytest.mark.parametrize("last", ["vertex 0\0\0\0\0x 1 0", "vertex 0 \1 0"])
+def test_a_control_character_in_a_vertex(tmp_path, last):
+    text = text_stl([TRIANGLE] * 9).replace(
+        "vertex 0 1 0\nendloop\nendfacet\nendsolid", f"{last}\nendloop\nendfacet\nendsolid"
+    )
+    with pytest.raises(Fault, match=r"m\.stl': line \d+:"):
+        load(tmp_path / "m.stl", text)
