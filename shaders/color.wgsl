@@ -9,18 +9,18 @@ fn srgb_from_linear(c: vec3f) -> vec3f {
 }
 
 fn to_working_space(c: vec3f) -> vec3f {
-#if SRGB
-    return linear_from_srgb(c);
-#else
-    return c;
-#endif
+    if SRGB {
+        return linear_from_srgb(c);
+    } else {
+        return c;
+    }
 }
 
 // Khronos PBR Neutral: colours stay as they are up to 0.76, and then roll off toward white.
 fn neutral(light: vec3f) -> vec3f {
-    let least = min(light.r, min(light.g, light.b));
-    let color = light - select(0.04, least - 6.25 * least * least, least < 0.08);
-    let peak = max(color.r, max(color.g, color.b));
+    let low = least(light);
+    let color = light - select(0.04, low - 6.25 * low * low, low < 0.08);
+    let peak = greatest(color);
     let rolled = 1.0 - 0.24 * 0.24 / (max(peak, 0.76) - 0.52);
     let kept = 1.0 / (0.15 * (peak - rolled) + 1.0);
     return select(mix(vec3(rolled), color * rolled / max(peak, 0.76), kept), color, peak < 0.76);
@@ -34,12 +34,11 @@ fn aces(light: vec3f) -> vec3f {
 }
 
 fn tone_map(light: vec3f) -> vec3f {
-    var color = light;
-#if NEUTRAL
-    color = neutral(min(light, vec3(1e6)));
-#endif
-#if ACES
-    color = aces(min(light, vec3(1e6)));
-#endif
-    return saturate(color);
+    if NEUTRAL {
+        return saturate(neutral(min(light, vec3(1e6))));
+    } else if ACES {
+        return saturate(aces(min(light, vec3(1e6))));
+    } else {
+        return saturate(light);
+    }
 }

@@ -1,41 +1,45 @@
-// Lays the translucent layers over the scene, averages supersamples, and gives encoded colour with straight alpha.
-#include screen.wgsl
-#include color.wgsl
+// Lays the translucent layers over the scene and the background under it, averages supersamples, and gives
+// encoded colour with straight alpha.
 
-fn composite(uv: vec2f) -> vec4f {
-    let behind = textureSampleLevel(scene, scene_sampler, uv, 0.0);
-#if TRANSLUCENT
-    let layers = textureSampleLevel(translucent, scene_sampler, uv, 0.0);
-    return layers + (1.0 - layers.a) * behind;
-#else
-    return behind;
-#endif
+fn layered(uv: vec2f) -> vec4f {
+    let behind = textureSampleLevel(scene, linear_sampler, uv, 0.0);
+    if LAYERS {
+        let front = textureSampleLevel(layers, linear_sampler, uv, 0.0);
+        return front + (1.0 - front.a) * behind;
+    } else {
+        return behind;
+    }
+}
+
+// TAPS by TAPS bilinear taps, spread evenly over the pixel.
+fn averaged(uv: vec2f) -> vec4f {
+    var sum = vec4(0.0);
+    for (var k = 0; k < TAPS * TAPS; k++) {
+        let offset = (vec2f(vec2(k % TAPS, k / TAPS)) + 0.5) / f32(TAPS) - 0.5;
+        sum += layered(uv + offset * view.pixel_size);
+    }
+    return sum / f32(TAPS * TAPS);
 }
 
 @fragment
-fn fragment(in: Screen) -> @location(0) vec4f {
-#if LAYERED_SAMPLES
-    // Each sample is composited before they are averaged, or an edge that two layers share would leak.
-    let step = 0.5 / vec2f(textureDimensions(scene));
-    var color = 0.25 * (composite(in.uv + step) + composite(in.uv - step)
-        + composite(in.uv + step * vec2(1.0, -1.0)) + composite(in.uv - step * vec2(1.0, -1.0)));
-#else
-    var color = composite(in.uv);  // at twice the size, one bilinear tap is the mean of four samples
-#endif
-#if ALPHA
-    color = vec4(saturate(color.rgb / max(color.a, 1e-6)), color.a);
-#else
-    color.a = 1.0;
-#endif
-#if SRGB_TARGET
-#if SRGB
-#else
-    color = vec4(linear_from_srgb(color.rgb), color.a);  // the target will encode it again
-#endif
-#else
-#if SRGB
-    color = vec4(srgb_from_linear(color.rgb), color.a);
-#endif
-#endif
+fn composite_fragment(in: Screen) -> @location(0) vec4f {
+    var uv = in.uv;
+    if MARGINS {
+        uv = mix(view.inner.xy, view.inner.zw, uv);
+    }
+    var color = averaged(uv);
+    if BACKDROP {
+        color += (1.0 - color.a) * vec4(backdrop_at(uv), 1.0);
+    }
+    if ALPHA {
+        color = vec4(saturate(color.rgb / max(color.a, 1e-6)), color.a);
+    } else {
+        color.a = 1.0;
+    }
+    if SRGB_TARGET && !SRGB {
+        color = vec4(linear_from_srgb(color.rgb), color.a);  // the target will encode it again
+    } else if SRGB && !SRGB_TARGET {
+        color = vec4(srgb_from_linear(color.rgb), color.a);
+    }
     return color;
 }

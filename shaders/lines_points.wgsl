@@ -1,32 +1,53 @@
 // Widens lines and points on the screen. scenegraph/gpu/meshes.py gives a line six vertices, and a point four.
 
-// Strokes come forward by this share of their distance, to show on a surface that they lie in.
-const STROKE_LIFT = 1e-4;
+// They come forward by this share of their distance, to show on a surface that they lie in.
+const LINE_LIFT = 1e-4;
+const OFF_SCREEN = vec4(2.0, 2.0, 2.0, 1.0);
 
-fn stroke_clip(point: vec3f) -> vec4f {
+// The place in clip space of one corner of a line or point. It may also move `eye`, the corner's place in eye space.
+fn widened(in: Vertex, eye: ptr<function, vec3f>) -> vec4f {
+    var clip: vec4f;
+    if POINTS {
+        clip = point_corner(*eye, in.index);
+    } else {
+        let other_end = eye_from_model(in, vec4(in.other_end, 1.0));
+        let whole = *eye;
+        *eye = cut_at_near_plane(whole, other_end);
+        clip = line_corner(*eye, cut_at_near_plane(other_end, whole), in.index);
+    }
+    let axes = model_axes(in);
+    if ON_FLOOR {
+        let sides = array(axes[(FLOOR_AXIS + 1) % 3], axes[(FLOOR_AXIS + 2) % 3]);
+        let across = cross(direction_or(sides[0], vec3(0.0)), direction_or(sides[1], vec3(0.0)));
+        if in.position[FLOOR_AXIS] == in.other_end[FLOOR_AXIS] && -(*eye).z >= view.near {
+            *eye = onto_floor(*eye, clip, direction_or(across, vec3(0.0)));
+            clip = lifted_clip(*eye);
+        }
+    }
+    let scaled_to_nothing = all(abs(axes[0]) + abs(axes[1]) + abs(axes[2]) == vec3(0.0));
+    return select(clip, OFF_SCREEN, scaled_to_nothing);
+}
+
+fn lifted_clip(point: vec3f) -> vec4f {
     var clip = view.clip_from_eye * vec4(point, 1.0);
-#if ORTHOGRAPHIC
-    let lift = STROKE_LIFT * min(view.far - view.near, view.window.w - view.window.z + abs(point.z)) * view.clip_from_eye[2].z;
-#else
-    let lift = STROKE_LIFT * view.clip_from_eye[3].z;
-#endif
-    clip.z = select(clip.z, min(clip.z + lift, clip.w), clip.z <= clip.w);
+    var lift = view.clip_from_eye[3].z;
+    if ORTHOGRAPHIC {
+        lift = min(view.far - view.near, view.window.w - view.window.z + abs(point.z)) * view.clip_from_eye[2].z;
+    }
+    clip.z = select(clip.z, min(clip.z + LINE_LIFT * lift, clip.w), clip.z <= clip.w);
     return clip;
 }
 
-#if POINTS
 fn point_corner(centre: vec3f, index: u32) -> vec4f {
-    let clip = stroke_clip(centre);
+    let clip = lifted_clip(centre);
     let corner = vec2(f32(index & 1u), f32((index >> 1u) & 1u)) - 0.5;
-    return clip + vec4(corner * material.point_size * view.pixel * clip.w, 0.0, 0.0);
+    return clip + vec4(corner * material.values.point_size * view.pixel * clip.w, 0.0, 0.0);
 }
-#endif
 
-#if LINES
 // An end behind the eye has no place on the screen, so it slides along the line to the near plane.
 fn cut_at_near_plane(end: vec3f, other: vec3f) -> vec3f {
     let plane = -view.near - 1e-4 * abs(view.near);
-    if (end.z > plane && other.z < plane) {
+    if end.z > plane && other.z < plane {
         return vec3(mix(end.xy, other.xy, (plane - end.z) / (other.z - end.z)), plane);
     }
     return end;
@@ -34,18 +55,16 @@ fn cut_at_near_plane(end: vec3f, other: vec3f) -> vec3f {
 
 // Each end has a vertex on either side and one ahead. Pointed ends fill the joints without sticking out of them.
 fn line_corner(end: vec3f, other: vec3f, index: u32) -> vec4f {
-    let clip = stroke_clip(end);
-    let other_clip = stroke_clip(other);
+    let clip = lifted_clip(end);
+    let other_clip = lifted_clip(other);
     let span = (clip.xy / clip.w - other_clip.xy / other_clip.w) / view.pixel;
     let end_on = vec2(select(1.0, -1.0, index % 6u < 3u), 0.0);
     let ahead = select(end_on, normalize(span), dot(span, span) > 1e-12);
     let side = f32(index % 3u) - 1.0;
     let offset = select(vec2(-ahead.y, ahead.x) * side, ahead, side == 0.0);
-    return clip + vec4(offset * 0.5 * material.line_width * view.pixel * clip.w, 0.0, 0.0);
+    return clip + vec4(offset * 0.5 * material.values.line_width * view.pixel * clip.w, 0.0, 0.0);
 }
-#endif
 
-#if ON_FLOOR
 const COAT_PIXELS = 0.04;
 // The longest slide, in line widths. What lies on a grid is short, and must not slide out of a solid that holds it.
 const FLOOR_REACH = select(8.0, 200.0, FLOOR_COAT == 1);
@@ -57,18 +76,17 @@ fn onto_floor(end: vec3f, corner: vec4f, normal: vec3f) -> vec3f {
     let window = mix(view.window.xz, view.window.yw, corner.xy / corner.w * 0.5 + 0.5);
     let distance = -end.z;
     var pixel = 0.5 * view.pixel.y * abs(view.window.w - view.window.z);
-#if ORTHOGRAPHIC
-    let start = vec3(window, 0.0);
-    let ray = vec3(0.0, 0.0, -1.0);
-    let own_slant = -normal.z;
-    let reach = FLOOR_REACH * material.line_width * pixel;
-#else
-    let start = vec3(0.0);
-    let ray = vec3(window, -1.0);
-    let own_slant = dot(end, normal) / distance;
-    pixel *= distance;
-    let reach = min(FLOOR_REACH * material.line_width * pixel, 0.5 * distance);
-#endif
+    var start = vec3(window, 0.0);
+    var ray = vec3(0.0, 0.0, -1.0);
+    var own_slant = -normal.z;
+    var reach = FLOOR_REACH * material.values.line_width * pixel;
+    if !ORTHOGRAPHIC {
+        start = vec3(0.0);
+        ray = vec3(window, -1.0);
+        own_slant = dot(end, normal) / distance;
+        pixel *= distance;
+        reach = min(reach, 0.5) * distance;
+    }
     let side = sign(own_slant);
     let slant = max(side * dot(ray, normal), 1e-6);  // a ray that passes over the horizon slides as far as it may
     let height = side * dot(end - start - ray * distance, normal) - f32(FLOOR_COAT) * COAT_PIXELS * pixel;
@@ -76,4 +94,3 @@ fn onto_floor(end: vec3f, corner: vec4f, normal: vec3f) -> vec3f {
     // The far plane was fitted to the line's middle.
     return start + ray * min(distance + slide, max(0.9999 * view.far, distance));
 }
-#endif

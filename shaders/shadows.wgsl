@@ -1,78 +1,55 @@
-// How much of a light reaches a surface. Biases are measured in texels, so they suit a scene of any size.
+// How much of a light reaches a surface. The maps were drawn with a bias that grows with each caster's slope.
 
-fn shadow_index(light: u32, kind: u32, surface: Surface, to_light: vec3f) -> u32 {
-    var index = lights[light].first_shadow;
-    let count = lights[light].shadow_count;
-    if (kind == DIRECTIONAL) {
-        let last = index + count - 1u;
-        while (index < last && -surface.position.z > shadows[index].reach) {
-            index++;
-        }
-    } else if (count > 1u) {  // a cube's faces: +X, −X, +Y, −Y, +Z, −Z
-        let size = abs(to_light);
-        if (size.x >= size.y && size.x >= size.z) {
-            index += u32(to_light.x > 0.0);
-        } else if (size.y >= size.z) {
-            index += 2u + u32(to_light.y > 0.0);
-        } else {
-            index += 4u + u32(to_light.z > 0.0);
-        }
+fn shadow_index(light: Light, features: u32, surface: Surface, to_light: vec3f) -> u32 {
+    if has(features, CUBE) {  // the faces are +X, −X, +Y, −Y, +Z and −Z of the world
+        let away = view.world_from_eye * -to_light;
+        let size = abs(away);
+        let axis = select(select(2u, 1u, size.y >= size.z), 0u, size.x >= max(size.y, size.z));
+        let along = select(select(away.z, away.y, axis == 1u), away.x, axis == 0u);
+        return light.first_shadow + 2u * axis + u32(along < 0.0);
+    } else if has(features, POSITIONED) {
+        return light.first_shadow;
     }
-    return index;
+    return light.first_shadow + u32(dot(step(light.cascade_ends, vec3(-surface.position.z)), vec3(1.0)));
 }
 
-// How depth in the map changes with u and v across a plane: Isidoro's receiver-plane bias, worked out from the normal.
-fn depth_slope(tile_from_eye: mat4x4f, place: vec3f, normal: vec3f) -> vec2f {
-    let first = normalize(cross(normal, select(vec3(1.0, 0.0, 0.0), vec3(0.0, 1.0, 0.0), abs(normal.x) > 0.7)));
-    let a = tile_from_eye * vec4(first, 0.0);
-    let b = tile_from_eye * vec4(cross(normal, first), 0.0);
-    let plane = cross(direction_or(a.xyz - place * a.w, first), direction_or(b.xyz - place * b.w, first));
-    return -plane.xy / select(plane.z, 1e-6, abs(plane.z) < 1e-6);
-}
-
-fn unshadowed(light: u32, kind: u32, surface: Surface, to_light: vec3f, distance: f32) -> f32 {
-    let index = shadow_index(light, kind, surface, to_light);
-    let texel = shadows[index].texel * distance;
-    let tile_from_eye = shadows[index].tile_from_eye;
+fn visibility_of(light: Light, features: u32, surface: Surface, to_light: vec3f) -> f32 {
+    let map = shadows[shadow_index(light, features, surface, to_light)];
+    var distance = 1.0;
+    if has(features, POSITIONED) {
+        distance = dot(map.distance_row, vec4(surface.position, 1.0));
+    }
     // Near the terminator of a smooth mesh, facets that turn from the light are still shaded as lit.
-    let slant = 1.0 - saturate(dot(surface.face_normal, to_light));
-    let lifted = surface.position + surface.smooth_normal * texel * (0.5 + 1.5 * slant) + to_light * texel;
-    let projected = tile_from_eye * vec4(lifted, 1.0);
-    let place = projected.xyz / projected.w;
-    let side = view.atlas.z;
-    if (texel == 0.0 || projected.w <= 0.0 || any(abs(place.xy - 0.5) > vec2(0.5))) {
-        return 1.0;
+    let slant = 1.0 - saturate(dot(surface.smooth_normal, to_light));
+    let lift = (surface.smooth_normal * (2.0 * slant * slant) + 0.3 * to_light) * (map.texel * distance);
+    let point = vec4(surface.position + lift, 1.0);
+    var place = vec3(dot(map.u_row, point), dot(map.v_row, point), dot(map.depth_row, point));
+    if has(features, POSITIONED) {
+        place *= 1.0 / max(dot(map.distance_row, point), 1e-20);
     }
-    let leaning = normalize(surface.face_normal + to_light * max(0.15 - dot(surface.face_normal, to_light), 0.0));
-    let slope = depth_slope(tile_from_eye, place, leaning) / side;
-    let bias = abs(slope.x) + abs(slope.y) + 3e-7;
+    return hard_shadow(map, place);
+}
 
-    // A tent filter five texels wide from nine bilinear taps (Castaño, "Shadow Mapping Summary").
-    let at = clamp(place.xy * side, vec2(3.0), vec2(side - 3.0));
+// `place` is in texels of the atlas. What lies beyond a map's border is as the border is.
+fn within(map: Shadow, place: vec2f) -> vec2f {
+    return clamp(place, map.corner, map.corner + view.shadow_span);
+}
+
+// A tent filter three texels wide, from four bilinear taps (Castaño, "Shadow Mapping Summary").
+fn hard_shadow(map: Shadow, place: vec3f) -> f32 {
+    let at = within(map, place.xy);
     let centre = floor(at + 0.5) - 0.5;
     let part = at - centre;
-    let weights = array(4.0 - 3.0 * part, vec2(7.0), 1.0 + 3.0 * part);
-    let offsets = array((3.0 - 2.0 * part) / weights[0] - 2.0, (3.0 + part) / 7.0, part / weights[2] + 2.0);
-    let us = vec3(offsets[0].x, offsets[1].x, offsets[2].x) - part.x;
-    let across = vec3(weights[0].x, weights[1].x, weights[2].x);
-    let origin = shadows[index].corner + at;
-    let lit = vec3(
-        dot(across, shadow_row(origin, us, offsets[0].y - part.y, place.z + bias, slope)),
-        dot(across, shadow_row(origin, us, offsets[1].y - part.y, place.z + bias, slope)),
-        dot(across, shadow_row(origin, us, offsets[2].y - part.y, place.z + bias, slope)),
-    );
-    return dot(lit, vec3(weights[0].y, weights[1].y, weights[2].y)) / 144.0;
+    let low_weight = 3.0 - 2.0 * part;
+    let high_weight = 1.0 + 2.0 * part;
+    let low = (centre + (2.0 - part) / low_weight - 1.0) * view.shadow_texel;
+    let high = (centre + part / high_weight + 1.0) * view.shadow_texel;
+    let depth = saturate(place.z + 3e-7);
+    let upper = vec2(shadow_tap(low, depth), shadow_tap(vec2(high.x, low.y), depth));
+    let lower = vec2(shadow_tap(vec2(low.x, high.y), depth), shadow_tap(high, depth));
+    return dot(upper * low_weight.y + lower * high_weight.y, vec2(low_weight.x, high_weight.x)) / 16.0;
 }
 
-fn shadow_row(origin: vec2f, us: vec3f, v: f32, depth: f32, slope: vec2f) -> vec3f {
-    return vec3(
-        shadow_tap(origin, vec2(us.x, v), depth, slope),
-        shadow_tap(origin, vec2(us.y, v), depth, slope),
-        shadow_tap(origin, vec2(us.z, v), depth, slope),
-    );
-}
-
-fn shadow_tap(origin: vec2f, offset: vec2f, depth: f32, slope: vec2f) -> f32 {
-    let own = saturate(depth + dot(slope, offset));
-    return textureSampleCompareLevel(shadow_atlas, shadow_sampler, (origin + offset) * view.atlas.xy, own);
+fn shadow_tap(uv: vec2f, depth: f32) -> f32 {
+    return textureSampleCompareLevel(shadow_atlas, shadow_sampler, uv, depth);
 }

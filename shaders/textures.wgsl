@@ -1,19 +1,15 @@
 // Reading a material's maps, and the frame that a normal map tilts within.
-// A map's style holds its set of texture coordinates, and whether anisotropic filtering is done here.
+// scenegraph/gpu/materials.py writes a function `sample_NAME` for each map, which calls these.
 
 const MOST_TAPS = 8.0;
 
-fn map_uv(uvs: vec4f, u_row: vec3f, v_row: vec3f, style: vec2i) -> vec2f {
-    let uv = vec3(select(uvs.xy, uvs.zw, style.x > 0), 1.0);
-    return vec2(dot(u_row, uv), dot(v_row, uv));
+fn transformed_uv(uv: vec2f, u_row: vec3f, v_row: vec3f) -> vec2f {
+    return vec2(dot(u_row, vec3(uv, 1.0)), dot(v_row, vec3(uv, 1.0)));
 }
 
 // Software drivers filter anisotropically either not at all or very slowly. For those, this takes taps along the
 // long axis of the pixel's footprint, each at the detail of the short axis (McCormack and others, "Feline").
-fn sample_map(image: texture_2d<f32>, filtering: sampler, uv: vec2f, style: vec2i) -> vec4f {
-    if (style.y == 0) {
-        return textureSample(image, filtering, uv);
-    }
+fn sample_anisotropic(image: texture_2d<f32>, filtering: sampler, uv: vec2f) -> vec4f {
     let size = vec2f(textureDimensions(image));
     let across = dpdx(uv);
     let down = dpdy(uv);
@@ -25,8 +21,13 @@ fn sample_map(image: texture_2d<f32>, filtering: sampler, uv: vec2f, style: vec2
     let level = log2(max(longest / taps, shortest));
     let stride = select(down, across, lengths.x > lengths.y) / taps;
     var sum = vec4(0.0);
-    for (var k = 0.5; k < taps; k += 1.0) {
+    var k = 0.5;
+    loop {
         sum += textureSampleLevel(image, filtering, uv + (k - 0.5 * taps) * stride, level);
+        k += 1.0;
+        if k > taps {
+            break;
+        }
     }
     return sum / taps;
 }

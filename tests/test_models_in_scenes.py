@@ -11,8 +11,9 @@ import scenegraph as sg
 from scenegraph.assets.deformation import deform
 from scenegraph.export.surfaces import settled_materials
 from scenegraph.files import Files
-from scenegraph.gpu import drawing
+from scenegraph.gpu import recorder
 from scenegraph.importers import read_model
+from scenegraph.posing.items import items_of
 
 pytestmark = pytest.mark.filterwarnings("error::scenegraph.SceneWarning")
 
@@ -122,9 +123,9 @@ def test_a_file_used_a_hundred_times_is_read_and_uploaded_once(tmp_path, monkeyp
         monkeypatch.setattr(owner, name, lambda *given: calls.append(name) or original(*given))
 
     counted(Files, "_bytes")
-    counted(drawing, "upload_mesh")
+    counted(recorder, "upload_topology")
     shoot(flat({"model": file, "repeat": 50}, *[{"model": "./wall.glb"}] * 50, base_dir=tmp_path))
-    assert calls == ["_bytes", "upload_mesh"]
+    assert calls == ["_bytes", "upload_topology"]
 
 
 def test_a_files_camera_is_used_only_when_named(tmp_path):
@@ -236,7 +237,7 @@ def settled(scene, time=0):
     """The material of each item, as it is drawn."""
     evaluator = scene._state.evaluator
     evaluator.tree.animate(time)
-    materials, which = settled_materials(evaluator.tree)
+    materials, which = settled_materials(evaluator.tree, items_of(evaluator.tree))
     return [materials[k] for k in which]
 
 

@@ -51,6 +51,6 @@ def _python_only(scene: sg.Scene) -> Frame:
 
 def _posing_only(scene: sg.Scene) -> Frame:
     def frame(time: float, smooth: bool) -> None:
-        scene._state.evaluator.snapshot(scene._state.settings({"size": SIZE}), time)
+        scene._state.evaluator.view(scene._state.settings({"size": SIZE}), time)
 
     return frame

@@ -1,7 +1,7 @@
 """`Renderer`, and `render`, which uses a shared one."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Self, Unpack
 
 import numpy as np
@@ -10,9 +10,9 @@ from scenegraph.api.arguments import checked_time
 from scenegraph.api.keywords import RenderKeys
 from scenegraph.api.nodes import Renderable, state_of
 from scenegraph.api.state import SceneState
-from scenegraph.arrays import Array
 from scenegraph.graph.settings import Settings
-from scenegraph.output.frame import Frame, Subject, checked_outputs
+from scenegraph.output.frame import Frame, Subject
+from scenegraph.output.table import checked_outputs, with_sources
 from scenegraph.posing.evaluator import Viewpoint
 from scenegraph.posing.label_map import label_map_of
 from scenegraph.posing.lint import warn_if_dark
@@ -53,7 +53,7 @@ class Renderer:
         state = state_of(scene)
         with self._rasterizer.device.using(), state.lock:
             state, chosen = _settled(state, settings)
-            self._rasterizer.paint_into(state.evaluator, state.evaluator.snapshot(chosen, checked_time(time)), texture)
+            self._rasterizer.render_into(state.evaluator, state.evaluator.view(chosen, checked_time(time)), texture)
 
     def _render(
         self,
@@ -65,28 +65,16 @@ class Renderer:
         index: int = 0,
     ) -> Frame:
         """`render` for the viewer and for batches, which hold a scene's state and may bring their own viewpoint."""
-        wanted, time = set(checked_outputs(outputs)), checked_time(time)
-        if "label" in wanted:
-            wanted.add("id")  # `objects` and `annotations` need them
+        wanted, time = with_sources(checked_outputs(outputs)), checked_time(time)
         with self._rasterizer.device.using(), state.lock:
             state, chosen = _settled(state, settings)
-            label_map, snapshot = label_map_of(state.tree, chosen), state.evaluator.snapshot(chosen, time, viewpoint)
-            color, truth = self._rasterizer.paint(state.evaluator, snapshot, "color" in wanted, wanted != {"color"})
-            if color is not None and viewpoint is None:
-                warn_if_dark(snapshot, color)
-            world = state.evaluator.matrices.world.copy() if "id" in wanted else None
-        arrays: dict[str, Array] = {} if color is None else {"color": color}
-        if truth is not None:
-            makers: dict[str, Callable[[], Array]] = {
-                "depth": lambda: truth.depth,
-                "normal": lambda: truth.normal @ snapshot.camera.view_matrix[:3, :3].astype(np.float32),
-                "id": lambda: truth.id,
-                "label": lambda: label_map.label_of[truth.id],
-            }
-            arrays |= {name: make() for name, make in makers.items() if name in wanted}
-        return Frame(
-            arrays, snapshot.camera, Subject(time, state.graph.seed, state.graph.params, label_map, world), index
-        )
+            label_map, view = label_map_of(state.tree, chosen), state.evaluator.view(chosen, time, viewpoint)
+            arrays = self._rasterizer.render(state.evaluator, view, [each for each in wanted if not each.source])
+            if "color" in arrays and viewpoint is None:
+                warn_if_dark(view, arrays["color"])
+            world = view.snapshot.placements.world.copy() if "id" in arrays else None
+        arrays |= {each.name: each.derive(arrays[each.source], label_map) for each in wanted if each.derive}
+        return Frame(arrays, view.camera, Subject(time, state.graph.seed, state.graph.params, label_map, world), index)
 
     def close(self) -> None:
         """Frees what is on the GPU. The renderer can still be used, and then uploads again."""

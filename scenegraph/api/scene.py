@@ -129,7 +129,7 @@ class Scene(Renderable):
         vertices, faces, colors, count = [np.zeros((0, 3))], [np.zeros((0, 3), np.int64)], [np.zeros((0, 4))], 0
         with self._state.lock:
             posed = self._state.evaluator.posed(checked_time(time))
-            tints = tints_of(self._state.tree).color
+            tints = tints_of(self._state.tree, posed[1]).color
             for members, mesh, points, triangles in posed_triangles(*posed):
                 starts = count + len(mesh.positions) * np.arange(len(members))
                 vertices.append(points.reshape(-1, 3))

@@ -110,3 +110,24 @@ def _dilated(pixels: Array, smaller: Array) -> Array:
         clear = np.flatnonzero(row[:, 3] == 0)
         row[clear, :3] = smaller[number * len(smaller) // len(result), columns[clear], :3]
     return result
+
+
+def keep_coverage(levels: list[Array], cutoff: float) -> list[Array]:
+    """Scales each smaller level's alpha so that the same share of it passes `cutoff` as of the first.
+
+    Averaging would make a sparse cut-out vanish in the distance, and a dense one close up. See Castaño,
+    "Computing Alpha Mipmaps".
+    """
+    threshold = int(np.ceil(255 * cutoff))
+    if not 0 < threshold <= 255:
+        return levels
+    share = np.count_nonzero(levels[0][..., 3] >= threshold) / levels[0][..., 3].size
+    for level in levels[1:] if 0 < share < 1 else ():
+        alpha = level[..., 3]
+        # A little noise orders the texels of an even level, such as that of a fine grid, so that some of them pass.
+        ranked = alpha + np.random.default_rng(0).random(alpha.shape, np.float32) * ((alpha > 0) & (alpha < 255))
+        passing = max(round(share * alpha.size), 1)
+        if abs(np.count_nonzero(alpha >= threshold) - passing) > 0.02 * passing:
+            least = max(np.partition(ranked, -passing, axis=None)[-passing], 1)
+            level[..., 3] = np.minimum(ranked / least * threshold, 255)
+    return levels

@@ -9,7 +9,7 @@ import numpy as np
 from scenegraph.batch.jobs import DrawJob, DrawResult
 from scenegraph.output.frame import Frame
 from scenegraph.output.pictures import NO_ALPHA, encode_picture, loses_alpha, place_of
-from scenegraph.output.previews import preview
+from scenegraph.output.table import preview
 from scenegraph.problems import Fault, Problem, problem_at
 
 

@@ -15,7 +15,8 @@ from scenegraph.api.scene import Scene
 from scenegraph.batch.drawing import cameras_of, draw_frame, prepare, timeline_of
 from scenegraph.batch.labels import labels_of, numbered
 from scenegraph.batch.spec import DrawOptions, combinations
-from scenegraph.output.frame import Frame, checked_outputs
+from scenegraph.output.frame import Frame
+from scenegraph.output.table import checked_outputs
 from scenegraph.problems import SceneError
 
 

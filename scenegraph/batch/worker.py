@@ -96,7 +96,7 @@ def _variant_info(state: SceneState, variant: Variant, job: CheckJob) -> Variant
         hint = suggest(name, [*OWN_FIELDS, *params])
         raise SceneError(f"the output's name holds {{{name}}}, which is no parameter of the scene.{hint}")
     if job.first and not (options.sequence or options.all_cameras):  # finds a fault before an adapter is needed
-        state.evaluator.snapshot(settings, options.start)
+        state.evaluator.view(settings, options.start)
     defaults = tuple((name, _as_written(params[name])) for name in sorted(job.named - variant.params.keys()))
     seed = state.graph.seed if variant.seed is None else None
     return VariantInfo(timeline_of(state, options), cameras, settings.antialias, seed, defaults)

@@ -66,7 +66,7 @@ def _positive(context: click.Context, option: click.Parameter, text: str | None)
 
 
 def _outputs(context: click.Context, option: click.Parameter, text: str | None) -> tuple[str, ...]:
-    from scenegraph.output.frame import checked_outputs
+    from scenegraph.output.table import checked_outputs
 
     try:
         return tuple(dict.fromkeys(checked_outputs("color" if text is None else text.lower())))

@@ -36,7 +36,7 @@ def check(files: tuple[Path, ...], as_json: bool, time: float | None, loading: L
             state = loading.open(file)
             chosen = state.settings(settings)
             label_numbers(state.tree, chosen)
-            state.evaluator.snapshot(chosen, time or 0)
+            state.evaluator.view(chosen, time or 0)
         everything += found
         if not as_json:
             print_problems(SceneError(p for p in found if not loading.quiet or p.severity == "error"))

@@ -114,7 +114,9 @@ backend_option = click.option(
 )
 picture_options = stacked(
     click.option("--background", metavar="COLOR", callback=_background, help="A colour, or transparent."),
-    click.option("--antialias", type=choice("none", "msaa", "ssaa", "auto"), help="How edges are smoothed."),
+    click.option(
+        "--antialias", type=choice("none", "msaa", "ssaa", "adaptive", "auto"), help="How edges are smoothed."
+    ),
     backend_option,
 )
 

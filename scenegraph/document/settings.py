@@ -29,7 +29,7 @@ from scenegraph.expressions.kinds import Kind
 from scenegraph.problems import Fault, ValueFault
 
 VIEWS = ("front", "back", "left", "right", "top", "bottom", "isometric", "dimetric", "trimetric")
-ANTIALIASING = ("none", "msaa", "ssaa", "auto")
+ANTIALIASING = ("none", "msaa", "ssaa", "adaptive", "auto")
 TONE_MAPPINGS = ("none", "neutral", "aces")
 COLOR_SPACES = ("srgb", "raw")
 _OFF = (("off", "none"), ("False", "none"), ("no", "none"))
@@ -108,7 +108,8 @@ class RenderSpec(Spec):
     size: Size | None = key("Width and height. An `intrinsics` camera supplies its own default.", shown=[800, 600])
     background: Color | None = key("A colour, or `transparent`.", shown="white")
     antialias: Annotated[str, Words(ANTIALIASING, (*_OFF, ("True", "auto")))] | None = key(
-        "`none`, `msaa` (4 samples), `ssaa` (2 × 2 supersampling), or `auto`: the faster of those two here.",
+        "`none`; `msaa` (4 samples); `ssaa` (2 × 2 supersampling); `adaptive` (2 × 2 samples, lit together where they "
+        "show one surface); or `auto`: `msaa` on a GPU, and `adaptive` in software.",
         shown="auto",
     )
     color_space: Annotated[str, Words(COLOR_SPACES, (("linear", "raw"),))] | None = key(

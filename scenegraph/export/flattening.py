@@ -10,7 +10,6 @@ from scenegraph.export.job import ExportJob
 from scenegraph.export.surfaces import portable, settled_materials
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.transforms import cofactors, transform_points
-from scenegraph.posing.eye import world_from_positions
 from scenegraph.posing.matrices import square
 from scenegraph.problems import Fault
 
@@ -37,7 +36,7 @@ class Copies:
 def flatten(job: ExportJob) -> list[Copies]:
     tree = job.tree
     world, items, meshes = job.evaluator.posed(job.start)
-    materials, material_of = settled_materials(tree)
+    materials, material_of = settled_materials(tree, items)
     job.note_loss("animation (time 0 is written)", tree.moves and job.time is None)
     job.note_loss("cameras", len(tree.rows_with("camera")))
     job.note_loss("lights", len(tree.rows_with("light")) or job.settings.environment)
@@ -45,7 +44,7 @@ def flatten(job: ExportJob) -> list[Copies]:
     for members in groups(items.mesh * len(materials) + material_of):
         material = materials[material_of[members[0]]]
         mesh, _ = portable(meshes[items.mesh[members[0]]], material.wireframe)
-        matrices = square(world_from_positions(world, items, members, mesh.origin[:, None].repeat(len(members), 1)))
+        matrices = square(items.matrices(world, members, mesh.origin[:, None].repeat(len(members), 1)))
         drawn = matrices[:, :3, :3].any((1, 2))
         if not drawn.any() or len(mesh.indices) == 0:
             continue

@@ -10,12 +10,13 @@ from scenegraph.assets.material import Material
 from scenegraph.geometry.mesh import STREAMS, Mesh
 from scenegraph.geometry.normals import face_normals, feature_edges
 from scenegraph.graph.tree import Tree
+from scenegraph.posing.items import Items
 from scenegraph.posing.surfaces import surfaces_of, tints_of
 
 
-def settled_materials(tree: Tree) -> tuple[list[Material], Array]:
+def settled_materials(tree: Tree, items: Items) -> tuple[list[Material], Array]:
     """The distinct materials with their tints put back in, and which one each item has."""
-    surfaces, tints = surfaces_of(tree), tints_of(tree)
+    surfaces, tints = surfaces_of(tree, items), tints_of(tree, items)
     tint_rows = np.column_stack([tints.color.clip(0, 1), tints.emissive, tints.emissive_intensity]).astype(float)
     firsts, which = distinct_rows(np.column_stack([surfaces.material, tint_rows]))
     materials = [

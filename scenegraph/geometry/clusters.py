@@ -1,4 +1,4 @@
-"""Splits a large mesh into compact patches, so that those which face away or lie outside can be skipped whole."""
+"""Splits a large mesh into runs of triangles, so that those which face away or lie outside can be skipped whole."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from scenegraph.arrays import Array
 
-TRIANGLES_EACH = 256
+TRIANGLES_EACH = 64
 _MARGIN = np.radians(2)  # for triangles that rounding to the pixel grid turns over
 
 
@@ -19,28 +19,21 @@ class Clusters:
     axis: Array
     spread: Array
 
-    def visible(self, eye: Array, planes: Array) -> Array:
-        """`eye` is homogeneous, and `planes` are rows that are positive inside; both in the mesh's own space."""
+    def visible(self, eye: Array, planes: Array, side: int) -> Array:
+        """`eye` is homogeneous, and `planes` are rows that are positive inside; both in the mesh's own space.
+
+        `side` is 1 to look for front faces, and −1 for back faces.
+        """
         away = self.centre * eye[3] - eye[:3, None]
         distance = np.sqrt(np.einsum("in,in->n", away, away))
-        turned = np.einsum("in,in->n", away, self.axis) > self.spread * distance + 2 * self.radius * eye[3]
+        turned = side * np.einsum("in,in->n", away, self.axis) > self.spread * distance + 2 * self.radius * eye[3]
         reach = np.einsum("pi,in->pn", planes[:, :3], self.centre) + planes[:, 3:]
         return ~turned & (reach > -np.linalg.norm(planes[:, :3], axis=1)[:, None] * self.radius).all(0)
 
 
-def _morton_codes(points: Array) -> Array:
-    """Places along a curve that fills the points' box, so that neighbours in order are neighbours in space."""
-    bits = np.arange(1024, dtype=np.uint32)
-    spread = sum(((bits >> k) & 1) << (3 * k) for k in range(10))
-    low = points.min(1, keepdims=True)
-    cells = ((points - low) * (1023 / max((points.max(1, keepdims=True) - low).max(), 1e-30))).astype(np.intp)
-    return spread[cells[0]] | spread[cells[1]] << 1 | spread[cells[2]] << 2  # type: ignore[index]
-
-
-def cluster(positions: Array, triangles: Array) -> tuple[Array, Array, Clusters]:
-    """Gives the vertices in their new order, the triangles in theirs, and each run of `TRIANGLES_EACH` as a cluster."""
+def cluster(positions: Array, triangles: Array) -> Clusters:
+    """Each run of `TRIANGLES_EACH` is a cluster. Their order stays, as it settles which of two level faces shows."""
     points = np.ascontiguousarray(positions.T)
-    triangles = triangles.take(np.argsort(_morton_codes(points.take(triangles[:, 0], 1)), kind="stable"), 0)
     a, b, c = (points.take(triangles[:, k], 1) for k in range(3))
     starts = np.arange(0, len(triangles), TRIANGLES_EACH)
     low = np.minimum.reduceat(np.minimum(np.minimum(a, b), c), starts, axis=1)
@@ -55,11 +48,4 @@ def cluster(positions: Array, triangles: Array) -> tuple[Array, Array, Clusters]
     agreement = np.einsum("in,in->n", normals, axis.repeat(TRIANGLES_EACH, 1)[:, : len(triangles)])
     angle = np.arccos(np.minimum.reduceat(np.where(lengths > 0, agreement, 1), starts).clip(-1, 1)) + _MARGIN
     spread = np.where(angle < np.pi / 2, np.sin(angle), 2)
-    clusters = Clusters((low + high) / 2, np.linalg.norm((high - low).astype(float), axis=0) / 2, axis, spread)
-    # Numbered in order of first use, vertices stay in the driver's cache while their neighbours are drawn.
-    first_use = np.full(len(positions), triangles.size, np.uint32)
-    first_use[triangles.ravel()[::-1]] = np.arange(triangles.size, dtype=np.uint32)[::-1]
-    source = np.argsort(first_use)
-    numbers = np.empty(len(positions), np.uint32)
-    numbers[source] = np.arange(len(positions))
-    return source, numbers.take(triangles), clusters
+    return Clusters((low + high) / 2, np.linalg.norm((high - low).astype(float), axis=0) / 2, axis, spread)

@@ -161,6 +161,11 @@ class Mesh:
         offsets = self.used_positions - (self.box.mean(0) - self.origin)
         return float(np.sqrt(np.einsum("ij,ij->i", offsets, offsets).max(initial=0)))
 
+    @property
+    def flat(self) -> bool:
+        """Whether it lies in a plane across one of its axes."""
+        return bool((self.box[0] == self.box[1]).any())
+
     @cached_property
     def convex(self) -> bool:
         """Whether it is known to be a convex solid that is wound outward."""

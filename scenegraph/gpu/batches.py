@@ -10,8 +10,10 @@ from scenegraph.assets.colors import srgb_to_linear
 from scenegraph.assets.material import Material
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.gpu.device import Device
-from scenegraph.gpu.layouts import MATERIAL, PLACEMENT, TINT
-from scenegraph.posing.snapshot import EyeSpace, Snapshot, Surfaces, Tints
+from scenegraph.gpu.layouts import MATERIAL_BLOCK, PLACEMENT, TINT
+from scenegraph.gpu.materials import material_blocks
+from scenegraph.posing.snapshot import Surfaces, Tints
+from scenegraph.posing.view import EyeSpace, View
 
 # What sets items of one mesh and material apart, as bits.
 _MIRRORED, _TRANSLUCENT, _NO_SHADOW, _UNSEEN = 1, 2, 4, 8
@@ -25,7 +27,7 @@ _PLACEMENT_FLOATS = PLACEMENT.dtype.itemsize // 4
 class Batch:
     """Instances `first` to `first + count` of the per-object buffers."""
 
-    mesh: int
+    mesh: Mesh
     material: Material
     material_offset: int
     first: int
@@ -47,9 +49,11 @@ class Batches:
         self.batches: list[Batch] = []
         self.order = np.zeros(0, np.intp)  # the item of each instance
         self.starts = np.zeros(0, np.intp)
-        self.placements = device.buffer(0, "VERTEX")
-        self.tints = device.buffer(0, "VERTEX")
-        self.materials = device.buffer(0, "UNIFORM")
+        self.placements: Any = None
+        self.world_placements: Any = None  # made by the first shadow map
+        self.tints: Any = None
+        self.materials: Any = None
+        self.material_blocks = np.zeros(0, MATERIAL_BLOCK.slot)
         self.recordings: dict[Any, Any] = {}
         self._surfaces: Surfaces | None = None
         self._tints: Tints | None = None
@@ -61,8 +65,9 @@ class Batches:
         self._rows = np.zeros((0, _PLACEMENT_FLOATS), np.float32)
         self._instance_of = self.order
 
-    def update(self, snapshot: Snapshot) -> None:
-        surfaces, tints, eye, decode = snapshot.surfaces, snapshot.tints, snapshot.eye, snapshot.color_space == "srgb"
+    def update(self, view: View) -> None:
+        snapshot, eye = view.snapshot, view.eye
+        surfaces, tints, decode = snapshot.surfaces, snapshot.tints, snapshot.color_space == "srgb"
         new_surfaces = surfaces is not self._surfaces or decode != self._decode
         new_tints = new_surfaces or tints is not self._tints
         moved = eye is not self._eye or eye.revision != self._revision
@@ -82,7 +87,7 @@ class Batches:
         if regrouped or new_tints:
             self._write_tints(surfaces, tints)
         if regrouped or moved:
-            self._write_placements(eye, whole=regrouped or eye is not self._eye)
+            self._write_placements(eye, snapshot.placements.moving, whole=regrouped or eye is not self._eye)
         self._surfaces, self._tints, self._eye, self._revision, self._kinds = surfaces, tints, eye, eye.revision, kinds
 
     def _group(self, surfaces: Surfaces, meshes: list[Mesh], kinds: Array) -> None:
@@ -95,15 +100,17 @@ class Batches:
         items, counts = self.order[self.starts], np.diff(self.starts, append=len(keys))
         columns = (surfaces.mesh[items], surfaces.material[items], kinds[items], self.starts, counts)
         self.batches = [
-            _batch(mesh, meshes[mesh], number, surfaces.materials[number], kind, first, count)
+            _batch(meshes[mesh], number, surfaces.materials[number], kind, first, count)
             for mesh, number, kind, first, count in zip(*(column.tolist() for column in columns), strict=True)
         ]
         self.recordings.clear()
-        self.materials = self.device.upload(_material_slots(surfaces.materials, self._decode), "UNIFORM")
+        self.material_blocks = material_blocks(surfaces.materials, self._decode)
+        self.materials = self.device.upload("materials", self.material_blocks, "UNIFORM")
         if len(self._rows) != len(keys):
             self._rows = np.empty((len(keys), _PLACEMENT_FLOATS), np.float32)
-            self.placements = self.device.buffer(self._rows.nbytes, "VERTEX")
-            self.tints = self.device.buffer(len(keys) * TINT.dtype.itemsize, "VERTEX")
+            self.placements = self.device.buffer("placements", self._rows.nbytes, "VERTEX")
+            self.world_placements = None
+            self.tints = self.device.buffer("tints", len(keys) * TINT.dtype.itemsize, "VERTEX")
 
     def _write_tints(self, surfaces: Surfaces, tints: Tints) -> None:
         if not self.batches:
@@ -123,14 +130,14 @@ class Batches:
                     self.recordings.clear()
         self.device.write(self.tints, rows)
 
-    def _write_placements(self, eye: EyeSpace, whole: bool) -> None:
+    def _write_placements(self, eye: EyeSpace, moving: Array, whole: bool) -> None:
         rows, count = self._rows, len(self._rows)
         modelview, normal = eye.modelview.reshape(12, count), eye.normal.reshape(9, count)
-        if not whole and 2 * len(eye.moving) < count - _FEW:
-            at = self._instance_of[eye.moving]
-            rows[at, :12], rows[at, 12:] = modelview[:, eye.moving].T, normal[:, eye.moving].T
+        if not whole and 2 * len(moving) < count - _FEW:
+            at = self._instance_of[moving]
+            rows[at, :12], rows[at, 12:] = modelview[:, moving].T, normal[:, moving].T
             at = np.sort(at)
-            # A few uploads that skip the longest stretches of still objects.
+            # A few uploads that skip the longest stretches of static objects.
             cuts = np.flatnonzero(np.diff(at) > count // 16 + 64) + 1
             for first, last in zip(at[np.r_[0, cuts]].tolist(), at[np.r_[cuts - 1, -1]].tolist(), strict=True):
                 self.device.write(self.placements, rows[first : last + 1], first * rows.strides[0])
@@ -146,11 +153,22 @@ class Batches:
                 )
         self.device.write(self.placements, rows)
 
+    def write_world_placements(self, matrices: Array) -> None:
+        """`matrices` are (3, 4, items)."""
+        rows = self.in_instance_order(matrices.reshape(12, -1).T.astype(np.float32))
+        if self.world_placements is None:
+            self.world_placements = self.device.buffer("world placements", rows.nbytes, "VERTEX")
+        self.device.write(self.world_placements, rows)
+
+    def for_each_item(self, values: list[bool]) -> Array:
+        """From a value for each batch."""
+        return np.repeat(np.array(values, bool), np.diff(self.starts, append=len(self.order)))[self._instance_of]
+
     def in_instance_order(self, values: Array) -> Array:
         return values if self._in_order else values[self.order]
 
 
-def _batch(index: int, mesh: Mesh, number: int, material: Material, kind: int, first: int, count: int) -> Batch:
+def _batch(mesh: Mesh, number: int, material: Material, kind: int, first: int, count: int) -> Batch:
     cuts = material.alpha_cutoff is not None
     solid = mesh.corners == 3 and not material.wireframe
     blends = material.transmission > 0 or (
@@ -158,9 +176,9 @@ def _batch(index: int, mesh: Mesh, number: int, material: Material, kind: int, f
     )
     casts = solid and not kind & _NO_SHADOW and material.transmission <= 0.5
     closed = solid and mesh.closed and not cuts and not blends
-    offset = number * MATERIAL.slot.itemsize
+    offset = number * MATERIAL_BLOCK.slot.itemsize
     return Batch(
-        index,
+        mesh,
         material,
         offset,
         first,
@@ -177,29 +195,3 @@ def has_surface_alpha(mesh: Mesh, material: Material) -> bool:
     """Whether alpha varies across the surface."""
     texture = material.texture
     return not material.ignore_alpha and (mesh.translucent or (texture is not None and texture.image.translucent))
-
-
-def _material_slots(materials: list[Material], decode: bool) -> Array:
-    slots = np.zeros(max(len(materials), 1), MATERIAL.slot)
-    if not materials:
-        return slots
-    for name in (
-        "shininess",
-        "metallic",
-        "roughness",
-        "normal_scale",
-        "occlusion_strength",
-        "transmission",
-        "line_width",
-        "point_size",
-    ):
-        slots[name] = [getattr(material, name) for material in materials]
-    specular = np.array([material.specular for material in materials])
-    slots["specular"] = srgb_to_linear(specular) if decode else specular
-    slots["alpha_cutoff"] = [material.alpha_cutoff or 0 for material in materials]
-    for slot, material in zip(slots, materials, strict=True):
-        for name, texture in material.textures.items():
-            sine, cosine = np.sin(np.radians(texture.rotate)), np.cos(np.radians(texture.rotate))
-            slot[f"{name}_u"] = cosine * texture.scale[0], sine * texture.scale[1], texture.offset[0]
-            slot[f"{name}_v"] = -sine * texture.scale[0], cosine * texture.scale[1], texture.offset[1]
-    return slots

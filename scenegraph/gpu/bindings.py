@@ -9,6 +9,9 @@ from scenegraph.gpu.device import Device
 
 _KINDS: dict[str, tuple[str, dict[str, Any]]] = {
     "texture": ("texture_2d<f32>", {"texture": {"sample_type": "float"}}),
+    "floats": ("texture_2d<f32>", {"texture": {"sample_type": "unfilterable-float"}}),  # how OpenGL can read depth
+    "words": ("texture_2d<u32>", {"texture": {"sample_type": "uint"}}),
+    "nearest": ("sampler", {"sampler": {"type": "non-filtering"}}),
     "depth": ("texture_depth_2d", {"texture": {"sample_type": "depth"}}),
     "sampler": ("sampler", {"sampler": {"type": "filtering"}}),
     "comparison": ("sampler_comparison", {"sampler": {"type": "comparison"}}),
@@ -19,19 +22,23 @@ Signature = tuple[tuple[str, str], ...]
 
 
 class Binding(NamedTuple):
-    """`kind` is a key of `_KINDS`; or the WGSL type of a uniform, which has a `size` and a dynamic offset."""
+    """`kind` is a key of `_KINDS`; or the WGSL type of a uniform, which has a `size` and a dynamic `offset`."""
 
     name: str
     kind: str
     resource: Any
     size: int = 0
+    offset: int = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
     signature: Signature
     handle: Any
-    uniforms: int
+
+
+def _label(signature: Signature) -> str:
+    return ", ".join(name for name, _ in signature)
 
 
 def group_layout(device: Device, signature: Signature) -> Any:
@@ -43,9 +50,9 @@ def group_layout(device: Device, signature: Signature) -> Any:
             else {"binding": k, "visibility": stages.VERTEX | stages.FRAGMENT, **_UNIFORM}
             for k, (_, kind) in enumerate(signature)
         ]
-        return device.handle.create_bind_group_layout(entries=entries)
+        return device.handle.create_bind_group_layout(label=_label(signature), entries=entries)
 
-    return device.shared(("group layout", signature), make)
+    return device.shared((group_layout, signature), make)
 
 
 def declarations(index: int, signature: Signature) -> str:
@@ -62,12 +69,15 @@ def make_group(device: Device, bindings: tuple[Binding, ...]) -> Group:
         {"binding": k, "resource": {"buffer": b.resource, "offset": 0, "size": b.size} if b.size else b.resource}
         for k, b in enumerate(bindings)
     ]
-    handle = device.handle.create_bind_group(layout=group_layout(device, signature), entries=entries)
-    return Group(signature, handle, sum(binding.size > 0 for binding in bindings))
+    layout = group_layout(device, signature)
+    return Group(signature, device.handle.create_bind_group(label=_label(signature), layout=layout, entries=entries))
 
 
 def sampler(device: Device, **settings: Any) -> Any:
-    return device.shared(("sampler", *settings.items()), lambda: device.handle.create_sampler(**settings))
+    def make() -> Any:
+        return device.handle.create_sampler(label=" ".join(map(str, ["sampler", *settings.values()])), **settings)
+
+    return device.shared((sampler, *settings.items()), make)
 
 
 def smooth_sampler(device: Device, **settings: Any) -> Any:

@@ -45,6 +45,7 @@ class Device:
         self.max_side: int = handle.limits["max-texture-dimension-2d"]
         self.max_buffer: int = min(handle.limits["max-buffer-size"], 2**30)
         self.max_uniform: int = handle.limits["max-uniform-buffer-binding-size"]
+        self.max_attachments: int = handle.limits["max-color-attachments"]
         self._lock = threading.RLock()
         self._shared: dict[Hashable, Any] = {}
         if self.backend == "opengl":
@@ -60,19 +61,22 @@ class Device:
                 raise DeviceError(f"{self.name} could not draw the frame: {error}") from None
 
     def shared(self, key: Hashable, make: Callable[[], T]) -> T:
-        """Something small that lasts as long as the device, such as a pipeline or a sampler."""
+        """Something small that lasts as long as the device, such as a pipeline or a sampler.
+
+        A key is, or starts with, the function or the type that owns it, so two users cannot clash or misspell one.
+        """
         found = self._shared.get(key)
         if found is None:
             found = self._shared[key] = make()
         return found
 
-    def buffer(self, size: int, usage: str) -> Any:
+    def buffer(self, label: str, size: int, usage: str) -> Any:
         if size > self.max_buffer:
             raise DeviceError(f"the scene needs a buffer of {size:,} bytes; {self.name} allows {self.max_buffer:,}.")
-        return self.handle.create_buffer(size=max(aligned(size, 4), 4), usage=f"{usage}|COPY_DST")
+        return self.handle.create_buffer(label=label, size=max(aligned(size, 4), 4), usage=f"{usage}|COPY_DST")
 
-    def upload(self, array: Array, usage: str) -> Any:
-        buffer = self.buffer(array.nbytes, usage)
+    def upload(self, label: str, array: Array, usage: str) -> Any:
+        buffer = self.buffer(label, array.nbytes, usage)
         self.write(buffer, array)
         return buffer
 
@@ -145,6 +149,9 @@ class Attached(Generic[T]):
         if key not in entry[1]:
             entry[1][key] = make()
         return entry[1][key]
+
+    def forget(self, owner: object) -> None:
+        self._entries.pop(id(owner), None)
 
     def sweep(self) -> bool:
         """True if anything was let go."""

@@ -1,13 +1,13 @@
 """Every GPU struct, declared once. Each declaration gives both the numpy dtype and the WGSL text."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from scenegraph import limits
-from scenegraph.assets.material import TEXTURE_SLOTS
+from scenegraph.assets.material import PARAMETERS, TEXTURE_SLOTS, TYPES
 from scenegraph.gpu.device import UNIFORM_ALIGNMENT, aligned
-from scenegraph.graph.contents import DIRECTIONAL, SPOT
+from scenegraph.gpu.flags import Flag
 
 # WGSL type: its alignment, and its numpy form. Matrices are stored by column, each padded to 16 bytes.
 _TYPES: dict[str, tuple[int, Any]] = {
@@ -37,6 +37,8 @@ class Struct:
         }
         self.dtype = np.dtype({**layout, "itemsize": aligned(end, 16)})  # type: ignore[call-overload]
         self.slot = np.dtype({**layout, "itemsize": aligned(end, UNIFORM_ALIGNMENT)})  # type: ignore[call-overload]
+        _TYPES[name] = 16, self.dtype  # so that another struct may hold this one
+        self.name = name
         self.wgsl = f"struct {name} {{ {', '.join(f'{field}: {kind}' for field, kind in fields.items())} }}\n"
 
 
@@ -48,82 +50,109 @@ class Stream:
         self.dtype = np.dtype([(name, _TYPES[kind][1]) for name, kind in fields.items()])
 
 
-def vertex_input(streams: list[tuple[Stream, frozenset[str] | None]]) -> tuple[list[dict[str, Any]], str]:
-    """The buffer layouts and the WGSL struct for some streams, each with the fields to read, or None for all."""
-    layouts, members = [], ["@builtin(vertex_index) index: u32"]
+def vertex_input(streams: Iterable[tuple[Stream, tuple[str, ...]]]) -> tuple[list[dict[str, Any]], str]:
+    """The buffer layouts and the WGSL struct for some streams, each with the fields to read."""
+    layouts, members = [], list[str]()
     for stream, wanted in streams:
         attributes = []
-        for name, kind in stream.fields.items():
-            if wanted is None or name in wanted:
-                location = len(members) - 1
-                members.append(f"@location({location}) {name}: {kind}")
-                offset = stream.dtype.fields[name][1]  # type: ignore[index]
-                attributes.append({"format": _VERTEX_FORMATS[kind], "offset": offset, "shader_location": location})
+        for name in wanted:
+            kind, offset = stream.fields[name], stream.dtype.fields[name][1]  # type: ignore[index]
+            attributes.append({"format": _VERTEX_FORMATS[kind], "offset": offset, "shader_location": len(members)})
+            members.append(f"{name}: {kind}")
         layouts.append({"array_stride": stream.dtype.itemsize, "step_mode": stream.step, "attributes": attributes})
-    return layouts, f"struct Vertex {{ {', '.join(members)} }}\n"
+    return layouts, located("Vertex", members, "@builtin(vertex_index) index: u32")
+
+
+# What the vertex stage hands on, each under a flag.
+_VARYINGS = {
+    Flag.EYE_POSITION: "eye: vec3f",
+    Flag.TINT: "@interpolate(flat) tint: vec4f",
+    Flag.NORMALS: "normal: vec3f",
+    Flag.VERTEX_COLORS: "color: vec4f",
+    Flag.UV: "uvs: vec4f",
+    Flag.TANGENTS: "tangent: vec4f",
+    Flag.EMISSIVE: "@interpolate(flat) emissive: vec3f",
+    Flag.GROUND_TRUTH: "@interpolate(flat) id: u32",
+}
+
+
+def located(name: str, members: list[str], *built_in: str) -> str:
+    """A struct that passes between stages."""
+    numbered = [f"@location({k}) {member}" for k, member in enumerate(members)]
+    return f"struct {name} {{ {', '.join([*built_in, *numbered])} }}\n"
+
+
+def varyings(flags: Flag) -> str:
+    # Invariant, because a translucent layer is found in one pass and shaded at equal depth in another.
+    members = [member for flag, member in _VARYINGS.items() if flag in flags]
+    return located("Varyings", members, "@builtin(position) @invariant clip: vec4f")
 
 
 VIEW = Struct(
     "View",
     clip_from_eye="mat4x4f",
-    map_from_eye="mat3x3f",
-    window="vec4f",  # left, right, bottom, top
+    world_from_eye="mat3x3f",
+    environment_from_eye="mat3x3f",
+    window="vec4f",  # the lens's left, right, bottom and top
+    inner="vec4f",  # the corners of a tile without its margins, as shares of the whole tile
     ambient="vec3f",
     exposure="f32",
-    pixel="vec2f",  # the size of one pixel of the finished picture, in normalised device coordinates
+    pixel="vec2f",  # the unit of line widths and point sizes, in normalised device coordinates
+    pixel_size="vec2f",  # of a pixel of the finished picture, as a share of the tile
+    window_step="vec2f",  # from one pixel to the next, rightward and downward
+    depth_terms="vec2f",  # depth times the first, plus the second, is the distance; in perspective, one over it
+    shadow_texel="vec2f",  # one over the shadow atlas's width and height
+    shadow_span="f32",  # from a map's `corner` to the opposite one
     near="f32",
     far="f32",
-    atlas="vec3f",  # one over the shadow atlas's width and height, and the side of a tile
-    sky_intensity="f32",
-    light_count="u32",
+    depth_scale="f32",  # over the distance, this is the depth that a shader writes under OWN_DEPTH
+    environment_intensity="f32",
 )
 LIGHT = Struct(
     "Light",
     color="vec3f",
-    kind="u32",
+    group_end="u32",  # past the last light that has the same features
     direction="vec3f",
     exponent="f32",
     position="vec3f",
     inverse_range="f32",
     attenuation="vec3f",
     cos_cutoff="f32",
+    cascade_ends="vec3f",  # the distances from the eye at which the next shadow map takes over
     edge_sharpness="f32",  # 1 / (cos inner − cos outer), or 0 for a hard edge
     first_shadow="u32",
-    shadow_count="u32",
 )
 SHADOW = Struct(
     "Shadow",
-    tile_from_eye="mat4x4f",  # to (u, v, depth), each from 0 to 1 across the tile
-    corner="vec2f",  # of the tile, in texels of the atlas
+    **{f"{name}_row": "vec4f" for name in ("u", "v", "depth", "distance")},  # from eye space to texels of the atlas
+    corner="vec2f",  # the first place that the filter may stand at
     texel="f32",  # its size in the scene: at distance 1, for a light with a position
-    reach="f32",  # the eye depth that this cascade serves up to
 )
+UNIFORM_PARAMETERS = {
+    name: entry for name, entry in PARAMETERS.items() if entry.storage == "uniform" and not entry.is_map
+}
 MATERIAL = Struct(
     "Material",
-    specular="vec3f",
-    shininess="f32",
-    metallic="f32",
-    roughness="f32",
-    alpha_cutoff="f32",
-    line_width="f32",
-    point_size="f32",
-    normal_scale="f32",
-    occlusion_strength="f32",
-    transmission="f32",
+    **{name: "vec3f" for name, entry in UNIFORM_PARAMETERS.items() if entry.kind == "color"},
+    **{name: "f32" for name, entry in UNIFORM_PARAMETERS.items() if entry.kind != "color"},
+    model="u32",
+)
+MATERIAL_BLOCK = Struct(
+    "MaterialBlock",
+    values="Material",
+    number="u32",
     **{f"{slot}_{axis}": "vec3f" for slot in TEXTURE_SLOTS for axis in "uv"},  # the rows of each texture transform
 )
-_CONSTANTS = {"MAX_LIGHTS": limits.LIGHTS, "DIRECTIONAL": DIRECTIONAL, "SPOT": SPOT}
 UNIFORMS_WGSL = "".join(
-    [struct.wgsl for struct in (VIEW, LIGHT, SHADOW, MATERIAL)]
-    + [f"const {name} = {value}u;\n" for name, value in _CONSTANTS.items()]
+    [struct.wgsl for struct in (VIEW, LIGHT, SHADOW, MATERIAL, MATERIAL_BLOCK)]
+    + [f"const {word.upper()}_MODEL = {number}u;\n" for number, word in enumerate(TYPES)]
 )
 
 # Per object: the rows of the modelview and normal matrices, which change often, and then what seldom does.
-PLACEMENT = Stream(
-    "instance",
-    **{f"modelview_{axis}": "vec4f" for axis in "xyz"},
-    **{f"normal_{axis}": "vec3f" for axis in "xyz"},
-)
+MODELVIEW_ROWS, NORMAL_ROWS = (tuple(f"{matrix}_{axis}" for axis in "xyz") for matrix in ("modelview", "normal"))
+PLACEMENT = Stream("instance", **dict.fromkeys(MODELVIEW_ROWS, "vec4f"), **dict.fromkeys(NORMAL_ROWS, "vec3f"))
+# The same for shadow maps, whose "eye" is a fixed point of the world.
+WORLD_PLACEMENT = Stream("instance", **dict.fromkeys(MODELVIEW_ROWS, "vec4f"))
 TINT = Stream("instance", tint="vec4f", emissive="vec3f", id="u32")
 VERTEX_STREAMS = {
     name: Stream("vertex", **{name: kind})

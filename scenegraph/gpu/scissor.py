@@ -3,7 +3,8 @@
 import numpy as np
 
 from scenegraph.arrays import Array
-from scenegraph.posing.snapshot import Snapshot
+from scenegraph.graph.table import Rows
+from scenegraph.posing.view import View
 
 Rectangle = tuple[int, int, int, int]  # left, top, width, height
 _CELL = 32  # pixels
@@ -11,17 +12,14 @@ _WORTHWHILE_PIXELS = 200_000
 _MOST_COVERED = 0.8
 
 
-def footprint(snapshot: Snapshot) -> list[Rectangle] | None:
-    """Rectangles that hold every triangle; None where they would save little."""
-    (width, height), eye, lens = snapshot.camera.size, snapshot.eye, snapshot.lens
-    if width * height < _WORTHWHILE_PIXELS or 20 * len(eye.in_view) > width * height:
-        return None
+def screen_boxes(view: View, shown: Rows) -> tuple[Array, Array] | None:
+    """The first and last column, and the first and last row, that each item may touch. None if one may touch any."""
+    (width, height), eye, lens, snapshot = view.camera.size, view.eye, view.lens, view.snapshot
     radii = np.array([mesh.radius for mesh in snapshot.meshes])[snapshot.surfaces.mesh]
-    shown = slice(None) if eye.in_view.all() else eye.in_view
     # Each mesh's bounding sphere is an ellipsoid in eye space.
     x, y, z = eye.modelview[:, :3, shown] * radii[shown]
     centre = eye.centre[:, shown].astype(float)
-    cells = []
+    spans = []
     for row, middle, start, end, pixels in (
         (x, centre[0], lens.left, lens.right, width),
         (y, centre[1], lens.top, lens.bottom, height),
@@ -30,7 +28,18 @@ def footprint(snapshot: Snapshot) -> list[Rectangle] | None:
         if edges is None:
             return None
         edges = np.sort((edges - start) * (pixels / (end - start)), 0) + np.array([[-1], [1]])
-        cells.append((edges.clip(0, pixels - 1) // _CELL).astype(np.intp) + np.array([[0], [1]]))
+        spans.append(edges.clip(0, pixels - 1).astype(np.intp))
+    return spans[0], spans[1]
+
+
+def covering_rectangles(view: View) -> list[Rectangle] | None:
+    """Rectangles that hold every triangle; None where they would save little."""
+    (width, height), in_view = view.camera.size, view.eye.in_view
+    if width * height < _WORTHWHILE_PIXELS or 20 * len(in_view) > width * height:
+        return None
+    if (boxes := screen_boxes(view, slice(None) if in_view.all() else in_view)) is None:
+        return None
+    cells = [span // _CELL + np.array([[0], [1]]) for span in boxes]
     covered = _covered(cells[0], cells[1], -(-width // _CELL), -(-height // _CELL))
     if covered.mean() > _MOST_COVERED:
         return None

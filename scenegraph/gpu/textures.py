@@ -10,9 +10,10 @@ from scenegraph.assets import prefilter
 from scenegraph.assets.environment import Environment
 from scenegraph.assets.images import Image
 from scenegraph.assets.material import Texture
-from scenegraph.assets.mipmaps import mip_chain, mip_sizes
+from scenegraph.assets.mipmaps import keep_coverage, mip_chain, mip_sizes
 from scenegraph.gpu.bindings import sampler, smooth_sampler
 from scenegraph.gpu.device import Device, aligned
+from scenegraph.gpu.targets import bytes_format
 from scenegraph.problems import warn
 
 _ADDRESS_MODES = {"repeat": "repeat", "clamp": "clamp-to-edge", "mirror": "mirror-repeat"}
@@ -21,10 +22,14 @@ _ANISOTROPY = 8
 _BAND_BYTES = 2**25
 
 
-def _upload(device: Device, levels: list[Array], texture_format: str) -> Any:
+def _upload(device: Device, label: str, levels: list[Array], texture_format: str) -> Any:
     height, width, _ = levels[0].shape
     texture = device.handle.create_texture(
-        size=(width, height, 1), format=texture_format, mip_level_count=len(levels), usage="TEXTURE_BINDING|COPY_DST"
+        label=label,
+        size=(width, height, 1),
+        format=texture_format,
+        mip_level_count=len(levels),
+        usage="TEXTURE_BINDING|COPY_DST",
     )
     for number, level in enumerate(levels):
         height, width, _ = level.shape
@@ -35,12 +40,12 @@ def _upload(device: Device, levels: list[Array], texture_format: str) -> Any:
             device.queue.write_texture(
                 target, rows.view(np.uint8), {"bytes_per_row": rows[0].nbytes}, (width, len(rows), 1)
             )
-    return texture.create_view()
+    return texture.create_view(label=label)
 
 
-def _upload_light(device: Device, levels: list[Array]) -> Any:
+def _upload_light(device: Device, label: str, levels: list[Array]) -> Any:
     padded = [np.pad(level.clip(max=_LARGEST_HALF), ((0, 0), (0, 0), (0, 4 - level.shape[2]))) for level in levels]
-    return _upload(device, [level.astype(np.float16) for level in padded], "rgba16float")
+    return _upload(device, label, [level.astype(np.float16) for level in padded], "rgba16float")
 
 
 def _fitting(size: tuple[int, int], longest: int) -> tuple[int, int]:
@@ -48,15 +53,15 @@ def _fitting(size: tuple[int, int], longest: int) -> tuple[int, int]:
     return max(round(size[0] * shrink), 1), max(round(size[1] * shrink), 1)
 
 
-def upload_image(device: Device, image: Image, srgb: bool, weigh_by_alpha: bool) -> Any:
+def upload_image(device: Device, image: Image, srgb: bool, weigh_by_alpha: bool, cutoff: float | None) -> Any:
+    """`cutoff` is the alpha that a cut-out is cut at."""
     height, width, _ = image.pixels.shape
     size = _fitting((width, height), device.max_side)
     if size != (width, height):
         limit = f"more than this device allows, so it is shrunk to {size[0]} × {size[1]}"
         warn(None, f"the texture '{image.name}' is {width} × {height}, {limit}.")
-    return _upload(
-        device, mip_chain(image.pixels, size, srgb, weigh_by_alpha), "rgba8unorm-srgb" if srgb else "rgba8unorm"
-    )
+    levels = mip_chain(image.pixels, size, srgb, weigh_by_alpha)
+    return _upload(device, image.name, levels if cutoff is None else keep_coverage(levels, cutoff), bytes_format(srgb))
 
 
 def texture_sampler(device: Device, texture: Texture) -> Any:
@@ -67,15 +72,16 @@ def texture_sampler(device: Device, texture: Texture) -> Any:
 
 
 @dataclass(frozen=True)
-class SkyMaps:
+class EnvironmentMaps:
     specular: Any
     irradiance: Any
 
 
-def upload_sky(device: Device, environment: Environment, decode: bool) -> SkyMaps:
+def upload_environment(device: Device, environment: Environment, decode: bool) -> EnvironmentMaps:
     light = environment.light(decode)
-    return SkyMaps(
-        _upload_light(device, prefilter.specular_levels(light)), _upload_light(device, [prefilter.irradiance(light)])
+    return EnvironmentMaps(
+        _upload_light(device, "specular map", prefilter.specular_levels(light)),
+        _upload_light(device, "irradiance map", [prefilter.irradiance(light)]),
     )
 
 
@@ -83,8 +89,10 @@ def upload_backdrop(device: Device, environment: Environment, decode: bool) -> A
     levels = [environment.light(decode)]
     for size in mip_sizes(*_fitting(levels[0].shape[1::-1], min(device.max_side, 8192))):
         levels.append(prefilter.resampled(levels[-1], *size))
-    return _upload_light(device, levels[1:])
+    return _upload_light(device, "backdrop", levels[1:])
 
 
 def reflectance_table(device: Device) -> Any:
-    return device.shared("reflectance", lambda: _upload_light(device, [prefilter.reflectance_table()]))
+    return device.shared(
+        reflectance_table, lambda: _upload_light(device, "reflectance", [prefilter.reflectance_table()])
+    )

@@ -12,23 +12,10 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.document.written import plain
 from scenegraph.geometry.projection import Camera
-from scenegraph.hints import suggest
 from scenegraph.output.instances import seen_instances, seen_nodes
 from scenegraph.output.pictures import encode_picture, write_picture
 from scenegraph.posing.label_map import LabelMap
 from scenegraph.problems import SceneError
-
-OUTPUTS = ("color", "depth", "normal", "id", "label")
-
-
-def checked_outputs(outputs: Any) -> tuple[str, ...]:
-    if isinstance(outputs, str):
-        outputs = [name.strip() for name in outputs.split(",")]
-    names = tuple(map(str, outputs if np.iterable(outputs) else [outputs]))
-    for name in names or ("",):
-        if name not in OUTPUTS:
-            raise SceneError(f"unknown output '{name}'.{suggest(name, OUTPUTS)}")
-    return names
 
 
 @dataclass(frozen=True, eq=False)

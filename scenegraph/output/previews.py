@@ -8,7 +8,7 @@ _NEAR_TO_FAR = np.array([[255, 245, 170], [250, 150, 60], [205, 60, 105], [105, 
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def _depth_colors(depth: Array) -> Array:
+def depth_colors(depth: Array) -> Array:
     hit = depth != 0
     if not hit.any():
         return np.zeros((*depth.shape, 3))
@@ -19,19 +19,13 @@ def _depth_colors(depth: Array) -> Array:
     return np.stack([np.interp(along, ramp, channel) for channel in _NEAR_TO_FAR.T], -1) * hit[..., None]
 
 
-def _normal_colors(normal: Array) -> Array:
+def normal_colors(normal: Array) -> Array:
     return (normal + 1) * 127.5 * normal.any(-1, keepdims=True)
 
 
-def _number_colors(numbers: Array) -> Array:
+def number_colors(numbers: Array) -> Array:
     """A number has the same colour in every picture, and one far from its neighbours'."""
     known = np.arange(int(numbers.max()) + 1)[:, None]
     hues = np.clip(np.abs((known * _GOLDEN + [0, 2 / 3, 1 / 3]) % 1 * 6 - 3) - 1, 0, 1)
     colors = (0.2 + 0.8 * hues) * (255 - 45 * (known % 3)) * (known > 0)
     return colors[numbers]
-
-
-def preview(output: str, array: Array) -> Array:
-    """(height, width, 3) uint8."""
-    colors = {"depth": _depth_colors, "normal": _normal_colors}.get(output, _number_colors)(array)
-    return np.rint(colors).clip(0, 255).astype(np.uint8)

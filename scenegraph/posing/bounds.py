@@ -7,9 +7,9 @@ import numpy as np
 from scenegraph.arrays import Array, groups
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.transforms import transform_points
-from scenegraph.posing.eye import mesh_boxes, world_from_positions
 from scenegraph.posing.items import Items
 from scenegraph.posing.matrices import CHUNK, square
+from scenegraph.posing.placements import mesh_boxes
 
 AXES = np.vstack([-np.eye(3), np.eye(3)])
 _PRODUCTS = 2**20  # in one step
@@ -22,7 +22,7 @@ def reach(world: Array, items: Items, meshes: list[Mesh], directions: Array) -> 
     for start in range(0, len(items), CHUNK):
         at = slice(start, start + CHUNK)
         mesh_of = items.mesh[at]
-        matrices = world_from_positions(world, items, at, origins[:, mesh_of])
+        matrices = items.matrices(world, at, origins[:, mesh_of])
         along = np.einsum("di,ijn->djn", directions, matrices)
         middle = np.einsum("djn,jn->dn", along[:, :3], middles[:, mesh_of]) + along[:, 3]
         spread = np.einsum("djn,jn->dn", np.abs(along[:, :3]), halves[:, mesh_of])
@@ -57,7 +57,7 @@ def posed_triangles(world: Array, items: Items, meshes: list[Mesh]) -> Iterator[
     for members in groups(items.mesh):
         mesh = meshes[items.mesh[members[0]]]
         if mesh.corners == 3:
-            matrices = square(world_from_positions(world, items, members, mesh.origin[:, None].repeat(len(members), 1)))
+            matrices = square(items.matrices(world, members, mesh.origin[:, None].repeat(len(members), 1)))
             drawn = matrices[:, :3, :3].any((1, 2))
             mirrored = np.linalg.det(matrices[drawn]) < 0
             triangles = np.where(mirrored[:, None, None], mesh.indices[:, ::-1], mesh.indices)

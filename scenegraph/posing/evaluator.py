@@ -1,4 +1,4 @@
-"""Poses a tree at a time, and makes the snapshot of it that a camera sees."""
+"""Poses a tree at a time, and makes a snapshot of it and the view that a camera has of that."""
 
 from collections.abc import Callable, Hashable
 from contextlib import suppress
@@ -15,14 +15,16 @@ from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.bounds import AXES, box_from, reach
 from scenegraph.posing.cameras import DEFAULT_SIZE, Shot, camera_row, shot_through
-from scenegraph.posing.eye import EyeProjector
 from scenegraph.posing.framing import NAMED_VIEWS, frame, frame_orbit, orbit_rotation
 from scenegraph.posing.items import Items, items_of
-from scenegraph.posing.lighting import lights_of, sky_of
+from scenegraph.posing.lighting import environment_of, lights_of
 from scenegraph.posing.lint import warn_if_buried, warn_if_empty, warn_if_outrun, warn_if_shaded_by_itself
 from scenegraph.posing.matrices import WorldMatrices
-from scenegraph.posing.snapshot import EyeSpace, Snapshot, Surfaces
+from scenegraph.posing.placements import Placements
+from scenegraph.posing.projector import Projector
+from scenegraph.posing.snapshot import Snapshot, Surfaces
 from scenegraph.posing.surfaces import surfaces_of, tints_of
+from scenegraph.posing.view import EyeSpace, View
 from scenegraph.problems import SceneError
 
 _FRAMING_TIMES = 24
@@ -46,7 +48,10 @@ class Evaluator:
         self.tree = tree
         self.matrices = WorldMatrices(tree)
         self._duration = duration
-        self._projector: EyeProjector | None = None
+        self._placements: Placements | None = None
+        self._placed_for: object = None
+        self._last_pose: object = None
+        self._projector: Projector | None = None
         self._framings: dict[Hashable, Any] = {}
         self._last_shot: tuple[object, Shot] | None = None
         self._looked_around = False
@@ -64,44 +69,47 @@ class Evaluator:
         return box_from(reach(*self.posed(time), AXES))
 
     def camera(self, settings: Settings, time: float, viewpoint: Viewpoint | None = None) -> Camera:
-        return self._look(settings, time, viewpoint)[0]
+        shot = self._shot(settings, time, viewpoint)
+        return self._project(self._placed(time)[1], shot)[0]
 
-    def snapshot(self, settings: Settings, time: float, viewpoint: Viewpoint | None = None) -> Snapshot:
+    def snapshot(self, settings: Settings, time: float, wireframe: bool = False) -> Snapshot:
         tree = self.tree
-        camera, shot, meshes, eye = self._look(settings, time, viewpoint)
-        surfaces = surfaces_of(tree)
-        if viewpoint is not None and viewpoint.wireframe:
+        items, placements = self._placed(time)
+        surfaces = surfaces_of(tree, items)
+        if wireframe:
             surfaces = self._as_wireframe(surfaces)
-        sky = sky_of(tree, surfaces, shot.pose, settings, time)
-        snapshot = Snapshot(
-            meshes,
+        return Snapshot(
+            items.meshes,
             surfaces,
-            tints_of(tree),
-            eye,
-            camera,
-            camera._lens,
-            lights_of(tree, self.matrices.world, shot.pose, settings),
-            sky,
+            tints_of(tree, items),
+            placements,
+            lights_of(tree, placements.world, settings),
+            environment_of(tree, surfaces, settings, time),
             tuple(settings.at("background", time)),
             settings.at("exposure", time),
             settings.tone_mapping,
             settings.color_space,
             settings.antialias,
         )
-        if viewpoint is None or viewpoint.lens is None:
-            self._lint(snapshot, shot, time)
-        return snapshot
 
-    def _lint(self, snapshot: Snapshot, shot: Shot, time: float) -> None:
+    def view(self, settings: Settings, time: float, viewpoint: Viewpoint | None = None) -> View:
+        shot = self._shot(settings, time, viewpoint)  # first, as framing poses the scene at other times
+        snapshot = self.snapshot(settings, time, viewpoint is not None and viewpoint.wireframe)
+        view = View(snapshot, *self._project(snapshot.placements, shot))
+        if viewpoint is None or viewpoint.lens is None:
+            self._lint(view, shot, time)
+        return view
+
+    def _lint(self, view: View, shot: Shot, time: float) -> None:
         camera = self.tree["camera"][shot.row] if shot.row else None
-        warn_if_empty(snapshot, camera)
-        if camera is None and not snapshot.eye.in_view.all() and not 0 <= time <= self._duration():
-            warn_if_outrun(snapshot, self._duration())
+        warn_if_empty(view, camera)
+        if camera is None and not view.eye.in_view.all() and not 0 <= time <= self._duration():
+            warn_if_outrun(view, self._duration())
         if not self._looked_around:  # these look at every item, so only the first picture pays for them
             self._looked_around = True
-            warn_if_shaded_by_itself(snapshot, self.tree)
+            warn_if_shaded_by_itself(view.snapshot, self.tree)
             if camera is not None and not shot.pose[:3, 3].any():
-                warn_if_buried(snapshot, camera)
+                warn_if_buried(view, camera)
 
     def unfitted_camera(self, settings: Settings, time: float) -> tuple[Array, Lens, tuple[int, int]]:
         """The pose, the lens with only the clip planes that the scene gives, and the picture's size."""
@@ -114,16 +122,27 @@ class Evaluator:
             self._wired = surfaces, replace(surfaces, materials=materials)
         return self._wired[1]
 
-    def _look(
-        self, settings: Settings, time: float, viewpoint: Viewpoint | None
-    ) -> tuple[Camera, Shot, list[Mesh], EyeSpace]:
-        shot = self._shot(settings, time, viewpoint)
-        _, items, meshes = self.posed(time)
-        if self._projector is None or self._projector.items is not items or self._projector.plan != self.matrices.plan:
-            self._projector = EyeProjector(items, self.matrices)
-        eye = self._projector.project(self.matrices, meshes, shot.pose, shot.lens)
-        path = self.tree.paths[shot.row] if shot.row else None
-        return Camera(shot.pose, self._projector.fitted(shot.lens), shot.size, path), shot, meshes, eye
+    def _placed(self, time: float) -> tuple[Items, Placements]:
+        world, items, meshes = self.posed(time)
+        deformed = [each.item for each in items.deformed]
+        if self._placements is None or self._placed_for != (items, self.matrices.plan):
+            moves = self.matrices.moving[items.node]
+            moves[deformed] = True
+            self._placements = Placements(world, items.node, items.scale, meshes, items.mesh, np.flatnonzero(moves))
+            self._placed_for = items, self.matrices.plan
+        bodies = [meshes[k] for k in items.mesh[deformed]]
+        pose = self.matrices.revision, [mesh.versions["positions"] for mesh in bodies]
+        if pose != self._last_pose and len(self._placements.moving):
+            self._placements.reshape(deformed, bodies)
+            self._placements.revision += 1
+        self._last_pose = pose
+        return items, self._placements
+
+    def _project(self, placements: Placements, shot: Shot) -> tuple[Camera, EyeSpace]:
+        if self._projector is None or self._projector.placements is not placements:
+            self._projector = Projector(placements)
+        eye, lens = self._projector.project(shot.pose, shot.lens)
+        return Camera(shot.pose, lens, shot.size, self.tree.paths[shot.row] if shot.row else None), eye
 
     def _shot(self, settings: Settings, time: float, viewpoint: Viewpoint | None) -> Shot:
         size = settings.size or DEFAULT_SIZE

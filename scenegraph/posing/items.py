@@ -9,11 +9,13 @@ from scenegraph.assets.deformation import deform
 from scenegraph.assets.model import Part
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.graph.contents import MaterialInstance, Shape
+from scenegraph.graph.table import Rows
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.matrices import square
+from scenegraph.posing.placements import folded, gather
 from scenegraph.problems import SceneError
 
-ITEM_COLUMNS = ("shape", "shape_scale", "material", "adjust", "visible")
+_COLUMNS = ("shape", "shape_scale", "material", "adjust", "visible")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,10 @@ class Items:
 
     def __len__(self) -> int:
         return len(self.node)
+
+    def matrices(self, world: Array, at: Rows, origins: Array) -> Array:
+        """World from `positions` for some items, given the (3, items) `origins` of their meshes."""
+        return folded(gather(world, self.node[at]), None if self.scale is None else gather(self.scale, at), origins)
 
     def posed_meshes(self, tree: Tree, world: Array) -> list[Mesh]:
         """`meshes`, with the vertices of those that deform brought up to date."""
@@ -78,7 +84,7 @@ def _find_shown(tree: Tree) -> Array:
 
 
 def items_of(tree: Tree) -> Items:
-    return tree.cached(_list_items, ITEM_COLUMNS)
+    return tree.cached(_list_items, _COLUMNS)
 
 
 def _list_items(tree: Tree) -> Items:

@@ -1,4 +1,4 @@
-"""Gathers a scene's lights and its environment into eye space, or stands in the default rig."""
+"""Gathers a scene's lights and its environment, or stands in the default rig."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from scenegraph.graph.contents import AMBIENT, DIRECTIONAL
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.items import shown_rows
-from scenegraph.posing.snapshot import Lights, Sky, Surfaces
+from scenegraph.posing.snapshot import EnvironmentLight, Lights, Surfaces
 from scenegraph.problems import SceneError
 
 _COLUMNS = ("light", "visible", *(f"light.{name}" for name in (*LIGHT_SCALARS, "color", "direction")))
@@ -22,7 +22,9 @@ def _default_rig() -> Lights:
     toward = unit(np.array([[0, 0, 1], [-0.45, 0.62, 0.7], [0.85, -0.1, 0.5], [0.3, 0.6, -0.75]]))
     kinds, zeros = np.array([AMBIENT, *[DIRECTIONAL] * 3]), np.zeros(4)
     intensity = np.array([0.17, 0.82, 0.25, 0.2])
-    return Lights(kinds, np.ones((4, 3)), intensity, 0 * toward, -toward, 0 * toward, *[zeros] * 5)
+    return Lights(
+        kinds, np.ones((4, 3)), intensity, 0 * toward, -toward, 0 * toward, zeros, zeros, zeros, zeros, zeros, True
+    )
 
 
 _DEFAULT_RIG = _default_rig()
@@ -37,13 +39,13 @@ def _has_lights(tree: Tree) -> bool:
     return len(tree.rows_with("light")) > 0
 
 
-def lights_of(tree: Tree, world: Array, pose: Array, settings: Settings) -> Lights:
+def lights_of(tree: Tree, world: Array, settings: Settings) -> Lights:
     if uses_default_rig(tree, settings):
         return _DEFAULT_RIG
     rows, kinds, color, direction, values = tree.cached(_read_lights, _COLUMNS)
     matrices = world.take(rows, 2)
-    position = (matrices[:, 3].T - pose[:3, 3]) @ pose[:3, :3]
-    direction = unit(np.einsum("ijn,nj->ni", matrices[:, :3], direction) @ pose[:3, :3])
+    position = matrices[:, 3].T
+    direction = unit(np.einsum("ijn,nj->ni", matrices[:, :3], direction))
     intensity, reach, cutoff, inner_cutoff, exponent, shadows = values[:6]
     return Lights(
         kinds, color, intensity, position, direction, values[6:].T, reach, cutoff, inner_cutoff, exponent, shadows
@@ -64,12 +66,14 @@ def _read_lights(tree: Tree) -> tuple[Array, Array, Array, Array, Array]:
     return rows, kinds, color, direction, np.array([tree.read(f"light.{name}", rows) for name in LIGHT_SCALARS], float)
 
 
-def sky_of(tree: Tree, surfaces: Surfaces, pose: Array, settings: Settings, time: float) -> Sky | None:
+def environment_of(tree: Tree, surfaces: Surfaces, settings: Settings, time: float) -> EnvironmentLight | None:
     if settings.environment is not None:
         turn = euler_matrix(np.array([0, -settings.at("environment.rotate", time), 0]))
         intensity, background = (settings.at(f"environment.{name}", time) for name in ("intensity", "background"))
-        return Sky(settings.environment, intensity, turn @ turn_up(tree.up, "y") @ pose[:3, :3], bool(background))
+        return EnvironmentLight(settings.environment, intensity, turn @ turn_up(tree.up, "y"), bool(background))
     if uses_default_rig(tree, settings) and any(material.type == "pbr" for material in surfaces.materials):
         # Metal shows only what surrounds it, so the rig brings a room along. It turns with the camera.
-        return Sky(studio(), _RIG_STUDIO, euler_matrix(np.array([-20.0, 0, 0])), pbr_only=True)
+        return EnvironmentLight(
+            studio(), _RIG_STUDIO, euler_matrix(np.array([-20.0, 0, 0])), pbr_only=True, on_camera=True
+        )
     return None

@@ -6,41 +6,42 @@ from scenegraph.arrays import Array
 from scenegraph.graph.contents import AMBIENT, POINT, CameraKind
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.snapshot import Snapshot
+from scenegraph.posing.view import View
 from scenegraph.problems import warn
 
 _SAMPLES = 48  # across a picture, when it is first searched for light
 
 
-def warn_if_empty(snapshot: Snapshot, camera: CameraKind | None) -> None:
+def warn_if_empty(view: View, camera: CameraKind | None) -> None:
     """`camera` is None for an automatic one."""
-    if snapshot.eye.in_view.any():
+    if view.eye.in_view.any():
         return
-    location = None if camera is None else camera.location
+    snapshot, location = view.snapshot, None if camera is None else camera.location
     if len(snapshot.surfaces.node) == 0:
-        if not (snapshot.sky and snapshot.sky.background):
+        if not (snapshot.environment and snapshot.environment.background):
             warn(location, "the camera sees nothing: no visible node has a 'mesh' or a 'model'.")
     elif camera is None:
-        if not snapshot.eye.modelview[:, :3].any():
+        if not view.eye.modelview[:, :3].any():
             warn(None, "the camera sees nothing. Is everything scaled to 0?")
     else:
         advice = "It looks down its own -Z: aim it with 'look_at', move it back, or check 'near' and 'far'."
         if "extrinsics" in camera.given:
             advice = "Its 'extrinsics' start from the node's frame, so with no rotation it looks down the node's +Z."
-        warn(location, f"the camera '{snapshot.camera.path}' sees nothing. {advice}")
+        warn(location, f"the camera '{view.camera.path}' sees nothing. {advice}")
 
 
-def warn_if_outrun(snapshot: Snapshot, duration: float) -> None:
+def warn_if_outrun(view: View, duration: float) -> None:
     """For an automatic camera, at a time that it did not frame."""
-    eye = snapshot.eye
+    eye = view.eye
     if eye.modelview[:, :3, ~eye.in_view].any():
         framed = f"the first {duration:g} s" if duration else "time 0"
         warn(None, f"something has left the automatic view, which frames {framed}. Give 'duration' under 'render'.")
 
 
-def warn_if_buried(snapshot: Snapshot, camera: CameraKind) -> None:
+def warn_if_buried(view: View, camera: CameraKind) -> None:
     """For a camera that was left at the origin: it may be in a solid shape, with nothing else in there to see."""
-    eye, surfaces = snapshot.eye, snapshot.surfaces
-    extents = np.einsum("ijn,jn->in", np.abs(eye.modelview[:, :3]), eye.halves)
+    eye, snapshot, surfaces = view.eye, view.snapshot, view.snapshot.surfaces
+    extents = np.einsum("ijn,jn->in", np.abs(eye.modelview[:, :3]), snapshot.placements.halves)
     for item in np.flatnonzero((np.abs(eye.centre) < extents).all(0) & (snapshot.tints.color[:, 3] == 1))[:8]:
         mesh, material = snapshot.meshes[surfaces.mesh[item]], surfaces.materials[surfaces.material[item]]
         if not mesh.closed or mesh.normals is None or material.wireframe or material.textures:
@@ -48,7 +49,7 @@ def warn_if_buried(snapshot: Snapshot, camera: CameraKind) -> None:
         corners = mesh.positions @ eye.modelview[:, :3, item].T + eye.modelview[:, 3, item]
         faces_away = (np.einsum("ni,ni->n", corners, mesh.normals @ eye.normal[..., item].T) >= 0).all()
         inside = (np.abs(eye.centre - eye.centre[:, [item]]) < extents[:, [item]]).all(0)
-        lamps = snapshot.lights.position[snapshot.lights.kind >= POINT]
+        lamps = view.lights_in_eye_space()[0][snapshot.lights.kind >= POINT]
         is_lit_room = ((np.abs(lamps - eye.centre[:, item]) < extents[:, item]).all(1) & lamps.any(1)).any()
         if faces_away and material.double_sided and inside.sum() == 1 and not is_lit_room:
             warn(camera.location, "the camera is at the origin, inside a shape. Move it out with 'translate'.")
@@ -68,11 +69,11 @@ def warn_if_shaded_by_itself(snapshot: Snapshot, tree: Tree) -> None:
             return
 
 
-def warn_if_dark(snapshot: Snapshot, picture: Array) -> None:
+def warn_if_dark(view: View, picture: Array) -> None:
     """Once it is drawn: lights are on, and yet all that is seen is black."""
-    lights, seen = snapshot.lights, snapshot.eye.in_view
+    snapshot, lights, seen = view.snapshot, view.snapshot.lights, view.eye.in_view
     shining = lights.color.any(1) & (lights.intensity > 0)
-    if snapshot.sky is not None or not shining.any() or (lights.kind[shining] == AMBIENT).any():
+    if snapshot.environment is not None or not shining.any() or (lights.kind[shining] == AMBIENT).any():
         return
     step = max(max(picture.shape) // _SAMPLES, 1)
     is_dark = all(_is_lit(picture, snapshot.background, spacing) is False for spacing in (step, 1))

@@ -1,4 +1,4 @@
-"""All that a renderer needs to draw a scene at one time. It is plain data, and the only thing that one reads.
+"""A scene at one time, in world space. It is plain data and knows no camera; `view.py` adds one.
 
 An *item* is one mesh of one visible node. Parts of a snapshot that have not changed are the same objects
 as in the last one, so a renderer can key its caches on their identity.
@@ -10,7 +10,7 @@ from scenegraph.arrays import Array
 from scenegraph.assets.environment import Environment
 from scenegraph.assets.material import Material
 from scenegraph.geometry.mesh import Mesh
-from scenegraph.geometry.projection import Camera, Lens
+from scenegraph.posing.placements import Placements
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,31 +33,12 @@ class Tints:
     emissive_intensity: Array
 
 
-@dataclass(eq=False)
-class EyeSpace:
-    """Each item as the camera sees it. Items are the last axis, and arrays are float32.
-
-    `modelview` (3, 4) takes a mesh's `positions` to eye space; `normal` (3, 3) is its inverse transpose, times
-    some positive number. `centre` is the middle of the mesh's box, and `halves` its half sides, before
-    `modelview`. `nearest` and `farthest` bound the distance of what is `in_view`.
-    When only the items in `moving` change, this object is kept and its `revision` counts up.
-    """
-
-    modelview: Array
-    normal: Array
-    mirrored: Array
-    centre: Array
-    halves: Array
-    in_view: Array
-    nearest: Array
-    farthest: Array
-    moving: Array
-    revision: int = 0
-
-
 @dataclass(frozen=True, eq=False)
 class Lights:
-    """In eye space, with a row for each light. Colours are sRGB; angles are degrees; a `range` of 0 is endless."""
+    """A row for each light. Colours are sRGB; angles are degrees; a `range` of 0 is endless.
+
+    Lights that are `on_camera` are given in the eye space of whichever camera looks, and not in world space.
+    """
 
     kind: Array  # as in `graph.contents`, in rising order
     color: Array
@@ -70,34 +51,35 @@ class Lights:
     inner_cutoff: Array
     exponent: Array
     shadows: Array
+    on_camera: bool = False
 
 
 @dataclass(frozen=True)
-class Sky:
-    """Image-based light. `map_from_eye` turns a direction into the image's frame, where +Y is up.
+class EnvironmentLight:
+    """Image-based light. `map_from_world` turns a direction into the image's frame, where +Y is up.
 
-    The default rig's sky is `pbr_only`: those materials take it in place of the rig's ambient light.
+    The default rig's is `pbr_only`: those materials take it in place of the rig's ambient light. It is also
+    `on_camera`, as for `Lights`.
     """
 
-    environment: Environment
+    image: Environment
     intensity: float
-    map_from_eye: Array
+    map_from_world: Array
     background: bool = False
     pbr_only: bool = False
+    on_camera: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """Valid until its scene is posed again. `lens` has its near and far planes settled."""
+    """Valid until its scene is posed again."""
 
     meshes: list[Mesh]
     surfaces: Surfaces
     tints: Tints
-    eye: EyeSpace
-    camera: Camera
-    lens: Lens
+    placements: Placements
     lights: Lights
-    sky: Sky | None
+    environment: EnvironmentLight | None
     background: tuple[float, ...]
     exposure: float
     tone_mapping: str

@@ -6,7 +6,7 @@ from scenegraph.arrays import Array, distinct_rows, groups
 from scenegraph.assets.material import TINT_FIELDS, Material
 from scenegraph.graph.table import as_slice
 from scenegraph.graph.tree import Tree
-from scenegraph.posing.items import ITEM_COLUMNS, items_of
+from scenegraph.posing.items import Items
 from scenegraph.posing.snapshot import Surfaces, Tints
 from scenegraph.problems import warn
 
@@ -15,13 +15,12 @@ _TINT_COLUMNS = tuple(prefix + name for prefix in _PREFIXES for name in TINT_FIE
 _GREY, _WHITE = (0.8, 0.8, 0.8, 1.0), (1.0, 1.0, 1.0, 1.0)
 
 
-def surfaces_of(tree: Tree) -> Surfaces:
+def surfaces_of(tree: Tree, items: Items) -> Surfaces:
     varying = [name for prefix in _PREFIXES for name in tree.names_under(prefix) if name not in _TINT_COLUMNS]
-    return tree.cached(_list_surfaces, (*ITEM_COLUMNS, "cast_shadow", "has_cast_shadow", *varying))
+    return tree.cached(_list_surfaces, ("cast_shadow", "has_cast_shadow", *varying), items)
 
 
-def _list_surfaces(tree: Tree) -> Surfaces:
-    items = items_of(tree)
+def _list_surfaces(tree: Tree, items: Items) -> Surfaces:
     numbers: dict[Material, int] = {}
     material = np.array([numbers.setdefault(instance.material, len(numbers)) for instance in items.materials], np.intp)[
         items.material
@@ -58,13 +57,12 @@ def _list_surfaces(tree: Tree) -> Surfaces:
     return surfaces
 
 
-def tints_of(tree: Tree) -> Tints:
-    return tree.cached(_tints, (*ITEM_COLUMNS, *_TINT_COLUMNS))
+def tints_of(tree: Tree, items: Items) -> Tints:
+    return tree.cached(_tints, _TINT_COLUMNS, items)
 
 
-def _fixed_tints(tree: Tree) -> tuple[dict[str, Array], dict[str, tuple[Array, Array]]]:
+def _fixed_tints(tree: Tree, items: Items) -> tuple[dict[str, Array], dict[str, tuple[Array, Array]]]:
     """The values that instances hold themselves; and for each column, the items that read it from their owners."""
-    items = items_of(tree)
     instances = items.materials
     values = {
         "color": [p.color or (_GREY if p.material.texture is None else _WHITE) for p in instances],
@@ -89,8 +87,8 @@ def _fixed_tints(tree: Tree) -> tuple[dict[str, Array], dict[str, tuple[Array, A
     return fixed, readers
 
 
-def _tints(tree: Tree) -> Tints:
-    fixed, readers = tree.cached(_fixed_tints, ITEM_COLUMNS)
+def _tints(tree: Tree, items: Items) -> Tints:
+    fixed, readers = tree.cached(_fixed_tints, (), items)
     changing = {"color", *(column.partition(".")[2] for column in readers)}
     values = {name: array.copy() if name in changing else array for name, array in fixed.items()}
     for column, (members, owners) in readers.items():

@@ -10,7 +10,7 @@ from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array
 from scenegraph.geometry.projection import Camera
 from scenegraph.output.frame import Frame
-from scenegraph.output.previews import preview
+from scenegraph.output.table import preview
 from scenegraph.posing.cameras import camera_row
 from scenegraph.posing.evaluator import Viewpoint
 from scenegraph.problems import Problem, SceneError

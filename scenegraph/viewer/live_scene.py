@@ -108,7 +108,7 @@ class LiveScene:
         self.files = WatchedFiles(self._root)
         with surviving_problems(self.strict) as self._file_problems:
             state, params = self._read()
-            state.evaluator.snapshot(state.settings(self.settings), 0)
+            state.evaluator.view(state.settings(self.settings), 0)
         if not has_error(self._file_problems):
             self.state, self._params = state, params
 

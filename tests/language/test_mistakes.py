@@ -226,7 +226,7 @@ def survives(load):
         warnings.simplefilter("ignore", sg.SceneWarning)
         try:
             state = load()._state
-            state.evaluator.snapshot(state.settings({"view": "front"} if state.tree.count > 3000 else {}), 0.7)
+            state.evaluator.view(state.settings({"view": "front"} if state.tree.count > 3000 else {}), 0.7)
         except sg.SceneError as error:
             assert error.problems
             assert str(error)

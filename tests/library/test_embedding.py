@@ -96,7 +96,7 @@ def test_what_a_scene_used_goes_with_it():
     assert len(renderer._rasterizer._scenes._entries) <= 2, "without waiting for the cycle collector"
     gc.collect()
     renderer.render(scene, size=(8, 8))
-    assert len(space.drawer.uploads._entries) == 2
+    assert len(space.recorder.uploads._entries) == 3, "a mesh, its topology and an image"
     assert len(space.targets._kept) <= 15
 
 

@@ -5,8 +5,8 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from pycocotools import mask
 
 from scenegraph.output.coco import run_length_mask
-from scenegraph.output.previews import preview
 from scenegraph.output.regions import regions_of
+from scenegraph.output.table import preview
 
 
 @given(arrays(np.uint32, array_shapes(min_dims=2, max_dims=2, max_side=70), elements=st.integers(0, 3)))

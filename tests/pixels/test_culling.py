@@ -3,7 +3,7 @@ import pytest
 from helpers import assert_near, shoot
 
 import scenegraph as sg
-from scenegraph.gpu import meshes, scissor
+from scenegraph.gpu import recorder, scissor
 
 
 @pytest.mark.parametrize("lens", [{"fov": 70}, {"type": "orthographic", "height": 1.5}])
@@ -11,8 +11,9 @@ from scenegraph.gpu import meshes, scissor
 def test_skipping_clusters_changes_no_pixel(lens, scale, monkeypatch):
     ring = {"mesh": {"type": "torus", "segments": 230}, "scale": scale, "rotate": ["50 + 90 * i", 20, 0], "repeat": 2}
     document = {"render": {"size": [120, 90]}, "nodes": [{"camera": lens, "translate": [0.5, 0, 1.4]}, ring]}
+    monkeypatch.setattr(recorder, "_FRAMES_BEFORE_CLUSTERING", 0)
     clustered = shoot(sg.Scene(document))
-    monkeypatch.setattr(meshes, "_CLUSTERED_FROM", np.inf)
+    monkeypatch.setattr(recorder, "_CLUSTERED_FROM", np.inf)
     assert clustered.std() > 10
     assert_near(clustered, shoot(sg.Scene(document)))
 
@@ -35,7 +36,7 @@ def test_resolving_only_where_objects_lie_changes_no_pixel(lens, monkeypatch):
     }
     render = {"size": [601, 403], "antialias": "ssaa", "background": [0.5, 0.1, 0.3]}
     scene = sg.Scene({"render": render, "nodes": [{"camera": lens}, thing]})
-    assert scissor.footprint(scene._state.evaluator.snapshot(scene._state.settings({}), 0))
+    assert scissor.covering_rectangles(scene._state.evaluator.view(scene._state.settings({}), 0))
     in_parts = shoot(scene)
     monkeypatch.setattr(scissor, "_WORTHWHILE_PIXELS", np.inf)
     assert_near(in_parts, shoot(scene))

@@ -91,7 +91,7 @@ def _times(job: ExportJob, tracks: int) -> Array:
 
 
 def _note_primitives(tree: Tree, items: Items, drawn: dict[int, dict[object, Primitive]]) -> None:
-    materials, material_of = settled_materials(tree)
+    materials, material_of = settled_materials(tree, items)
     deformations = {deformed.item: deformed.part.deformation for deformed in items.deformed}
     for item, (row, mesh, instance) in enumerate(np.column_stack([items.node, items.mesh, items.material]).tolist()):
         key = items.meshes[mesh], items.materials[instance]

@@ -5,99 +5,59 @@ from dataclasses import replace
 import numpy as np
 
 from scenegraph.arrays import Array
-from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.projection import Lens
 from scenegraph.graph.table import Rows, as_slice
-from scenegraph.posing.items import Items
-from scenegraph.posing.matrices import CHUNK, WorldMatrices
-from scenegraph.posing.snapshot import EyeSpace
+from scenegraph.posing.matrices import CHUNK
+from scenegraph.posing.placements import Placements, gather
+from scenegraph.posing.view import EyeSpace
 from scenegraph.problems import SceneError
 
-_STROKE_MARGIN = 0.1  # of the picture's height
+_LINE_MARGIN = 0.1  # of the picture's height
 _DEEPEST = 1e-7  # the least near plane, as a share of the far one, for a camera inside an object
 
 
-def gather(array: Array, at: Rows) -> Array:
-    return array[..., at] if isinstance(at, slice) else array.take(at, -1)
+class Projector:
+    """Keeps one `EyeSpace` up to date. Under a camera that holds still, it redoes only the items that move."""
 
-
-def mesh_boxes(meshes: list[Mesh]) -> Array:
-    """Each mesh's origin, and the middle and half size of its box from there: (3, 3, meshes)."""
-    rows = [(mesh.origin, mesh.box.mean(0) - mesh.origin, (mesh.box[1] - mesh.box[0]) / 2) for mesh in meshes]
-    return np.array(rows).reshape(-1, 3, 3).transpose(1, 2, 0)
-
-
-def world_from_positions(
-    world: Array, items: Items, at: Rows, origins: Array | None, nodes: Rows | None = None
-) -> Array:
-    """(3, 4, items) matrices for the `positions` of meshes, with their `origins` (3, items) and scale folded in."""
-    matrices = gather(world, items.node[at] if nodes is None else nodes)
-    if items.scale is None and origins is None:
-        return matrices
-    folded = np.empty(matrices.shape)
-    np.multiply(matrices[:, :3], 1 if items.scale is None else gather(items.scale, at), out=folded[:, :3])
-    folded[:, 3] = matrices[:, 3]
-    if origins is not None:
-        folded[:, 3] += np.einsum("ijn,jn->in", folded[:, :3], origins)
-    return folded
-
-
-class EyeProjector:
-    """Keeps one `EyeSpace` up to date. With a still camera, it redoes only the items that move."""
-
-    def __init__(self, items: Items, matrices: WorldMatrices) -> None:
-        self.items, self.plan = items, matrices.plan
-        moves = matrices.moving[items.node]
-        moves[[deformed.item for deformed in items.deformed]] = True
-        self._moving = np.flatnonzero(moves)
-        self._every, self._some = self._chunks(np.arange(len(items))), self._chunks(self._moving)
-        boxes = mesh_boxes(items.meshes)
-        self._origins = boxes[0][:, items.mesh] if boxes[0].any() else None
-        self._middles, self._halves = (part.astype(np.float32).take(items.mesh, 1) for part in boxes[1:])
+    def __init__(self, placements: Placements) -> None:
+        self.placements = placements
+        self._every, self._some = self._chunks(np.arange(len(placements))), self._chunks(placements.moving)
         self._eye: EyeSpace | None = None
-        self._view: object = None
+        self._camera: object = None
         self._revision = -1
-        self._meshes: list[int] = []
         self._depths = (np.inf, -np.inf)
 
     def _chunks(self, index: Array) -> list[tuple[Rows, Rows]]:
         parts = [index[start : start + CHUNK] for start in range(0, len(index), CHUNK)]
-        return [(as_slice(part), as_slice(self.items.node[part])) for part in parts]
+        return [(as_slice(part), as_slice(self.placements.node[part])) for part in parts]
 
-    def project(self, matrices: WorldMatrices, meshes: list[Mesh], pose: Array, lens: Lens) -> EyeSpace:
-        reshaped = (
-            shapes := [meshes[self.items.mesh[each.item]].versions["positions"] for each in self.items.deformed]
-        ) != self._meshes
-        if reshaped:
-            self._meshes, deformed = shapes, [deformed.item for deformed in self.items.deformed]
-            _, self._middles[:, deformed], self._halves[:, deformed] = mesh_boxes(
-                [meshes[k] for k in self.items.mesh[deformed]]
-            )
-        view, eye = (pose.tobytes(), lens), self._eye
-        if eye is None or view != self._view:
-            eye, chunks = _blank(self._halves, self._moving), self._every
-        elif (reshaped or matrices.revision != self._revision) and self._some:
+    def project(self, pose: Array, lens: Lens) -> tuple[EyeSpace, Lens]:
+        """Also gives the lens with any missing clip plane set just outside what is in view."""
+        camera, eye = (pose.tobytes(), lens), self._eye
+        if eye is None or camera != self._camera:
+            eye, chunks = _blank(len(self.placements)), self._every
+        elif self.placements.revision != self._revision and self._some:
             eye.revision, chunks = eye.revision + 1, self._some
         else:
-            return eye
+            return eye, self._fitted(lens)
         self._eye = None
         with np.errstate(all="ignore"):
             for at, nodes in chunks:
-                self._project(eye, at, nodes, matrices.world, pose, lens)
+                self._project(eye, at, nodes, pose, lens)
         self._depths = float(eye.nearest.min(initial=np.inf)), float(eye.farthest.max(initial=-np.inf))
-        self._eye, self._view, self._revision = eye, view, matrices.revision
-        return eye
+        self._eye, self._camera, self._revision = eye, camera, self.placements.revision
+        return eye, self._fitted(lens)
 
-    def _project(self, eye: EyeSpace, at: Rows, nodes: Rows, world: Array, pose: Array, lens: Lens) -> None:
-        origins = None if self._origins is None else gather(self._origins, at)
+    def _project(self, eye: EyeSpace, at: Rows, nodes: Rows, pose: Array, lens: Lens) -> None:
+        placements = self.placements
         # The product is taken in float64, so map coordinates cancel before anything is rounded to float32.
-        exact = np.einsum("ji,jkn->ikn", pose[:3, :3], world_from_positions(world, self.items, at, origins, nodes))
+        exact = np.einsum("ji,jkn->ikn", pose[:3, :3], placements.matrices(at, nodes))
         exact[:, 3] -= (pose[:3, 3] @ pose[:3, :3])[:, None]
         modelview = exact.astype(np.float32)
         linear = modelview[:, :3]
         sizes = np.abs(linear)
-        centre = np.einsum("ijn,jn->in", linear, gather(self._middles, at)) + modelview[:, 3]
-        extent = np.einsum("ijn,jn->in", sizes, gather(self._halves, at))
+        centre = np.einsum("ijn,jn->in", linear, gather(placements.middles, at)) + modelview[:, 3]
+        extent = np.einsum("ijn,jn->in", sizes, gather(placements.halves, at))
         if not np.abs(centre).max() + extent.max() < 1e30:
             raise SceneError("a node is too large or too far away to draw: its transforms multiply to more than 1e30.")
         largest = sizes.reshape(9, -1).max(0)
@@ -110,20 +70,19 @@ class EyeProjector:
         nearest, farthest = -centre[2] - extent[2], extent[2] - centre[2]
         inside = (reach + planes[:, 3:]).min(0)
         # Clip planes also fit what is just outside the picture, as a wide line or point may reach into it.
-        margin = _STROKE_MARGIN * abs(lens.top - lens.bottom) * (1 if lens.orthographic else farthest)
+        margin = _LINE_MARGIN * abs(lens.top - lens.bottom) * (1 if lens.orthographic else farthest)
         nearly = (inside >= -margin) & (farthest >= (lens.near or 0)) & (largest > 0)
         if lens.far is not None:
             nearly &= nearest <= lens.far
         if lens.near is None and not lens.orthographic and (close := nearly & (nearest < 0.01 * farthest)).any():
-            halves = gather(self._halves, at)[:, close]
+            halves = gather(placements.halves, at)[:, close]
             clear = _clearance(linear[..., close], normal[..., close], centre[:, close], halves)
             nearest[close] = np.maximum(nearest[close], clear / np.linalg.norm(lens.corners(1), axis=1).max())
         eye.modelview[..., at], eye.normal[..., at], eye.mirrored[at] = modelview, normal, mirrored
         eye.centre[:, at], eye.in_view[at] = centre, nearly & (inside >= 0)
         eye.nearest[at], eye.farthest[at] = np.where(nearly, nearest, np.inf), np.where(nearly, farthest, -np.inf)
 
-    def fitted(self, lens: Lens) -> Lens:
-        """The lens with any missing clip plane set just outside what is in view."""
+    def _fitted(self, lens: Lens) -> Lens:
         nearest, farthest = self._depths if self._depths[0] < np.inf else (1.0, 2.0)
         near, far = lens.near, lens.far
         margin = 0.02 * max(abs(farthest), farthest - nearest) or 1.0
@@ -136,14 +95,12 @@ class EyeProjector:
         return lens if (near, far) == (lens.near, lens.far) else replace(lens, near=near, far=far)
 
 
-def _blank(halves: Array, moving: Array) -> EyeSpace:
-    count = halves.shape[1]
-
+def _blank(count: int) -> EyeSpace:
     def floats(*shape: int) -> Array:
         return np.empty((*shape, count), np.float32)
 
     mirrored, in_view = np.empty(count, bool), np.empty(count, bool)
-    return EyeSpace(floats(3, 4), floats(3, 3), mirrored, floats(3), halves, in_view, floats(), floats(), moving)
+    return EyeSpace(floats(3, 4), floats(3, 3), mirrored, floats(3), in_view, floats(), floats())
 
 
 def _cofactors(linear: Array) -> Array:

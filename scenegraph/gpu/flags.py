@@ -1,0 +1,68 @@
+"""Every flag that a shader may test. Each is a WGSL constant of the same name, and `linker.py` acts on it."""
+
+import enum
+from enum import auto
+
+
+class Flag(enum.Flag):
+    NONE = 0
+
+    # The frame
+    SRGB = auto()  # colours are decoded, and light is added up in linear space
+    ORTHOGRAPHIC = auto()
+    OWN_DEPTH = auto()  # the shader writes depth, as the driver's own would be too coarse
+    NEUTRAL = auto()  # the tone mappings
+    ACES = auto()
+
+    # Its light
+    AMBIENT = auto()
+    ENVIRONMENT = auto()
+    RIG_STUDIO = auto()  # the environment is the default rig's, which only PBR materials take
+    SHADOWS = auto()
+
+    # What a pass over the meshes writes and tests
+    COLOR = auto()
+    GBUFFER = auto()
+    GBUFFER_FINISH = auto()  # roughness, metalness and occlusion come from maps
+    GBUFFER_EMISSIVE = auto()
+    GROUND_TRUTH = auto()
+    SHADOW_MAP = auto()
+    BEHIND_PEELED = auto()
+    BEFORE_OPAQUE = auto()
+
+    # A batch's mesh, and what its vertex stage hands on
+    LINES = auto()
+    POINTS = auto()
+    ON_FLOOR = auto()
+    CLOSED = auto()
+    EYE_POSITION = auto()
+    TINT = auto()
+    NORMALS = auto()
+    TANGENTS = auto()
+    VERTEX_COLORS = auto()
+    UV = auto()
+    SECOND_UV = auto()
+
+    # Its material
+    LIT = auto()
+    UNLIT = auto()
+    PHONG = auto()
+    PBR = auto()
+    HIGHLIGHTS = auto()
+    EMISSIVE = auto()
+    NORMAL_MAP = auto()
+    SURFACE_ALPHA = auto()  # alpha varies across the surface
+    CUTOUT = auto()
+    ALPHA_TO_COVERAGE = auto()
+    BLEND = auto()
+    GLASS = auto()
+
+    # Compositing
+    LAYERS = auto()
+    MARGINS = auto()
+    BACKDROP = auto()
+    ALPHA = auto()
+    SRGB_TARGET = auto()
+
+    def when(self, condition: object) -> "Flag":
+        return self if condition else Flag.NONE

@@ -1,0 +1,102 @@
+"""What all the passes of one picture share: the view, its draws, and what the renderer keeps between frames."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from scenegraph.assets.colors import srgb_to_linear
+from scenegraph.gpu.batches import Batches
+from scenegraph.gpu.bindings import Binding, Group, make_group
+from scenegraph.gpu.culling import Draw
+from scenegraph.gpu.device import Device
+from scenegraph.gpu.flags import Flag
+from scenegraph.gpu.recorder import DrawRecorder
+from scenegraph.gpu.sampling import Sampling, sampling_for
+from scenegraph.gpu.targets import Target, Targets, bytes_format
+from scenegraph.gpu.uniforms import Uniforms
+from scenegraph.output.table import Output
+from scenegraph.posing.view import View
+
+# OpenGL squeezes depth through −1 to 1, which leaves 24 bits. Past this ratio of far to near, shaders write their own.
+_OPENGL_DEPTH_RATIO = 2000
+_TONE_MAPPINGS = {"none": Flag.NONE, "neutral": Flag.NEUTRAL, "aces": Flag.ACES}
+
+
+class Workspace:
+    """What a renderer keeps from frame to frame, besides each scene's batches."""
+
+    def __init__(self, device: Device) -> None:
+        self.device = device
+        self.recorder = DrawRecorder(device)
+        self.targets = Targets(device)
+        self.uniforms = Uniforms(device)
+        self._groups: dict[tuple[object, ...], Group] = {}
+
+    def next_frame(self) -> None:
+        if self.targets.next_frame() | self.recorder.uploads.sweep():
+            self._groups.clear()
+        self.uniforms.rewind()
+        self.recorder.draw_calls = 0
+
+    def bind(self, bindings: tuple[Binding, ...]) -> tuple[Group, tuple[int, ...]]:
+        """The group, and its dynamic offsets."""
+        key = tuple(binding[:-1] for binding in bindings)
+        if key not in self._groups:
+            self._groups[key] = make_group(self.device, bindings)
+        return self._groups[key], tuple(binding.offset for binding in bindings if binding.size)
+
+
+@dataclass(eq=False)
+class Frame:
+    """`outputs` are those of the ground truth. The picture goes into `destination`, if there is one."""
+
+    space: Workspace
+    scene: Batches
+    view: View
+    color: bool
+    outputs: tuple[Output, ...] = ()
+    destination: Target | None = None
+
+    def __post_init__(self) -> None:
+        self.device, self.snapshot, lens = self.space.device, self.view.snapshot, self.view.lens
+        assert lens.near is not None and lens.far is not None
+        self.srgb = self.snapshot.color_space == "srgb"
+        self.flipped = (lens.right < lens.left) != (lens.top < lens.bottom)
+        coarse = self.device.backend == "opengl" and not lens.orthographic
+        self.flags = (
+            Flag.SRGB.when(self.srgb)
+            | Flag.ORTHOGRAPHIC.when(lens.orthographic)
+            | Flag.OWN_DEPTH.when(coarse and lens.far > _OPENGL_DEPTH_RATIO * lens.near)
+            | _TONE_MAPPINGS[self.snapshot.tone_mapping]
+        )
+        self.draws: list[Draw] = self.space.recorder.visible_draws(self.scene, self.view)
+        self.translucent = [draw for draw in self.draws if draw.batch.blends]
+        self.opaque = [draw for draw in self.draws if not draw.batch.blends] if self.translucent else self.draws
+
+    @cached_property
+    def sampling(self) -> Sampling:
+        if not self.color:
+            return Sampling()
+        return sampling_for(self.device, self.snapshot, self.scene, plain_background=self.clear_color[3] == 1)
+
+    @property
+    def has_backdrop(self) -> bool:
+        return self.snapshot.environment is not None and self.snapshot.environment.background
+
+    @cached_property
+    def clear_color(self) -> tuple[float, ...]:
+        """Premultiplied. It is rounded to a byte first, so that every way to the finished picture gives the same."""
+        if self.has_backdrop:
+            return 0.0, 0.0, 0.0, 0.0
+        color, alpha = np.rint(255 * np.array(self.snapshot.background[:3])) / 255, self.snapshot.background[3]
+        return (*((srgb_to_linear(color) if self.srgb else color) * alpha).tolist(), alpha)
+
+    @property
+    def transparent(self) -> bool:
+        return self.snapshot.background[3] < 1 and not self.has_backdrop
+
+    @property
+    def scene_format(self) -> str:
+        """Straightening the alpha of bytes would lose the colour of what is faint."""
+        return "rgba16float" if self.transparent else bytes_format(self.srgb)

@@ -1,0 +1,43 @@
+"""What the passes hand to each other."""
+
+from typing import NamedTuple
+
+from scenegraph.arrays import Array
+from scenegraph.gpu.bindings import Binding
+from scenegraph.gpu.flags import Flag
+from scenegraph.gpu.graph import Resource
+from scenegraph.gpu.targets import Target
+
+
+class LightShadows(NamedTuple):
+    """One light's maps: their first row, whether they make a cube, and the distances at which cascades end."""
+
+    first: int
+    cube: bool
+    cascade_ends: list[float]
+
+
+class ShadowMaps(NamedTuple):
+    """`lights` goes by a light's place in the snapshot."""
+
+    atlas: Target
+    rows: Array
+    lights: dict[int, LightShadows]
+
+
+class Lighting(NamedTuple):
+    """What any shader that lights a surface takes."""
+
+    flags: Flag
+    generated: tuple[str, ...]
+    bindings: tuple[Binding, ...]
+
+
+SHADOW_MAPS = Resource[ShadowMaps]("shadow maps")
+LIGHTING = Resource[Lighting]("lighting")
+DEPTH = Resource[Target]("depth of the opaque surfaces")
+GBUFFER = Resource[dict[str, Target]]("G-buffer")
+SCENE = Resource[Target]("opaque surfaces, lit and premultiplied")
+LAYERS = Resource[Target]("translucent surfaces, blended and premultiplied")
+PICTURE = Resource[Target]("finished picture")
+GROUND_TRUTH = Resource[dict[str, Target]]("ground truth")

@@ -1,0 +1,117 @@
+"""Chooses for each batch the smallest shader that serves it in a pass."""
+
+from typing import NamedTuple
+
+from scenegraph.assets.material import Texture
+from scenegraph.gpu.batches import Batch, has_surface_alpha
+from scenegraph.gpu.flags import Flag
+from scenegraph.gpu.layouts import (
+    MODELVIEW_ROWS,
+    NORMAL_ROWS,
+    PLACEMENT,
+    TINT,
+    VERTEX_STREAMS,
+    WORLD_PLACEMENT,
+    Stream,
+    located,
+    varyings,
+)
+from scenegraph.gpu.materials import lobe_flags, map_functions
+from scenegraph.gpu.pipelines import TargetState
+
+
+class MeshPass(NamedTuple):
+    """How a pass draws meshes. `targets` are the members of the shader's `Targets`, one for each format.
+
+    `needs` holds what the pass's `generated` code reads of a surface, whatever its material.
+    """
+
+    flags: Flag
+    state: TargetState
+    targets: tuple[str, ...] = ()
+    generated: tuple[str, ...] = ()
+    needs: Flag = Flag.NONE
+
+
+class Variant(NamedTuple):
+    flags: Flag
+    generated: tuple[str, ...]
+    streams: tuple[tuple[Stream, tuple[str, ...]], ...]
+    vertex_streams: tuple[str, ...]
+    textures: dict[str, Texture]
+
+
+def is_lit(batch: Batch) -> bool:
+    return batch.solid and batch.material.type != "unlit"
+
+
+def glows(batch: Batch) -> bool:
+    """Lines and points are unlit, and yet glTF adds their emission to their colour."""
+    return batch.emissive and (is_lit(batch) or batch.mesh.corners < 3)
+
+
+def _textures(batch: Batch, shaded: bool, colored: bool) -> dict[str, Texture]:
+    textures = batch.material.textures
+    if shaded and is_lit(batch):
+        return {slot: each for slot, each in textures.items() if slot != "normal_texture" or batch.mesh.uvs is not None}
+    wanted = {"texture": colored, "emissive_texture": shaded and glows(batch)}
+    return {slot: each for slot, each in textures.items() if wanted.get(slot)}
+
+
+def variant_of(batch: Batch, mesh_pass: MeshPass, software: bool) -> Variant:
+    mesh, material, needs = batch.mesh, batch.material, mesh_pass.needs
+    shaded = bool(mesh_pass.flags & (Flag.COLOR | Flag.GBUFFER))
+    lit, alpha, cuts = shaded and is_lit(batch), has_surface_alpha(mesh, material), material.alpha_cutoff is not None
+    colored = shaded or alpha or cuts or Flag.TINT in needs
+    oriented = lit or Flag.NORMALS in needs
+    textures = _textures(batch, shaded, colored)
+    normals = oriented and batch.solid and mesh.normals is not None
+    mapped = "normal_texture" in textures
+    # Drivers interpolate whatever is handed on, and the G-buffer of a closed, smooth shape needs no position.
+    placed = (oriented and not (normals and mesh.closed)) or (lit and Flag.COLOR in mesh_pass.flags) or mapped
+    flags = (
+        mesh_pass.flags
+        | (Flag.POINTS if mesh.corners == 1 else Flag.LINES).when(not batch.solid)
+        | Flag.ON_FLOOR.when(mesh.topology.floor is not None)
+        | Flag.CLOSED.when(mesh.closed)
+        | Flag.EYE_POSITION.when(placed or Flag.EYE_POSITION in needs or Flag.OWN_DEPTH in mesh_pass.flags)
+        | Flag.TINT.when(colored)
+        | Flag.NORMALS.when(normals)
+        | Flag.TANGENTS.when(normals and mapped and mesh.tangents is not None)
+        | Flag.VERTEX_COLORS.when(colored and mesh.colors is not None)
+        | Flag.UV.when(textures)
+        | Flag.SECOND_UV.when(any(texture.uv_set for texture in textures.values()))
+        | (Flag.LIT | lobe_flags(material)).when(lit)
+        | Flag.EMISSIVE.when(shaded and glows(batch))
+        | Flag.NORMAL_MAP.when(mapped)
+        | Flag.SURFACE_ALPHA.when(alpha)
+        | Flag.CUTOUT.when(cuts)
+        | Flag.ALPHA_TO_COVERAGE.when(cuts and alpha and mesh_pass.state.samples > 1)
+        | Flag.BLEND.when(batch.blends)
+        | Flag.GLASS.when(lit and material.type == "pbr" and material.transmission > 0)
+    )
+    # A struct cannot be empty.
+    members = list(mesh_pass.targets) or ([] if Flag.OWN_DEPTH in flags else ["unused: f32"])
+    targets = located("Targets", members, *["@builtin(frag_depth) depth_value: f32"] * (Flag.OWN_DEPTH in flags))
+    generated = [*mesh_pass.generated, targets, varyings(flags), map_functions(textures, software)]
+    if floor := mesh.topology.floor:
+        generated.append(f"const FLOOR_AXIS = {floor.axis};\nconst FLOOR_COAT = {floor.coat};")
+    names = _present(flags, _VERTEX_INPUTS)
+    placement = WORLD_PLACEMENT if Flag.SHADOW_MAP in flags else PLACEMENT
+    streams = (
+        (placement, MODELVIEW_ROWS + NORMAL_ROWS * normals),
+        (TINT, _present(flags, _TINT_INPUTS)),
+        *((VERTEX_STREAMS[name], (name,)) for name in names),
+    )
+    return Variant(flags, tuple(generated), streams, names, textures)
+
+
+_VERTEX_INPUTS = {
+    "position": Flag.NONE, "other_end": Flag.LINES, "normal": Flag.NORMALS, "color": Flag.VERTEX_COLORS,
+    "uv": Flag.UV, "second_uv": Flag.SECOND_UV, "tangent": Flag.TANGENTS,
+}  # fmt: skip
+_TINT_INPUTS = {"tint": Flag.NONE, "emissive": Flag.EMISSIVE, "id": Flag.GROUND_TRUTH}
+
+
+def _present(flags: Flag, inputs: dict[str, Flag]) -> tuple[str, ...]:
+    return tuple(name for name, flag in inputs.items() if flag in flags)
