@@ -55,6 +55,6 @@ if __name__ == "__main__":
     elif task == "load":
         time_load(*arguments)
     else:
-        from scenegraph.gpu.adapters import describe, usable_adapters, wanted_backend
+        from scenegraph.gpu.adapters import describe, usable_adapters
 
-        print(describe(usable_adapters(wanted_backend(None))[0].info))
+        print(describe(usable_adapters()[0][1].info))

@@ -8,7 +8,7 @@ import numpy as np
 import wgpu
 
 from benchmarks import workloads as w
-from scenegraph.gpu.adapters import is_software, usable_adapters, wanted_backend
+from scenegraph.gpu.adapters import is_software, usable_adapters
 
 _FORMAT = "rgba8unorm-srgb"
 _FOCAL = 1 / np.tan(np.radians(w.FOV) / 2)
@@ -56,7 +56,7 @@ def _layout(step: str, first: int, count: int, width: int) -> dict[str, Any]:
 def build(name: str, variant: str) -> w.Frame:
     workload = w.WORKLOADS[name]
     geometry, count = workload.geometry(), workload.hubs * workload.leaves
-    adapter = usable_adapters(wanted_backend(None))[0]  # the one that scenegraph picks
+    adapter = usable_adapters()[0][1]  # the one that scenegraph picks
     device = adapter.request_device_sync()
     vertices = device.create_buffer_with_data(data=np.hstack(geometry[:2]), usage="VERTEX")
     indices = device.create_buffer_with_data(data=geometry.triangles, usage="INDEX")

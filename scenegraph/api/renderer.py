@@ -1,11 +1,11 @@
 """`Renderer`, and `render`, which uses a shared one."""
 
-import os
 from collections.abc import Iterable, Mapping
 from typing import Any, Self, Unpack
 
 import numpy as np
 
+from scenegraph.adapter_choice import BEST_ADAPTER, AdapterChoice
 from scenegraph.api.arguments import checked_time
 from scenegraph.api.keywords import RenderKeys
 from scenegraph.api.nodes import Renderable, state_of
@@ -15,23 +15,26 @@ from scenegraph.output.frame import Frame, Subject
 from scenegraph.output.table import checked_outputs, with_sources
 from scenegraph.posing.evaluator import Viewpoint
 from scenegraph.posing.label_map import label_map_of
-from scenegraph.posing.lint import warn_if_dark
+from scenegraph.posing.lighting import lighting_changes
+from scenegraph.posing.lint import warn_if_badly_exposed
 
 
 class Renderer:
     """Draws scenes, and owns what they need on the GPU until it is closed. It may be shared between threads.
 
     `device` is a `wgpu.GPUDevice` of your own. Without one, the best adapter is used, or the best of `backend`:
-    vulkan, opengl, metal or d3d12.
+    vulkan, opengl, metal or d3d12. `adapter` picks one of several, by the number that `scenegraph doctor` prints
+    or by a part of its name.
     """
 
-    def __init__(self, device: Any = None, *, backend: str | None = None) -> None:
+    def __init__(self, device: Any = None, *, backend: str | None = None, adapter: int | str | None = None) -> None:
         from scenegraph.gpu.device import adopt_device, open_device
         from scenegraph.gpu.rasterizer import Rasterizer
 
-        if device is not None and backend is not None:
-            raise ValueError("give a device or a backend, not both.")
-        self._rasterizer = Rasterizer(open_device(backend) if device is None else adopt_device(device))
+        if device is not None and (backend, adapter) != (None, None):
+            raise ValueError("give a device, or else a backend or an adapter, but not both.")
+        choice = AdapterChoice(*(None if part is None else str(part) for part in (backend, adapter)))
+        self._rasterizer = Rasterizer(open_device(choice) if device is None else adopt_device(device))
 
     @property
     def device(self) -> Any:
@@ -71,7 +74,7 @@ class Renderer:
             label_map, view = label_map_of(state.tree, chosen), state.evaluator.view(chosen, time, viewpoint)
             arrays = self._rasterizer.render(state.evaluator, view, [each for each in wanted if not each.source])
             if "color" in arrays and viewpoint is None:
-                warn_if_dark(view, arrays["color"])
+                warn_if_badly_exposed(view, arrays["color"], lambda: lighting_changes(state.tree, chosen))
             world = view.snapshot.placements.world.copy() if "id" in arrays else None
         arrays |= {each.name: each.derive(arrays[each.source], label_map) for each in wanted if each.derive}
         return Frame(arrays, view.camera, Subject(time, state.graph.seed, state.graph.params, label_map, world), index)
@@ -92,14 +95,14 @@ def _settled(state: SceneState, settings: Mapping[str, Any]) -> tuple[SceneState
     return state, state.settings(settings)
 
 
-_shared: dict[str | None, Renderer] = {}
+_shared: dict[AdapterChoice, Renderer] = {}
 
 
-def shared_renderer(backend: str | None = None) -> Renderer:
-    backend = backend or os.environ.get("SCENEGRAPH_BACKEND")
-    if backend not in _shared:
-        _shared.setdefault(backend, Renderer(backend=backend))
-    return _shared[backend]
+def shared_renderer(choice: AdapterChoice = BEST_ADAPTER) -> Renderer:
+    choice = choice.with_environment()
+    if choice not in _shared:
+        _shared.setdefault(choice, Renderer(backend=choice.backend, adapter=choice.adapter))
+    return _shared[choice]
 
 
 def render(

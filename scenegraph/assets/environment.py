@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -27,6 +27,12 @@ class Environment:
             return self.pixels
         levels = np.arange(256) / 255
         return (srgb_to_linear(levels) if decode else levels).astype(np.float32)[self.pixels]
+
+    @cached_property
+    def mean_light(self) -> float:
+        """Roughly, and of the brightest channel."""
+        step = max(len(self.pixels) // 64, 1)
+        return float(Environment(self.pixels[::step, ::step]).light(True).max(-1).mean())
 
 
 def directions(height: int) -> Array:

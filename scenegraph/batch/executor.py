@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
+from scenegraph.adapter_choice import AdapterChoice
 from scenegraph.batch.inputs import Inputs
 from scenegraph.batch.jobs import CheckJob, CheckResult, DrawJob, DrawResult
 from scenegraph.batch.worker import Worker, automatic_antialias, check_on_worker, draw_on_worker
@@ -31,8 +32,8 @@ class Executor:
     def check(self, jobs: Iterable[CheckJob]) -> Iterator[tuple[CheckJob, CheckResult]]:
         return (self._note(job, self._check_here(job)) for job in jobs)
 
-    def automatic_antialias(self, backend: str | None) -> str:
-        return automatic_antialias(backend)
+    def automatic_antialias(self, adapter: AdapterChoice) -> str:
+        return automatic_antialias(adapter)
 
     def draw(self, jobs: Iterable[DrawJob]) -> Iterator[tuple[DrawJob, Callable[[], DrawResult]]]:
         """Each job, with a function that gives its result."""
@@ -66,8 +67,8 @@ class RemoteExecutor(Executor, ABC):
         for job, found in self._results(check_on_worker, jobs):
             yield self._note(job, found or self._check_here(job))
 
-    def automatic_antialias(self, backend: str | None) -> str:
-        return self._submit(automatic_antialias, backend)()
+    def automatic_antialias(self, adapter: AdapterChoice) -> str:
+        return self._submit(automatic_antialias, adapter)()
 
     def draw(self, jobs: Iterable[DrawJob]) -> Iterator[tuple[DrawJob, Callable[[], DrawResult]]]:
         for job, result in self._results(draw_on_worker, jobs):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from scenegraph.adapter_choice import AdapterChoice
 from scenegraph.arrays import Array
 from scenegraph.batch.drawing import CameraChoice, Timeline
 from scenegraph.batch.inputs import Inputs
@@ -64,7 +65,7 @@ class DrawJob:
     index: int
     timeline: Timeline
     output: OutputSpec
-    backend: str | None
+    adapter: AdapterChoice
     path: Path
     fingerprint: str
 

@@ -107,7 +107,7 @@ class Plan:
             identity = ascii((source, settings, camera.path, moment, extent, spec.up))
             fingerprint = f"scenegraph-{hashlib.sha256(identity.encode()).hexdigest()[:32]}"
             yield DrawJob(
-                scene, options, variant, camera, index, info.timeline, output, spec.backend, path, fingerprint
+                scene, options, variant, camera, index, info.timeline, output, spec.adapter, path, fingerprint
             )
 
     def _paths(self) -> Iterator[Path]:

@@ -25,7 +25,7 @@ def run(spec: BatchSpec, executor: Executor, reporter: Reporter) -> None:
     if plan.frame_count == 0:
         return
     plan.check_names()
-    plan.automatic_antialias = executor.automatic_antialias(spec.backend)
+    plan.automatic_antialias = executor.automatic_antialias(spec.adapter)
     reporter.begin("rendering", "frame", plan.frame_count)
     with closing(Writer(reporter)) as writer:
         for job, finish in executor.draw(_jobs_to_draw(plan, reporter, writer)):

@@ -7,6 +7,7 @@ from math import prod
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from scenegraph.adapter_choice import BEST_ADAPTER, AdapterChoice
 from scenegraph.batch.names import Argument, NameTemplate
 
 MAX_PICTURES = 10_000_000
@@ -77,7 +78,7 @@ class BatchSpec:
     seeds: Sequence[range] = ()
     root: Path | None = None
     up: str | None = None
-    backend: str | None = None
+    adapter: AdapterChoice = BEST_ADAPTER
     strict: bool = False
     resume: bool = False
     coco: Path | None = None

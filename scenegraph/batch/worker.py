@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
+from scenegraph.adapter_choice import AdapterChoice
 from scenegraph.api.opening import open_file
 from scenegraph.api.renderer import shared_renderer
 from scenegraph.api.state import SceneState
@@ -84,7 +85,7 @@ class Worker:
         with self._lock, self._collecting(job.scene) as problems:
             self._open(job.scene)
             state = self._expand(job.scene, job.variant, job.options)
-            renderer = shared_renderer(job.backend)
+            renderer = shared_renderer(job.adapter)
             frame = draw_frame(renderer, state, job.options, job.camera, job.index, outputs)
         return partial(DrawResult, problems) if has_error(problems) else partial(encode, job, frame, problems)
 
@@ -119,5 +120,5 @@ def draw_on_worker(job: DrawJob) -> DrawResult:
     return PROCESS_WORKER.draw(job)()
 
 
-def automatic_antialias(backend: str | None) -> str:
-    return shared_renderer(backend)._rasterizer.automatic_antialias
+def automatic_antialias(adapter: AdapterChoice) -> str:
+    return shared_renderer(adapter)._rasterizer.automatic_antialias

@@ -6,10 +6,19 @@ from typing import Any
 
 import click
 
+from scenegraph.adapter_choice import AdapterChoice
 from scenegraph.batch.names import OWN_FIELDS, Argument, NameTemplate
 from scenegraph.batch.spec import MAX_PICTURES, BatchSpec, DrawOptions, OutputSpec
 from scenegraph.cli.loading import LoadOptions
-from scenegraph.cli.options import FILE, given_settings, numbers_in, parse_value, split_assignment, stacked
+from scenegraph.cli.options import (
+    FILE,
+    PICTURE_KEYS,
+    given_settings,
+    numbers_in,
+    parse_value,
+    split_assignment,
+    stacked,
+)
 from scenegraph.problems import Fault, SceneError
 
 _PICTURES, _MOVIES = (".png", ".jpg", ".jpeg", ".webp"), (".gif", ".mp4", ".webm")
@@ -133,7 +142,7 @@ def _template(output: str | None) -> NameTemplate:
 def make_batch_spec(loading: LoadOptions, given: dict[str, Any]) -> BatchSpec:
     """`given` holds every other option of `render` by its name."""
     name = _template(given["output"])
-    keys = ("size", "camera", "view", "background", "antialias", "duration", "fps", "labels")
+    keys = ("size", "camera", "view", "duration", "fps", "labels", *PICTURE_KEYS)
     settings = given_settings(**{key: given[key] for key in keys})
     all_cameras = settings.get("camera") == "all" and bool(settings.pop("camera"))
     numbered = "frame" in name.fields
@@ -151,7 +160,8 @@ def make_batch_spec(loading: LoadOptions, given: dict[str, Any]) -> BatchSpec:
         root=loading.root,
         up=loading.up,
         strict=loading.strict,
-        **{key: given[key] for key in ("backend", "resume", "coco")},
+        adapter=AdapterChoice(given["backend"], given["adapter"]),
+        **{key: given[key] for key in ("resume", "coco")},
     )
     _refuse_contradictions(spec, loading, given)
     return spec

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 import click
 
 from scenegraph import __version__
-from scenegraph.cli.options import backend_option
+from scenegraph.cli.options import adapter_options
 from scenegraph.problems import DeviceError
 
 _EXTRAS = {"video": "av", "view": "uvicorn", "cluster": "distributed"}
@@ -15,8 +15,8 @@ _TRIAL = "{render: {size: [64, 64], view: front}, nodes: [{mesh: sphere, materia
 
 
 @click.command()
-@backend_option
-def doctor(backend: str | None) -> None:
+@adapter_options
+def doctor(backend: str | None, adapter: str | None) -> None:
     """List the adapters, try a frame, and say what to install if it fails.
 
     \b
@@ -35,12 +35,12 @@ def doctor(backend: str | None) -> None:
     click.echo(
         "extras: " + ", ".join(f"{extra} {'yes' if find_spec(module) else 'no'}" for extra, module in _EXTRAS.items())
     )
-    for adapter in list_adapters():
-        click.echo(f"adapter: {describe(adapter.info)}")
+    for number, found in enumerate(list_adapters()):
+        click.echo(f"adapter: {describe(found.info)}, number {number}")
     start = time.perf_counter()
-    with Renderer(backend=backend) as renderer:
+    with Renderer(backend=backend, adapter=adapter) as renderer:
         pixels = renderer.render(loads(_TRIAL)).color
         name = describe(renderer.device.adapter.info)
     if pixels[32, 32].tolist() != [255, 0, 0, 255] or pixels[0, 0].tolist() != [255] * 4:
-        raise DeviceError(f"{name} drew a wrong picture. Try another with --backend. {install_advice()}")
+        raise DeviceError(f"{name} drew a wrong picture. Try another with --backend or --adapter. {install_advice()}")
     click.echo(f"ok: {name} drew a test frame in {time.perf_counter() - start:.2f} s")

@@ -106,18 +106,26 @@ camera_options = stacked(
         "or AZIMUTH,ELEVATION.",
     ),
 )
-backend_option = click.option(
-    "--backend",
-    type=choice("vulkan", "opengl", "metal", "d3d12"),
-    envvar="SCENEGRAPH_BACKEND",
-    help="The graphics interface. [default: the best]",
+adapter_options = stacked(
+    click.option(
+        "--backend",
+        type=choice("vulkan", "opengl", "metal", "d3d12"),
+        envvar="SCENEGRAPH_BACKEND",
+        help="The graphics interface. [default: the best]",
+    ),
+    click.option(
+        "--adapter",
+        metavar="N|NAME",
+        help="One GPU of several: its number in 'doctor', or a part of its name. [default: the best]",
+    ),
 )
+PICTURE_KEYS = ("background", "antialias")
 picture_options = stacked(
     click.option("--background", metavar="COLOR", callback=_background, help="A colour, or transparent."),
     click.option(
         "--antialias", type=choice("none", "msaa", "ssaa", "adaptive", "auto"), help="How edges are smoothed."
     ),
-    backend_option,
+    adapter_options,
 )
 
 

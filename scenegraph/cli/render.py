@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from scenegraph.adapter_choice import AdapterChoice
 from scenegraph.cli.batch_options import batch_options, make_batch_spec
 from scenegraph.cli.loading import LoadOptions, loading_options
 from scenegraph.cli.messages import FAULT, echo_stderr
@@ -52,7 +53,7 @@ def render(context: click.Context, /, loading: LoadOptions, **given: Any) -> Non
     check_encoder(spec.output.ending)
     try:
         if not given["scheduler"] and (given["workers"] or 1) == 1:
-            _open_device_in_background(spec.backend)
+            _open_device_in_background(spec.adapter)
         from scenegraph.batch.run import run
 
         with closing(Progress(loading.quiet)) as progress, closing(_executor(given, loading.quiet)) as executor:
@@ -64,13 +65,13 @@ def render(context: click.Context, /, loading: LoadOptions, **given: Any) -> Non
         context.exit(FAULT)
 
 
-def _open_device_in_background(backend: str | None) -> None:
+def _open_device_in_background(adapter: AdapterChoice) -> None:
     """The drivers start on another core while the scene loads. Drawing later waits for them, or meets their error."""
     from scenegraph.gpu.device import open_device
 
     def try_to_open() -> None:
         with suppress(DeviceError):
-            open_device(backend)
+            open_device(adapter)
 
     threading.Thread(target=try_to_open, name="scenegraph-device").start()
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from scenegraph.adapter_choice import AdapterChoice
 from scenegraph.cli.loading import LoadOptions, loading_options
 from scenegraph.cli.messages import echo_stderr, print_problems
 from scenegraph.cli.options import FILE, camera_options, given_settings, picture_options, time_option
@@ -39,6 +40,7 @@ def view(
     window: bool,
     time: float | None,
     backend: str | None,
+    adapter: str | None,
     loading: LoadOptions,
     **settings: Any,
 ) -> None:
@@ -54,7 +56,7 @@ def view(
     def report(problems: list[Problem]) -> None:
         print_problems(SceneError(problem for problem in problems if not loading.quiet or problem.severity == "error"))
 
-    settings = given_settings(**settings)
+    settings, choice = given_settings(**settings), AdapterChoice(backend, adapter)
     with suppress(KeyboardInterrupt), _needing_extra():
         from scenegraph.viewer.controller import ViewController
         from scenegraph.viewer.live_scene import LiveScene
@@ -64,7 +66,7 @@ def view(
         )
 
         def make_controller() -> ViewController:
-            return ViewController(scene, backend, time or 0)
+            return ViewController(scene, choice, time or 0)
 
         if window:
             from scenegraph.gpu.window import NoWindow
@@ -85,7 +87,7 @@ def view(
             if not no_browser:
                 _open_browser(address)
 
-        shared_renderer(backend)  # with no adapter, fail before there is an address
+        shared_renderer(choice)  # with no adapter, fail before there is an address
         serve(scene, make_controller, host, port, announce)
 
 

@@ -115,7 +115,7 @@ class Mesh:
         for name, values in streams.items():
             self.versions[name] += 1
             setattr(self, name, values)
-        for name in ("used_positions", "box", "radius", "convex", "translucent"):
+        for name in ("used_positions", "box", "radius", "bulk", "convex", "translucent"):
             self.__dict__.pop(name, None)
 
     def with_topology(self, **changes: Any) -> Self:
@@ -160,6 +160,20 @@ class Mesh:
         """Of the sphere about the middle of `box` that holds the mesh."""
         offsets = self.used_positions - (self.box.mean(0) - self.origin)
         return float(np.sqrt(np.einsum("ij,ij->i", offsets, offsets).max(initial=0)))
+
+    @cached_property
+    def bulk(self) -> Array | None:
+        """Which of `used_positions` are no strays. None unless a few lie so far off that the rest would be a dot."""
+        points = self.used_positions
+        if len(points) < 200 or self.closed:
+            return None
+        sample = np.sort(points[:: len(points) // 2000 + 1], axis=0)
+        low, high = sample[len(sample) // 100], sample[-1 - len(sample) // 100]
+        size = float((high - low).max())
+        # A mesh may hold a wide floor, in very few vertices, under a small subject.
+        if not 0 < size * (30 if self.corners == 3 else 12) < (self.box[1] - self.box[0]).max():
+            return None
+        return (np.abs(points - (low + high) / 2) <= 2 * size).all(1)
 
     @property
     def flat(self) -> bool:

@@ -11,6 +11,7 @@ from typing import Any
 
 import wgpu
 
+from scenegraph.adapter_choice import BEST_ADAPTER, AdapterChoice
 from scenegraph.gpu.gl_lock import gl_lock
 from scenegraph.problems import DeviceError
 
@@ -69,20 +70,24 @@ def list_adapters() -> list[Any]:
         return sorted(wgpu.gpu.enumerate_adapters_sync(), key=_rank)
 
 
-def wanted_backend(backend: str | None) -> str | None:
-    name = (backend or os.environ.get("SCENEGRAPH_BACKEND") or "").lower()
-    if name and name not in BACKENDS:
-        raise DeviceError(f"unknown back end '{name}'. Choose from: {', '.join(BACKENDS)}.")
-    return name or None
-
-
-def usable_adapters(backend: str | None) -> list[Any]:
-    adapters = list_adapters()
-    fitting = [adapter for adapter in adapters if backend in (None, backend_of(adapter.info))]
+def usable_adapters(choice: AdapterChoice = BEST_ADAPTER) -> list[tuple[int, Any]]:
+    """Those that fit, the best first, each with its number among them all."""
+    backend, wanted = choice.with_environment()
+    if backend not in (None, *BACKENDS):
+        raise DeviceError(f"unknown back end '{backend}'. Choose from: {', '.join(BACKENDS)}.")
+    adapters = list(enumerate(list_adapters()))
+    fitting = [(number, each) for number, each in adapters if backend in (None, backend_of(each.info))]
+    listing = ", ".join(f"{number}: {describe(each.info)}" for number, each in adapters)
+    found = f" This machine has: {listing}." if adapters else ""
     if not fitting:
-        others = ", ".join(describe(adapter.info) for adapter in adapters)
-        found = f" This machine has: {others}." if others else ""
         raise DeviceError(f"no {backend or 'graphics'} adapter was found.{found} {install_advice()}")
+    if wanted is not None and wanted.isdecimal() and int(wanted) < len(adapters):
+        fitting = [entry for entry in fitting if entry[0] == int(wanted)]
+    elif wanted is not None:  # a longer number, such as 4090, is a part of a name
+        named = len(wanted) > 2 or not wanted.isdecimal()
+        fitting = [entry for entry in fitting if named and wanted.lower() in describe(entry[1].info).lower()]
+    if not fitting:
+        raise DeviceError(f"no {backend or 'graphics'} adapter matches '{wanted}'.{found}")
     return fitting
 
 

@@ -10,15 +10,17 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 import wgpu
 
+from scenegraph.adapter_choice import AdapterChoice
 from scenegraph.arrays import Array
-from scenegraph.gpu.adapters import backend_of, describe, is_software, quiet_probing, usable_adapters, wanted_backend
+from scenegraph.gpu.adapters import backend_of, describe, is_software, quiet_probing, usable_adapters
 from scenegraph.gpu.gl_lock import gl_lock
 from scenegraph.problems import DeviceError
 
 UNIFORM_ALIGNMENT = 256
 T = TypeVar("T")
 
-_devices: dict[str | None, "Device"] = {}
+_devices: dict[int, "Device"] = {}  # by the number of the adapter
+_chosen: dict[AdapterChoice, "Device"] = {}
 _adopted: "weakref.WeakValueDictionary[int, Device]" = weakref.WeakValueDictionary()
 # When an OpenGL device goes, it takes the shared context's vertex array along, and the others then draw nothing.
 _never_dropped: set[Any] = set()
@@ -96,24 +98,21 @@ def request_device(adapter: Any) -> Any:
         return adapter.request_device_sync(required_limits={"min-uniform-buffer-offset-alignment": UNIFORM_ALIGNMENT})
 
 
-def open_device(backend: str | None = None) -> Device:
-    """One for each back end and process, as software drivers leak memory with every device."""
-    backend = wanted_backend(backend)
+def open_device(choice: AdapterChoice) -> Device:
+    """One for each adapter and process, as software drivers leak memory with every device."""
+    choice = choice.with_environment()
     _check_process()
     with _opening:
-        if backend not in _devices:
-            _devices[backend] = _first_working(usable_adapters(backend))
-        return _devices[backend]
+        if choice not in _chosen:
+            _chosen[choice] = _first_working(usable_adapters(choice))
+        return _chosen[choice]
 
 
-def _first_working(adapters: list[Any]) -> Device:
+def _first_working(adapters: list[tuple[int, Any]]) -> Device:
     failures = []
-    for adapter in adapters:
-        for device in _devices.values():
-            if device.name == describe(adapter.info):
-                return device
+    for number, adapter in adapters:
         try:
-            return Device(request_device(adapter))
+            return _devices.get(number) or _devices.setdefault(number, Device(request_device(adapter)))
         except (wgpu.GPUError, RuntimeError) as error:
             failures.append(f"{describe(adapter.info)}: {error}")
     raise DeviceError(f"no adapter gave a device. {'; '.join(failures)}")

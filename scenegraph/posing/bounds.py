@@ -37,6 +37,13 @@ def reach(world: Array, items: Items, meshes: list[Mesh], directions: Array) -> 
     return best
 
 
+def without_strays(meshes: list[Mesh]) -> tuple[list[Mesh], int]:
+    """Stand-ins to frame, and the count of the vertices that they leave out."""
+    bulks = [(mesh, None if mesh.dynamic else mesh.bulk) for mesh in meshes]
+    kept = [mesh if bulk is None else Mesh.of(mesh.used_positions[bulk] + mesh.origin) for mesh, bulk in bulks]
+    return kept, sum(int(np.count_nonzero(~bulk)) for _, bulk in bulks if bulk is not None)
+
+
 def _support(points: Array, vectors: Array) -> Array:
     best = np.full(len(vectors), -np.inf)
     step = max(_PRODUCTS // len(vectors), 16)

@@ -67,7 +67,7 @@ def shot_through(tree: Tree, row: int, matrix: Array, size: tuple[int, int] | No
     if size is None and "size" in kind.given:
         width, height = tree["camera.size"][:, row]
         size = int(width), int(height)
-    pose = _without_scale(matrix)
+    pose = _without_scale(matrix, tree.read("scale", slice(row, row + 1))[0], UP_VECTORS[tree.up])
     if "extrinsics" in kind.given:
         extrinsics = tree["camera.extrinsics"][..., row]
         turn = nearest_rotation(extrinsics[:3, :3]).T
@@ -84,9 +84,11 @@ def default_size(aspect: float | None) -> tuple[int, int]:
     return max(min(width, round(height * aspect)), 1), max(min(height, round(width / aspect)), 1)
 
 
-def _without_scale(matrix: Array) -> Array:
-    """Keeps where the node's Z points, and its Y as nearly as that allows."""
+def _without_scale(matrix: Array, own_scale: Array, world_up: Array) -> Array:
+    """Keeps where the node's Z points, and its Y as nearly as that allows. A mirror does not turn it upside down."""
     if not np.isfinite(matrix).all():
         raise SceneError("the camera is too far away: its transforms multiply to an endless number.")
-    back = matrix[:, 2] if matrix[:, 2].any() else nearest_rotation(matrix[:, :3])[:, 2]
-    return affine(facing(back, matrix[:, 1], UP_VECTORS["y"]), matrix[:, 3])
+    axes = matrix[:, :3] * np.where(own_scale < 0, -1, 1)
+    back = axes[:, 2] if axes[:, 2].any() else nearest_rotation(axes)[:, 2]
+    upside_down = axes[:, 1] @ world_up < 0 and np.linalg.det(axes) < 0
+    return affine(facing(back, -axes[:, 1] if upside_down else axes[:, 1], UP_VECTORS["y"]), matrix[:, 3])

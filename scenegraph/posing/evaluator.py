@@ -13,12 +13,18 @@ from scenegraph.geometry.projection import Camera, Lens
 from scenegraph.geometry.transforms import affine, turn_up
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
-from scenegraph.posing.bounds import AXES, box_from, reach
+from scenegraph.posing.bounds import AXES, box_from, reach, without_strays
 from scenegraph.posing.cameras import DEFAULT_SIZE, Shot, camera_row, shot_through
 from scenegraph.posing.framing import NAMED_VIEWS, frame, frame_orbit, orbit_rotation
 from scenegraph.posing.items import Items, items_of
 from scenegraph.posing.lighting import environment_of, lights_of
-from scenegraph.posing.lint import warn_if_buried, warn_if_empty, warn_if_outrun, warn_if_shaded_by_itself
+from scenegraph.posing.lint import (
+    warn_if_buried,
+    warn_if_empty,
+    warn_if_outrun,
+    warn_if_shaded_by_itself,
+    warn_of_strays,
+)
 from scenegraph.posing.matrices import WorldMatrices
 from scenegraph.posing.placements import Placements
 from scenegraph.posing.projector import Projector
@@ -181,12 +187,24 @@ class Evaluator:
 
     def _reach_over_time(self, directions: Array) -> Array:
         duration = self._duration() if self.tree.moves else 0
-        best = reach(*self.posed(0), directions)
+        stand_ins: tuple[list[Mesh], list[Mesh]] | None = None
+
+        def reach_at(time: float) -> Array:
+            nonlocal stand_ins
+            world, items, meshes = self.posed(time)
+            if stand_ins is None or stand_ins[0] is not meshes:
+                bulk, strays = without_strays(meshes)
+                stand_ins = meshes, bulk
+                if strays:
+                    warn_of_strays(strays)
+            return reach(world, items, stand_ins[1], directions)
+
+        best = reach_at(0)
         # Uneven steps, so that motion which repeats is not always caught at the same phase.
         fractions = [(k + (k * 0.618) % 1) / _FRAMING_TIMES for k in range(1, _FRAMING_TIMES)] + [0.25, 0.5, 0.75, 1]
         for fraction in fractions if duration else ():
             with suppress(SceneError):  # a value that fails at another time is reported when that time is drawn
-                best = np.maximum(best, reach(*self.posed(duration * fraction), directions))
+                best = np.maximum(best, reach_at(duration * fraction))
         return best
 
     def _through(self, row: int, size: tuple[int, int] | None, time: float) -> Shot:

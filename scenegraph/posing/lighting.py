@@ -39,6 +39,12 @@ def _has_lights(tree: Tree) -> bool:
     return len(tree.rows_with("light")) > 0
 
 
+def lighting_changes(tree: Tree, settings: Settings) -> bool:
+    """Whether the strength of any light depends on the time, as in a fade."""
+    fading = (settings.terms[name][0].moving for name in settings.terms.keys() & {"exposure", "environment.intensity"})
+    return any(fading) or bool(tree.driven("light.intensity", "light.color", "visible").any())
+
+
 def lights_of(tree: Tree, world: Array, settings: Settings) -> Lights:
     if uses_default_rig(tree, settings):
         return _DEFAULT_RIG

@@ -1,15 +1,20 @@
 """Warns of a view that is valid, but shows nothing useful."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.graph.contents import AMBIENT, POINT, CameraKind
 from scenegraph.graph.tree import Tree
+from scenegraph.posing.exposure import light_levels
 from scenegraph.posing.snapshot import Snapshot
 from scenegraph.posing.view import View
 from scenegraph.problems import warn
 
 _SAMPLES = 48  # across a picture, when it is first searched for light
+_BURNT = 250
+_TOO_BRIGHT, _TOO_DIM = 8, 0.002  # where 1 makes a white surface white
 
 
 def warn_if_empty(view: View, camera: CameraKind | None) -> None:
@@ -69,25 +74,55 @@ def warn_if_shaded_by_itself(snapshot: Snapshot, tree: Tree) -> None:
             return
 
 
-def warn_if_dark(view: View, picture: Array) -> None:
-    """Once it is drawn: lights are on, and yet all that is seen is black."""
-    snapshot, lights, seen = view.snapshot, view.snapshot.lights, view.eye.in_view
-    shining = lights.color.any(1) & (lights.intensity > 0)
-    if snapshot.environment is not None or not shining.any() or (lights.kind[shining] == AMBIENT).any():
+def warn_if_badly_exposed(view: View, picture: Array, fades: Callable[[], bool]) -> None:
+    """Once it is drawn: all that is seen is black, or burnt out. `fades` tells whether that may be a passing moment."""
+    snapshot, lights = view.snapshot, view.snapshot.lights
+    colors = _subject_colors(picture, snapshot.background, max(max(picture.shape) // _SAMPLES, 1)).max(1)
+    if np.count_nonzero((colors > 0) & (colors < _BURNT)) > 0.03 * len(colors):
         return
-    step = max(max(picture.shape) // _SAMPLES, 1)
-    is_dark = all(_is_lit(picture, snapshot.background, spacing) is False for spacing in (step, 1))
-    if is_dark and snapshot.tints.color[seen, :3].any():
+    seen = np.flatnonzero(view.eye.in_view & _takes_light(snapshot))
+    if len(seen) == 0:
+        return
+    levels = light_levels(snapshot, seen)
+    bright = float(np.median(levels)) * snapshot.exposure
+    if bright > _TOO_BRIGHT and (colors.any() or len(colors) == 0) and not fades():
+        advice = "Lower their 'intensity', or give a lower 'exposure' under 'render'."
+        warn(None, f"the picture is burnt out: its lights are about {bright:,.0f} times as strong as white. {advice}")
+    if colors.any() or len(colors := _subject_colors(picture, snapshot.background, 1)) == 0 or colors.any():
+        return
+    shining = lights.color.any(1) & (lights.intensity > 0)
+    if not (shining.any() or snapshot.environment):
+        return  # the lights are off
+    if levels.any() and levels.max() * snapshot.exposure < _TOO_DIM and not fades():
+        keys = "'exposure' under 'render'" if levels.max() >= _TOO_DIM else "their 'intensity', or lower 'attenuation'"
+        warn(None, f"the picture is black: its lights are too weak where the objects are. Raise {keys}.")
+    elif snapshot.environment is None and snapshot.exposure > 0 and not (lights.kind[shining] == AMBIENT).any():
         advice = "A light shines down its node's -Z, or along 'direction'; one inside a shape lights none of it."
         warn(None, f"no light reaches what the camera sees. {advice} An ambient light shows every side.")
 
 
-def _is_lit(picture: Array, background: tuple[float, ...], step: int) -> bool | None:
-    """Judges by every `step`th pixel that is neither background nor an edge blended into it. None if there is none."""
+def _takes_light(snapshot: Snapshot) -> Array:
+    surfaces = snapshot.surfaces
+    lit = np.array(
+        [material.type in ("phong", "pbr") and not material.wireframe for material in surfaces.materials], bool
+    )
+    solid = np.array([mesh.corners == 3 for mesh in snapshot.meshes], bool)
+    return lit[surfaces.material] & solid[surfaces.mesh] & snapshot.tints.color[:, :3].any(1)
+
+
+def _subject_colors(picture: Array, background: tuple[float, ...], step: int) -> Array:
+    """Of every `step`th pixel that is neither background nor an edge blended into it. On black, of them all."""
     middle, plain = picture[1:-1:step, 1:-1:step], np.rint(255 * np.array(background)).astype(np.int16)
+    if plain.tolist() == [0, 0, 0, 255]:
+        colors = middle.reshape(-1, 4)[:, :3]
+        return colors[colors.any(1)] if colors.any() else colors
     shown = np.ones(middle.shape[:2], bool)
-    if plain.tolist() != [0, 0, 0, 255]:
-        for row, column in ((0, 0), (0, 2), (2, 0), (2, 2), (1, 1)):
-            near = picture[row::step, column::step][: len(middle), : middle.shape[1]]
-            shown &= (np.abs(near - plain).max(2) > 1) & (near[..., 3] > 0)
-    return bool(middle[shown][:, :3].any()) if shown.any() else None
+    for row, column in ((0, 0), (0, 2), (2, 0), (2, 2), (1, 1)):
+        near = picture[row::step, column::step][: len(middle), : middle.shape[1]]
+        shown &= (np.abs(near - plain).max(2) > 1) & (near[..., 3] > 0)
+    return middle[shown][:, :3]
+
+
+def warn_of_strays(count: int) -> None:
+    strays = "vertex lies" if count == 1 else "vertices lie"
+    warn(None, f"{count:,} stray {strays} far from the rest, outside the automatic view. Add a camera to see all.")

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from scenegraph.adapter_choice import AdapterChoice
 from scenegraph.api.renderer import shared_renderer
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array
@@ -33,7 +34,7 @@ class Picture:
 
 
 class ViewController:
-    def __init__(self, scene: LiveScene, backend: str | None, time: float) -> None:
+    def __init__(self, scene: LiveScene, adapter: AdapterChoice, time: float) -> None:
         self.scene, self.clock, self.pacer = scene, Clock(time), FramePacer()
         self.viewport: Size = (800, 600)
         self.mode: Mode = "color"
@@ -41,7 +42,7 @@ class ViewController:
         self.camera: dict[str, Any] = scene.first_camera  # the render settings that choose one
         self.free: OrbitCamera | None = None  # takes over once the user moves
         self.selected_key: int | None = None  # a key outlives a reload, and a row does not
-        self._renderer = shared_renderer(backend)
+        self._renderer = shared_renderer(adapter)
         self._revision = scene.revision
         self._frame_problems: list[Problem] = []
 

@@ -9,7 +9,7 @@ import wgpu
 from helpers import SCENES, assert_near, card, flat, plain, shoot
 
 import scenegraph as sg
-from scenegraph.gpu.adapters import usable_adapters, wanted_backend
+from scenegraph.gpu.adapters import usable_adapters
 
 
 def python(code):
@@ -19,7 +19,7 @@ def python(code):
 @pytest.fixture(scope="module")
 def small_device():
     limits = {"max-texture-dimension-2d": 64, "max-buffer-size": 2**19}
-    return usable_adapters(wanted_backend(None))[0].request_device_sync(required_limits=limits)
+    return usable_adapters()[0][1].request_device_sync(required_limits=limits)
 
 
 @pytest.mark.parametrize("texture_format", ["rgba8unorm", "rgba8unorm-srgb", "bgra8unorm"])
@@ -79,7 +79,7 @@ def test_threads_may_draw_on_two_devices(small_device):
 def test_a_device_that_its_owner_lets_go_does_not_blind_the_others():
     scene = flat(card(plain("red")))
     shoot(scene)
-    sg.Renderer(usable_adapters(wanted_backend(None))[0].request_device_sync()).render(scene)
+    sg.Renderer(usable_adapters()[0][1].request_device_sync()).render(scene)
     gc.collect()
     assert shoot(scene)[0, 0].tolist() == [255, 0, 0]
 

@@ -10,7 +10,7 @@ from scenegraph.assets.material import TEXTURE_SLOTS, Material, Texture
 from scenegraph.assets.model import Model, ModelNode, Part
 from scenegraph.expansion import library
 from scenegraph.geometry.mesh import Mesh
-from scenegraph.gpu.adapters import usable_adapters, wanted_backend
+from scenegraph.gpu.adapters import usable_adapters
 
 # WebGPU's defaults, or wgpu's for older hardware where those are lower.
 LEAST_LIMITS = {
@@ -47,7 +47,7 @@ nodes:
 
 @pytest.fixture(scope="module")
 def least_gpu():
-    renderer = sg.Renderer(usable_adapters(wanted_backend(None))[0].request_device_sync(required_limits=LEAST_LIMITS))
+    renderer = sg.Renderer(usable_adapters()[0][1].request_device_sync(required_limits=LEAST_LIMITS))
     renderer._rasterizer.device.software = False
     return renderer
 

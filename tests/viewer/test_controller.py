@@ -5,6 +5,7 @@ import pytest
 from helpers import assert_near
 
 import scenegraph as sg
+from scenegraph.adapter_choice import BEST_ADAPTER
 from scenegraph.geometry.projection import Lens
 from scenegraph.geometry.transforms import affine
 from scenegraph.viewer import pacing
@@ -53,7 +54,7 @@ def test_a_pan_keeps_the_pivot_plane_under_the_pointer():
 )
 def test_a_copied_camera_is_the_same_camera(live, camera):
     text = f"nodes:\n- {{camera: {camera}, translate: [500000.125, 2, 3], rotate: [10, 20, 30]}}\n- mesh: box\n"
-    copy = sg.loads(f"nodes:\n{ViewController(live(text), None, 0).eye().as_yaml()}").camera()
+    copy = sg.loads(f"nodes:\n{ViewController(live(text), BEST_ADAPTER, 0).eye().as_yaml()}").camera()
     original = sg.loads(text).camera()
     assert_near(np.linalg.inv(copy.view_matrix), np.linalg.inv(original.view_matrix), 1e-5)
     assert_near(copy.projection_matrix, original.projection_matrix, 1e-5)
@@ -68,7 +69,7 @@ def test_a_chosen_value_lasts_until_the_file_overrules_it(live):
 
 def test_the_selection_follows_its_node_and_a_lost_camera_gives_way(live):
     scene = live("nodes: [{name: top, camera: {}}, {name: a, mesh: box}]", camera="top")
-    controller = ViewController(scene, None, 0)
+    controller = ViewController(scene, BEST_ADAPTER, 0)
     controller.select(2)
     edit(scene, "nodes: [{name: b}, {name: c}, {name: a, mesh: box}]")
     controller.sync_with_scene()
@@ -77,7 +78,7 @@ def test_the_selection_follows_its_node_and_a_lost_camera_gives_way(live):
 
 
 def test_a_fault_at_one_time_clears_at_another(live):
-    controller = ViewController(live("nodes: [{mesh: box, translate: [1 / (t - 1), 0, 0]}]"), None, 1)
+    controller = ViewController(live("nodes: [{mesh: box, translate: [1 / (t - 1), 0, 0]}]"), BEST_ADAPTER, 1)
     assert controller.draw() is None and controller.problems
     controller.seek(0)
     assert controller.draw() is not None and not controller.problems
