@@ -18,7 +18,7 @@ This page is generated from the validating models by `make docs`.
 SECTIONS = {
     "Top level": ["SceneFile", "Param", "Prefab"],
     "Render settings": ["RenderSpec", "EnvironmentSpec", "ViewSpec"],
-    "Nodes": ["NodeSpec", "Step", "Shear", "Repeat", "OverrideSpec", "Keyframes"],
+    "Nodes": ["NodeSpec", "Step", "Shear", "Repeat", "Section", "OverrideSpec", "Keyframes"],
     "Materials": ["MaterialSpec", "TextureSpec"],
     "Models": ["ModelSpec", "Animation"],
 }

@@ -63,6 +63,7 @@ class NodeKeys(TypedDict, total=False):
     label: str | int | SupportsArray | None
     visible: bool | Number | None
     cast_shadow: bool | Number | None
+    section: Keys | None
     use: str | SupportsArray | None
     with_: Keys | None
     children: Sequence[Keys] | None

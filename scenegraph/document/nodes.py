@@ -127,6 +127,20 @@ class Repeat(Spec):
             fault(*found)
 
 
+class Section(Spec):
+    """A plane in the node's frame. What lies on the side that `normal` points to is cut away."""
+
+    noun = "section"
+    synonyms: ClassVar = {
+        "direction": "normal", "axis": "normal", "origin": "point", "position": "point", "color": "cap", "fill": "cap",
+    }  # fmt: skip
+    normal: Direction = key("Points to the side that is cut away.", ...)
+    point: Vector = key("A point on the plane.", [0, 0, 0])
+    cap: Annotated[Any, AsWritten({"type": ["boolean", "string", "number", "array", "object"]})] = key(
+        "Whether the cut through a closed mesh is filled, in the mesh's own colour; or a colour to fill it with.", True
+    )
+
+
 def as_list(written: Any) -> Any:
     return written if isinstance(written, list) else [written]
 
@@ -147,7 +161,7 @@ class NodeSpec(Spec):
     synonyms: ClassVar = _TRANSFORM_WORDS | {
         "id": "name", "geometry": "mesh", "shape": "mesh", "type": "mesh", "file": "model", "target": "look_at",
         "prefab": "use", "instance": "use", "params": "with", "args": "with", "nodes": "children", "count": "repeat",
-        "class": "label", "category": "label", "shadows": "cast_shadow",
+        "class": "label", "category": "label", "shadows": "cast_shadow", "clip": "section", "cut": "section",
     }  # fmt: skip
     key_advice: ClassVar = _TRANSFORM_ADVICE | {
         "color": "Did you mean 'material'? It takes a colour.", "colour": "Did you mean 'material'? It takes a colour.",
@@ -185,6 +199,7 @@ class NodeSpec(Spec):
     label: Name | None = key("A class name for segmentation. Descendants inherit it.")
     visible: Boolean | None = key("False hides the node, its descendants and their lights.", shown=True)
     cast_shadow: Boolean | None = key("Whether it blocks light. Descendants inherit it.", shown=True)
+    section: Section | None = key("Cuts away what lies on one side of a plane, from the node and its descendants.")
     use: Name | None = key("A prefab, whose nodes become children.")
     with_: dict[str, Unchecked] | None = key("Values for the prefab's parameters.", alias="with")
     repeat: Annotated[Repeat, Nested(Repeat, ({"type": ["string", "integer"]},))] | None = key(

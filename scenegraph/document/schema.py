@@ -11,7 +11,7 @@ from scenegraph.document.lights import LIGHTS, Attenuation
 from scenegraph.document.materials import MaterialSpec, TextureSpec
 from scenegraph.document.meshes import SHAPES
 from scenegraph.document.models import Animation, ModelSpec
-from scenegraph.document.nodes import NodeSpec, OverrideSpec, Repeat, Shear, Step
+from scenegraph.document.nodes import NodeSpec, OverrideSpec, Repeat, Section, Shear, Step
 from scenegraph.document.scene_file import Param, Prefab, SceneFile
 from scenegraph.document.settings import EnvironmentSpec, RenderSpec, ViewSpec
 from scenegraph.document.spec import Spec
@@ -20,6 +20,7 @@ from scenegraph.expressions.keyframes import EASES, LOOPS
 TAGGED_UNIONS = (SHAPES, LIGHTS, CAMERAS)
 SPECS: tuple[type[Spec], ...] = (
     SceneFile, Param, Prefab, RenderSpec, EnvironmentSpec, ViewSpec, NodeSpec, OverrideSpec, Step, Shear, Repeat,
+    Section,
     MaterialSpec, TextureSpec, Attenuation, ModelSpec, Animation,
     *(spec for union in TAGGED_UNIONS for spec in union.specs.values()),
 )  # fmt: skip

@@ -20,6 +20,7 @@ from scenegraph.expansion.materials import set_material
 from scenegraph.expansion.meshes import set_mesh
 from scenegraph.expansion.models import attach_model, check_room, models_of, pose_model
 from scenegraph.expansion.placement import place
+from scenegraph.expansion.sections import set_section
 from scenegraph.expansion.siblings import Siblings, plain_name
 from scenegraph.expansion.stacking import Stack
 from scenegraph.expansion.variables import bind_lets, prefab_scope
@@ -291,6 +292,8 @@ def configure(context: Context, copies: Copies, spec: NodeSpec) -> None:
     if spec.cast_shadow is not None:
         context.tree.mark("has_cast_shadow", copies.rows, 1)
         context.drive(copies, spec, "cast_shadow")
+    if spec.section is not None:
+        set_section(context, copies, spec.section)
 
 
 def _automatic_name(spec: NodeSpec) -> str:

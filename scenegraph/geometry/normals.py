@@ -236,7 +236,7 @@ def _fans(places: Array, faces: Array, least_cosine: float) -> Array:
         smooth &= cosines > _BACK_TO_BACK
     first, second, opposed = first[smooth], second[smooth], opposed[smooth]
     after = _next_corner(second)
-    lowest = _components(
+    lowest = components(
         places.size,
         np.r_[first, _next_corner(first)],
         np.r_[np.where(opposed, after, second), np.where(opposed, second, after)],
@@ -244,7 +244,7 @@ def _fans(places: Array, faces: Array, least_cosine: float) -> Array:
     return (np.cumsum(lowest == np.arange(places.size)) - 1)[lowest]
 
 
-def _components(count: int, first: Array, second: Array) -> Array:
+def components(count: int, first: Array, second: Array) -> Array:
     """The lowest member of each element's group, where `first[k]` and `second[k]` share a group."""
     lowest = np.arange(count)
     while len(first):

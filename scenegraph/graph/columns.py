@@ -16,6 +16,7 @@ _NODE = {
     "adjust",
     # What its descendants inherit
     "visible", "label", "cast_shadow", "has_cast_shadow",
+    "section", "section.normal", "section.point", "section.capped", "section.painted", "section.color",
 }  # fmt: skip
 LIGHT_SCALARS = (
     "intensity", "range", "cutoff", "inner_cutoff", "exponent", "shadows", "constant", "linear", "quadratic",

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -32,6 +33,9 @@ from scenegraph.posing.snapshot import Snapshot, Surfaces
 from scenegraph.posing.surfaces import surfaces_of, tints_of
 from scenegraph.posing.view import EyeSpace, View
 from scenegraph.problems import SceneError
+
+if TYPE_CHECKING:
+    from scenegraph.posing.sections import Sections
 
 _FRAMING_TIMES = 24
 T = TypeVar("T")
@@ -69,7 +73,16 @@ class Evaluator:
     def posed(self, time: float) -> tuple[Array, Items, list[Mesh]]:
         world = self.matrices.pose(time)
         items = items_of(self.tree)
-        return world, items, items.posed_meshes(self.tree, world)
+        items.posed_meshes(self.tree, world)
+        if self.tree.has("section"):
+            items = self._sections.cut(items)
+        return world, items, items.meshes
+
+    @cached_property
+    def _sections(self) -> "Sections":
+        from scenegraph.posing.sections import Sections
+
+        return Sections(self.tree, self.matrices)
 
     def bounds(self, time: float) -> Array:
         return box_from(reach(*self.posed(time), AXES))

@@ -40,6 +40,7 @@ class Items:
     materials: list[MaterialInstance]
     deformed: list[Deformed]
     adjuster: Array  # the node whose `adjust` an item takes, or 0
+    revision: int = 0  # counts up when the vertices of a deformed item move
     _poses: dict[int, bytes] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -59,6 +60,7 @@ class Items:
             if self._poses.get(deformed.item) != state:
                 self.meshes[self.mesh[deformed.item]].update(**deform(deformed.part, weights, joints))
                 self._poses[deformed.item] = state
+                self.revision += 1
         return self.meshes
 
 

@@ -14,6 +14,7 @@ from scenegraph.posing.items import Items, items_of
 from scenegraph.problems import Fault
 
 _MOST_KEYS = 10_000_000
+_MOVING_CUT = "changes to a section over time"
 _UNBAKED = {"material.": "materials", "adjust.": "materials", "light.": "lights", "camera.": "lenses"}
 
 
@@ -56,14 +57,17 @@ def record(job: ExportJob) -> BakedAnimation:
     motion = Poses(moving, np.empty((len(times), len(moving), 3, 4)), np.empty((len(times), len(moving), 3)))
     visible, weights = np.empty((len(blinking), len(times)), bool), defaultdict(list)
     drawn: dict[int, dict[object, Primitive]] = defaultdict(dict)
-    items = None
+    items = cut = None
     for k, time in enumerate(times.tolist()):
         motion.matrices[k], motion.scales[k] = posed(moving, time)
         visible[:, k] = tree.read("visible", blinking)
         for row, column in morphing.items():
             weights[row].append(tree[column][:, row].copy())
         if items is not (items := items_of(tree)):
-            _note_primitives(tree, items, drawn)
+            cut = job.evaluator.posed(time)[1] if tree.has("section") else items
+            _note_primitives(tree, cut, drawn)
+        elif tree.has("section") and _MOVING_CUT not in job.losses:
+            job.note_loss(_MOVING_CUT, job.evaluator.posed(time)[1] is not cut)
     matrices.pose(job.start)
     return BakedAnimation(
         times - job.start,
@@ -92,11 +96,12 @@ def _times(job: ExportJob, tracks: int) -> Array:
 
 def _note_primitives(tree: Tree, items: Items, drawn: dict[int, dict[object, Primitive]]) -> None:
     materials, material_of = settled_materials(tree, items)
-    deformations = {deformed.item: deformed.part.deformation for deformed in items.deformed}
+    parts = {deformed.item: deformed.part for deformed in items.deformed}
+    known = set(drawn) if tree.has("section") else set()  # a node keeps the cut that it is first seen with
     for item, (row, mesh, instance) in enumerate(np.column_stack([items.node, items.mesh, items.material]).tolist()):
-        key = items.meshes[mesh], items.materials[instance]
-        if key not in drawn[row]:
-            shape, deformation = tree["shape"][row], deformations.get(item)
+        key = parts[item].mesh if item in parts else items.meshes[mesh], items.materials[instance]
+        if row not in known and key not in drawn[row]:
+            shape, deformation = tree["shape"][row], parts[item].deformation if item in parts else None
             skinned = shape.rig is not None and deformation is not None and deformation.joints is not None
             targets = 0 if shape.morph_column is None else len(tree[shape.morph_column])
             drawn[row][key] = Primitive(key[0], materials[material_of[item]], deformation, skinned, targets)
