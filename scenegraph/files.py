@@ -6,7 +6,7 @@ import sys
 import time
 import unicodedata
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -66,7 +66,7 @@ class Files:
     """The one door to the disk for a scene and all that it names.
 
     `touched` holds every path that was read or looked for, so that a watcher knows what to watch.
-    Only `is_file`, `_names_in` and `_bytes` reach the disk.
+    Only `is_file`, `computed`, `_names_in` and `_bytes` reach the disk.
     """
 
     def __init__(self, root: str | os.PathLike[str] | None = None) -> None:
@@ -106,6 +106,13 @@ class Files:
             return self._bytes(path, limit)
         except OSError as error:
             raise Fault(f"cannot read '{display_name(path)}': {error.strerror}.") from None
+
+    def computed(self, key: str, compute: Callable[[], bytes]) -> bytes:
+        """An answer that takes more of this machine than a file: its environment, or another project's reader.
+
+        A cluster's workers are sent the answer, by its `key`.
+        """
+        return compute()
 
     def permits(self, path: Path) -> bool:
         try:

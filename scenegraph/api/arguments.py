@@ -46,5 +46,13 @@ def checked_path(path: Any, name: str) -> Path:
     return Path(text)
 
 
+def checked_packages(packages: Any) -> dict[str, Path]:
+    """Folders to search get keys that no package and no scene has."""
+    if not isinstance(packages, Mapping):
+        listed = [] if packages is None else packages if isinstance(packages, list | tuple) else [packages]
+        packages = {f"#given {k}": folder for k, folder in enumerate(listed)}
+    return {str(name): checked_path(folder, "packages").absolute() for name, folder in packages.items()}
+
+
 def files_under(root: Any) -> Files:
     return Files(None if root is None else checked_path(root, "root"))

@@ -35,7 +35,7 @@ def describe_scene(state: SceneState, settings: Settings, time: float) -> dict[s
     models = {
         tree.paths[holders[index[0]]]: {
             "clips": [clip.name or str(k) for k, clip in enumerate(use.model.clips)],
-            "joints": [_describe_joint(node.joint, node.name) for node in use.model.nodes if node.joint],
+            "joints": [_describe_joint(joint, node.name) for node in use.model.nodes for joint in node.joints],
         }
         for use, index in tree.grouped("model", holders)
     }

@@ -1,15 +1,16 @@
 """`Scene`, and the two ways to read one."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack, overload
 
 import numpy as np
 
-from scenegraph.api.arguments import checked_path, checked_time, files_under
+from scenegraph.api.arguments import checked_packages, checked_path, checked_time, files_under, wrong_argument
 from scenegraph.api.keywords import NodeKeys, Repeat
 from scenegraph.api.nodes import Node, Renderable, Selection, add_node, node_at
+from scenegraph.api.open_options import OpenOptions
 from scenegraph.api.opening import open_file
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array
@@ -180,12 +181,19 @@ def load(
     *,
     root: PathLike | None = None,
     up: str | None = None,
+    packages: Mapping[str, PathLike] | Sequence[PathLike] | PathLike | None = None,
+    model: Mapping[str, Any] | None = None,
 ) -> Scene:
     """Reads a scene file. With a `root`, no file outside that folder is read.
 
-    A model file becomes a scene of one node, with the given `up`, and a parameter for each joint of a robot.
+    A model file becomes a scene of one node, with the given `up`, and a parameter for each joint of a robot. `model`
+    holds any other keys for it, as in `load("arm.xacro", model={"args": {"side": "left"}})`.
+    `packages` gives the folder of each ROS package by name, or folders to search, for every robot in the scene.
     """
-    return scene_of(open_file(checked_path(path, "path"), files_under(root), params, seed, up))
+    if not isinstance(model, Mapping | None):
+        raise wrong_argument("'model'", "a dict of a model's keys", model)
+    options = OpenOptions(up, checked_packages(packages), model or {})
+    return scene_of(open_file(checked_path(path, "path"), files_under(root), params, seed, options))
 
 
 def loads(

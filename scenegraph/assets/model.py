@@ -1,5 +1,6 @@
 """What every importer gives: a tree of nodes in the file's own coordinates."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -23,11 +24,15 @@ class Deformation:
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """One mesh in one material. With no material, the scene's inherited or default one serves."""
+    """One mesh in one material. With no material, the scene's inherited or default one serves.
+
+    `properties` are a point cloud's named columns, such as "intensity": a float for each vertex, unpacked when used.
+    """
 
     mesh: Mesh
     material: Material | None = None
     deformation: Deformation | None = None
+    properties: Mapping[str, Array] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +68,7 @@ class ModelLight:
 class Joint:
     """Moves its node after the node's own transform, about or along a unit axis. Values are degrees or lengths.
 
+    The axis passes through `anchor`, in the node's frame. The node's own transform is its pose at the value `rest`.
     A mimic joint's value is `multiplier` times that of the joint it `follows`, plus `offset`, in those units.
     """
 
@@ -73,6 +79,8 @@ class Joint:
     follows: str | None = None
     multiplier: float = 1.0
     offset: float = 0.0
+    anchor: Array = field(default_factory=lambda: np.zeros(3))
+    rest: float = 0.0
 
 
 @dataclass(eq=False)
@@ -93,7 +101,7 @@ class ModelNode:
     light: ModelLight | None = None
     skin: Skin | None = None
     morph_weights: Array | None = None
-    joint: Joint | None = None
+    joints: tuple[Joint, ...] = ()  # each moves the axes of those after it
     visible: bool = True
 
 
@@ -134,4 +142,4 @@ class Model:
     @property
     def free_joints(self) -> list[Joint]:
         """Those that take a value of their own."""
-        return [node.joint for node in self.nodes if node.joint is not None and node.joint.follows is None]
+        return [joint for node in self.nodes for joint in node.joints if joint.follows is None]

@@ -115,12 +115,14 @@ class ClusterExecutor(RemoteExecutor):
             contents = {path: Files().read(path) for path in known.digests.keys() - sent.digests.keys()}
         except Fault as fault:
             raise SceneError(str(fault)) from None
+        computed = {key: answer for key, answer in known.computed.items() if key not in sent.computed}
+        news = replace(known, contents=contents, computed=computed)
         # If a worker dies just now, Dask raises without waiting for the others to have theirs.
         for _ in range(_TRIES):
             name = _unique_name()
             self._plugins.setdefault(token, []).append(name)
             with suppress(OSError):
-                self._client.register_plugin(_InputsPlugin(token, replace(known, contents=contents)), name)
+                self._client.register_plugin(_InputsPlugin(token, news), name)
                 break
         sent.merge(known)
 

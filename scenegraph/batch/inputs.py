@@ -1,6 +1,7 @@
 """What a scene took from the disk: to tell whether it has changed, and to stand in for the disk on a worker."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,17 +17,20 @@ class Inputs:
     listings: dict[Path, list[str]] = field(default_factory=dict)
     digests: dict[Path, str] = field(default_factory=dict)
     contents: dict[Path, bytes] = field(default_factory=dict)
+    computed: dict[str, bytes] = field(default_factory=dict)
 
     def merge(self, other: "Inputs") -> None:
         self.exists |= other.exists
         self.listings |= other.listings
         self.digests |= other.digests
         self.contents |= other.contents
+        self.computed |= other.computed
 
     @property
     def digest(self) -> str:
         """Leaves folders out, so that a project can be moved."""
         named = sorted((path.name, digest) for path, digest in self.digests.items())
+        named += sorted(("", hashlib.sha256(answer).hexdigest()) for answer in self.computed.values() if answer)
         return hashlib.sha256(ascii(named).encode()).hexdigest()
 
 
@@ -40,6 +44,11 @@ class RecordingFiles(Files):
     def is_file(self, path: Path) -> bool:
         found = self.inputs.exists[path] = super().is_file(path)
         return found
+
+    def computed(self, key: str, compute: Callable[[], bytes]) -> bytes:
+        if key not in self.inputs.computed:
+            self.inputs.computed[key] = compute()
+        return self.inputs.computed[key]
 
     def _names_in(self, folder: Path) -> list[str]:
         names = self.inputs.listings[folder] = super()._names_in(folder)
@@ -62,6 +71,12 @@ class ShippedFiles(Files):
     def is_file(self, path: Path) -> bool:
         self.missed |= path not in self._shipped.exists
         return self._shipped.exists.get(path, False)
+
+    def computed(self, key: str, compute: Callable[[], bytes]) -> bytes:
+        if key not in self._shipped.computed:
+            self.missed = True
+            raise Fault("what it is read into was not sent to the cluster.")
+        return self._shipped.computed[key]
 
     def _names_in(self, folder: Path) -> list[str]:
         self.missed |= folder not in self._shipped.listings

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scenegraph.adapter_choice import AdapterChoice
+from scenegraph.api.open_options import OpenOptions
 from scenegraph.arrays import Array
 from scenegraph.batch.drawing import CameraChoice, Timeline
 from scenegraph.batch.inputs import Inputs
@@ -20,7 +21,7 @@ class SceneFile(NamedTuple):
     token: str
     path: Path
     root: Path | None
-    up: str | None
+    opening: OpenOptions
     strict: bool
 
 

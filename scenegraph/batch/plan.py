@@ -42,7 +42,8 @@ class Plan:
         self.spec = spec
         self.automatic_antialias = "auto"
         scenes = [
-            SceneFile(secrets.token_hex(8), path.absolute(), spec.root, spec.up, spec.strict) for path in spec.files
+            SceneFile(secrets.token_hex(8), path.absolute(), spec.root, spec.opening, spec.strict)
+            for path in spec.files
         ]
         self._variant_info: dict[SceneFile, list[VariantInfo | None]] = {scene: [] for scene in scenes}
         labels: set[Label] = set()
@@ -104,7 +105,9 @@ class Plan:
             moment = options.start, index / info.timeline.fps, options.turntable
             extent = info.timeline if output.movie or options.turntable else None
             source = __version__, self._digests[scene.token], sorted(variant.values.items()), _seed(variant, info)
-            identity = ascii((source, settings, camera.path, moment, extent, spec.up))
+            identity = ascii(
+                (source, settings, camera.path, moment, extent, spec.opening.up, *spec.opening.model.items())
+            )
             fingerprint = f"scenegraph-{hashlib.sha256(identity.encode()).hexdigest()[:32]}"
             yield DrawJob(
                 scene, options, variant, camera, index, info.timeline, output, spec.adapter, path, fingerprint

@@ -6,8 +6,11 @@ result hangs the rest; and Windows allows it only 61.
 
 import multiprocessing
 import os
+import secrets
+import shutil
 import signal
 import sys
+import tempfile
 import threading
 import traceback
 from collections.abc import Callable
@@ -15,17 +18,21 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
 from multiprocessing import resource_tracker
 from multiprocessing.process import BaseProcess
+from pathlib import Path
 from queue import LifoQueue
 from typing import Any
 
+from scenegraph import activity
 from scenegraph.batch.executor import J, RemoteExecutor
+from scenegraph.importers import conversions
 from scenegraph.problems import SceneError
 
 _TRIES = 3
 _SPAWN = multiprocessing.get_context("spawn")  # a graphics driver hangs in a forked process
 
 
-def _serve(pipe: Any) -> None:
+def _serve(pipe: Any, shared_folder: Path, shows_activity: bool) -> None:
+    conversions.shared_folder, activity.shown = shared_folder, shows_activity
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=_follow_parent, daemon=True).start()
     with suppress(EOFError, OSError):
@@ -58,7 +65,8 @@ def _block_interrupts() -> None:
 class _WorkerProcess:
     """One worker process, which is started when it is first needed and again if it dies."""
 
-    def __init__(self) -> None:
+    def __init__(self, shared_folder: Path) -> None:
+        self._shared_folder = shared_folder
         self._lock = threading.Lock()
         self._process: BaseProcess | None = None
         self._pipe: Any = None
@@ -86,7 +94,9 @@ class _WorkerProcess:
                 try:
                     self._pipe, theirs = _SPAWN.Pipe()
                     with theirs:  # the pipe breaks with the child only if no other process holds that end
-                        process = _SPAWN.Process(target=_serve, args=(theirs,), daemon=True)
+                        process = _SPAWN.Process(
+                            target=_serve, args=(theirs, self._shared_folder, activity.shown), daemon=True
+                        )
                         process.start()
                 except OSError as error:
                     raise SceneError(f"cannot start a worker process: {error.strerror}. Try fewer.") from None
@@ -113,7 +123,8 @@ class PoolExecutor(RemoteExecutor):
 
     def __init__(self, workers: int) -> None:
         super().__init__()
-        self._children = [_WorkerProcess() for _ in range(workers)]
+        self._shared_folder = Path(tempfile.gettempdir(), f"scenegraph-{secrets.token_hex(16)}")
+        self._children = [_WorkerProcess(self._shared_folder) for _ in range(workers)]
         self._idle: LifoQueue[_WorkerProcess] = LifoQueue()  # the last one used is already running
         for child in self._children:
             self._idle.put(child)
@@ -133,8 +144,9 @@ class PoolExecutor(RemoteExecutor):
         return self._threads.submit(self._call, function, job).result
 
     def close(self) -> None:
-        for child in self._children:  # they write no files, so nothing is lost
+        for child in self._children:  # they write no outputs, so nothing is lost
             child.kill()
         self._threads.shutdown(cancel_futures=True)
         for child in self._children:
             child.clear()
+        shutil.rmtree(self._shared_folder, ignore_errors=True)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from scenegraph.adapter_choice import BEST_ADAPTER, AdapterChoice
+from scenegraph.api.open_options import NO_OPTIONS, OpenOptions
 from scenegraph.batch.names import Argument, NameTemplate
 
 MAX_PICTURES = 10_000_000
@@ -77,7 +78,7 @@ class BatchSpec:
     params: Mapping[str, Sequence[Argument]] = field(default_factory=dict)
     seeds: Sequence[range] = ()
     root: Path | None = None
-    up: str | None = None
+    opening: OpenOptions = NO_OPTIONS
     adapter: AdapterChoice = BEST_ADAPTER
     strict: bool = False
     resume: bool = False

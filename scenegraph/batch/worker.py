@@ -47,7 +47,7 @@ class Worker:
     def _expand(self, scene: SceneFile, variant: Variant, options: DrawOptions) -> SceneState:
         name = repr(variant)
         if self._latest is None:
-            state = open_file(scene.path, self._files, variant.values, variant.seed, scene.up)
+            state = open_file(scene.path, self._files, variant.values, variant.seed, scene.opening)
             self._latest = name, prepare(state, options)
         elif self._latest[0] != name:
             self._latest = name, prepare(self._latest[1].variant(variant.values, variant.seed), options)

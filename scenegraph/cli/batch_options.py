@@ -158,7 +158,7 @@ def make_batch_spec(loading: LoadOptions, given: dict[str, Any]) -> BatchSpec:
         params | given["sweep"],
         given["seeds"] if seed is None else [range(seed, seed + 1)],
         root=loading.root,
-        up=loading.up,
+        opening=loading.opening,
         strict=loading.strict,
         adapter=AdapterChoice(given["backend"], given["adapter"]),
         **{key: given[key] for key in ("resume", "coco")},

@@ -10,7 +10,13 @@ from scenegraph import __version__
 from scenegraph.cli.options import adapter_options
 from scenegraph.problems import DeviceError
 
-_EXTRAS = {"video": "av", "view": "uvicorn", "cluster": "distributed"}
+_EXTRAS = {
+    "video": ["av"],
+    "view": ["uvicorn"],
+    "cluster": ["distributed"],
+    "robots": ["mujoco", "xacrodoc"],
+    "cad": ["cascadio"],
+}
 _TRIAL = "{render: {size: [64, 64], view: front}, nodes: [{mesh: sphere, material: {type: unlit, color: red}}]}"
 
 
@@ -32,9 +38,8 @@ def doctor(backend: str | None, adapter: str | None) -> None:
     click.echo(
         f"scenegraph {__version__}, wgpu {version('wgpu')}, Python {platform.python_version()}, {platform.platform()}"
     )
-    click.echo(
-        "extras: " + ", ".join(f"{extra} {'yes' if find_spec(module) else 'no'}" for extra, module in _EXTRAS.items())
-    )
+    installed = (f"{extra} {'yes' if all(map(find_spec, modules)) else 'no'}" for extra, modules in _EXTRAS.items())
+    click.echo(f"extras: {', '.join(installed)}")
     for number, found in enumerate(list_adapters()):
         click.echo(f"adapter: {describe(found.info)}, number {number}")
     start = time.perf_counter()

@@ -62,7 +62,7 @@ def view(
         from scenegraph.viewer.live_scene import LiveScene
 
         scene = LiveScene(
-            file, loading.root, loading.params, loading.seed, settings, loading.strict, report, loading.up
+            file, loading.root, loading.params, loading.seed, settings, loading.strict, report, loading.opening
         )
 
         def make_controller() -> ViewController:

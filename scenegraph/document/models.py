@@ -2,9 +2,18 @@
 
 from typing import Annotated, Any, ClassVar
 
-from scenegraph.document.fields import FileName, Length, Name, Nested, Number, Words
+from scenegraph.document.fields import AnyText, FileName, Length, Name, Nested, Number, Of, Value, Words
 from scenegraph.document.materials import MaterialSpec
-from scenegraph.document.spec import Spec, key
+from scenegraph.document.spec import Spec, ValidationContext, key
+from scenegraph.document.written import Text
+from scenegraph.expressions.kinds import BOOLEAN
+
+ORIGINS = ("file", "center", "bottom")
+
+
+class TextOrEmpty(AnyText):
+    def read(self, written: Any, validation: ValidationContext) -> Text:
+        return Text() if isinstance(written, str) and not written else super().read(written, validation)
 
 
 class Animation(Spec):
@@ -20,19 +29,24 @@ class Animation(Spec):
 
 
 class ModelSpec(Spec):
-    """A glTF, GLB, OBJ, STL, PLY, OFF, 3MF, COLLADA or URDF file. Its name alone will do."""
+    """A glTF, GLB, OBJ, STL, PLY, OFF, 3MF, COLLADA, STEP, PCD, XYZ, URDF, xacro or MJCF file. Its name will do."""
 
     noun = "model"
     synonyms: ClassVar = {
         "path": "file", "src": "file", "url": "file", "size": "fit", "clip": "animation", "pose": "joints",
+        "arguments": "args", "mappings": "args", "deflection": "tolerance",
     }  # fmt: skip
     key_advice: ClassVar = {
         "scale": "Put 'scale' beside 'model', or use 'fit'.",
         "material": "Put 'material' beside 'model', or use 'adjust' to change the file's materials.",
     }  # fmt: skip
-    sections = frozenset({"packages"})
+    sections = frozenset({"packages", "args"})
     file: FileName = key("The file.", ...)
-    fit: Length | None = key("Centres the model, and scales its longest side to this length.")
+    fit: Length | None = key("Scales the longest side to this length, and centres the model unless `origin` is given.")
+    origin: Annotated[str, Words(ORIGINS, (("centre", "center"), ("base", "bottom")))] | None = key(
+        "The point of the model that stands at the node: the file's own origin, the centre of its bounds, or the "
+        "middle of their underside. Left out, it is `center` with `fit`, and otherwise `file`."
+    )
     up: Annotated[str, Words(("x", "y", "z"))] | None = key("The file's up axis, which is turned to the scene's.")
     mesh_up: Annotated[str, Words(("y", "z"))] | None = key(
         "The up axis of a URDF's glTF meshes. Left out, it is whichever fits the collision shapes better, or else `y`."
@@ -40,11 +54,21 @@ class ModelSpec(Spec):
     adjust: Annotated[MaterialSpec, Nested(MaterialSpec)] | None = key(
         "Material keys to lay over each of the file's materials, such as `{opacity: 0.3}` for a ghost."
     )
+    variant: Name | None = key("The name of one of a glTF file's material variants.")
     animation: Annotated[Animation, Nested(Animation, ({"type": ["string", "integer"]},))] | None = key(
         "A glTF clip to play. Without it the model is at rest."
     )
-    joints: dict[str, Number] | None = key("URDF joint values by name: degrees, or a length for a sliding joint.")
+    joints: dict[str, Number] | None = key("A robot's joint values by name: degrees, or a length for a sliding joint.")
     packages: dict[str, FileName] | None = key("The folder of each `package://` name, or a list of folders to search.")
+    args: dict[str, Annotated[Text, TextOrEmpty()]] | None = key("The arguments of a xacro template, by name.")
+    keyframe: Name | None = key("The keyframe of an MJCF file to rest in: its name, or its number from 0.")
+    collisions: Annotated[Value, Of(BOOLEAN.fixed)] | None = key(
+        "Draws a robot's collision shapes, translucent, over its visuals.", shown=False
+    )
+    tolerance: Length | None = key(
+        "How far, in millimetres, the triangles of a STEP file may stray from its true surfaces. Left out, a circle "
+        "has about 40 sides."
+    )
 
     @classmethod
     def longhand(cls, written: Any) -> Any:

@@ -7,7 +7,8 @@ import numpy as np
 from scenegraph.arrays import Array, distinct_rows, groups
 from scenegraph.document.nodes import NodeSpec, OverrideSpec
 from scenegraph.expansion.context import Context, Copies
-from scenegraph.expansion.models import models_of, pose_model
+from scenegraph.expansion.model_reading import models_of
+from scenegraph.expansion.models import pose_model
 from scenegraph.expansion.nodes import ChildGroup, Expander, Origin, configure
 from scenegraph.expansion.placement import PART_KEYS, WHOLE_KEYS, clear_placement, forget_removed_targets
 from scenegraph.expansion.siblings import Siblings

@@ -1,7 +1,7 @@
 """Reads each of a scene's images, environments and models once."""
 
 from collections import deque
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
@@ -12,15 +12,22 @@ from scenegraph.assets.model import Model
 from scenegraph.assets.texel_budget import TexelBudget
 from scenegraph.files import Files, display_name
 from scenegraph.importers import read_model
+from scenegraph.importers.formats import model_format
+from scenegraph.importers.options import ReadOptions
 
 T = TypeVar("T")
 
 
 class Library:
-    """Keeps what a graph still uses, and the latest few besides, for the next seed or parameter value."""
+    """Keeps what a graph still uses, and the latest few besides, for the next seed or parameter value.
 
-    def __init__(self, files: Files) -> None:
+    `packages` serve every robot of the scene, and beat those that the scene gives.
+    """
+
+    def __init__(self, files: Files, packages: Mapping[str, Path] | None = None) -> None:
         self.files = files
+        self._packages = packages or {}
+        self._formats: dict[Path, str | None] = {}
         self._known: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
         self._latest: deque[Any] = deque(maxlen=32)
         self._texels = TexelBudget(self._latest.clear)
@@ -48,11 +55,15 @@ class Library:
             ("environment", path), lambda: decode_environment(self.files.read(path), display_name(path), self._texels)
         )
 
-    def model(self, name: str, folder: Path, packages: dict[str, Path], mesh_up: str | None = None) -> Model:
+    def model_format(self, path: Path) -> str | None:
+        if path not in self._formats:
+            self._formats[path] = model_format(path, self.files)
+        return self._formats[path]
+
+    def model(self, path: Path, packages: Mapping[str, Path], options: ReadOptions) -> Model:
         """Folders that were listed, rather than named, have keys that start with #."""
-        path = self.files.find(name, folder)
-        folders = list(packages.values()) if all(key.startswith("#") for key in packages) else packages
+        folders = {**packages, **self._packages}
         return self._once(
-            ("model", path, mesh_up, *packages.items()),
-            lambda: read_model(path, self.files, folders, mesh_up, self._texels),
+            ("model", path, options, *folders.items()),
+            lambda: read_model(path, self.files, folders, options, self._texels),
         )

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from scenegraph.arrays import Array
-from scenegraph.assets.model import Channel, Clip, Joint, Model
+from scenegraph.assets.model import Channel, Clip, Joint, Model, ModelNode
 from scenegraph.document.models import Animation, ModelSpec
 from scenegraph.expansion.context import Context, Copies, by_text
 from scenegraph.expressions.angles import warn_if_radians
@@ -19,6 +19,7 @@ from scenegraph.hints import listing, suggest
 from scenegraph.problems import Fault, Location, warn
 
 _COLUMNS = {"translation": "translate", "rotation": "rotation", "scale": "scale"}
+_ROUNDING = 1e-12
 
 
 def _drive(context: Context, column: str, rows: Array, term: Term, field: Field) -> None:
@@ -63,7 +64,7 @@ def _channel_term(channel: Channel, time: Term) -> Term:
 
 
 def move_joints(context: Context, copies: Copies, spec: ModelSpec, model: Model, rows: Array) -> None:
-    joints = {node.joint.name: node.joint for node in model.nodes if node.joint is not None}
+    joints = {joint.name: joint for node in model.nodes for joint in node.joints}
     values: dict[str, Term] = {}
     for name, value in (spec.joints or {}).items():
         location = spec.written["joints"].place_of(name)
@@ -80,18 +81,31 @@ def move_joints(context: Context, copies: Copies, spec: ModelSpec, model: Model,
     turns = [spec.written["joints"][name] for name in values if not joints[name].sliding]
     warn_if_radians(turns, "joints", spec.place("joints"))
     for node, node_rows in zip(model.nodes, rows, strict=True):
-        if node.joint is None or (amount := _joint_value(node.joint, joints, values)) is None:
+        amounts = [(joint, amount) for joint in node.joints if (amount := _joint_value(joint, joints, values))]
+        if amounts:
+            translation, rotation = _moved(node, amounts)
+            for column, motion, kind in (("translate", translation, VECTOR), ("rotation", rotation, ROTATION)):
+                if motion is not None:
+                    field = Field(amounts[0][0].name, kind, spec.place("joints"), context.note)
+                    _drive(context, column, node_rows, motion, field)
+
+
+def _moved(node: ModelNode, amounts: list[tuple[Joint, Term]]) -> tuple[Term | None, Term | None]:
+    """The node's translation and rotation after its joints. None for one that they leave as it is."""
+    translation = start = constant(node.translation)
+    rotation = unturned = constant(node.rotation)
+    for joint, amount in amounts:
+        if joint.sliding:
+            translation = apply(_slid, translation, apply(_rotated, rotation, constant(joint.axis)), amount)
             continue
-        location = spec.place("joints")
-        if node.joint.sliding:
-            term = apply(_slid, constant(node.translation), constant(node.rotation @ node.joint.axis), amount)
-            _drive(context, "translate", node_rows, term, Field(node.joint.name, VECTOR, location, context.note))
-        else:
-            term = apply(_turned, constant(node.rotation), constant(node.joint.axis), amount)
-            _drive(context, "rotation", node_rows, term, Field(node.joint.name, ROTATION, location, context.note))
+        before, rotation = rotation, apply(_turned, rotation, constant(joint.axis), amount)
+        if np.abs(joint.anchor).max() > _ROUNDING:
+            translation = apply(_pivoted, translation, before, rotation, constant(joint.anchor))
+    return None if translation is start else translation, None if rotation is unturned else rotation
 
 
 def _joint_value(joint: Joint, joints: dict[str, Joint], values: dict[str, Term]) -> Term | None:
+    """How far the joint is from its rest."""
     multiplier, offset = 1.0, 0.0
     for _ in joints:  # a bound, in case mimic joints follow each other in a circle
         if joint.follows not in joints:
@@ -100,15 +114,15 @@ def _joint_value(joint: Joint, joints: dict[str, Joint], values: dict[str, Term]
         joint = joints[joint.follows or ""]
     if joint.name not in values:
         return constant(offset) if offset else None
-    return apply(_scaled, values[joint.name], constant(multiplier), constant(offset))
+    return apply(_scaled, values[joint.name], constant(multiplier), constant(offset - multiplier * joint.rest))
 
 
 def _watch_limits(joint: Joint, location: Location | None, warned: set[object], values: Array) -> Array:
     if joint.limits is not None and joint not in warned:
         low, high = joint.limits
         slack = 1e-4 * (high - low)
-        # 0 is the pose at rest, which is drawn for a joint with no value too.
-        if (outside := ((values < low - slack) | (values > high + slack)) & (values != 0)).any():
+        # The pose at rest is drawn for a joint with no value too.
+        if (outside := ((values < low - slack) | (values > high + slack)) & (values != joint.rest)).any():
             warned.add(joint)
             warn(
                 location,
@@ -123,6 +137,15 @@ def _scaled(values: Array, multiplier: Array, offset: Array) -> Array:
 
 def _slid(start: Array, axis: Array, distance: Array) -> Array:
     return start + axis * distance[:, None]
+
+
+def _rotated(rotation: Array, vector: Array) -> Array:
+    return (rotation @ vector[..., None])[..., 0]
+
+
+def _pivoted(start: Array, before: Array, after: Array, anchor: Array) -> Array:
+    """The translation that keeps `anchor` in its place through a turn."""
+    return start + _rotated(before - after, anchor)
 
 
 def _turned(start: Array, axis: Array, degrees: Array) -> Array:

@@ -9,10 +9,9 @@ import numpy as np
 from scenegraph import limits
 from scenegraph.arrays import Array
 from scenegraph.assets.model import Model, ModelNode
-from scenegraph.document.models import ModelSpec
-from scenegraph.expansion.context import Context, Copies, by_text
+from scenegraph.document.models import ORIGINS, ModelSpec
+from scenegraph.expansion.context import Context, Copies
 from scenegraph.expansion.lights_cameras import set_imported_camera, set_imported_light
-from scenegraph.expansion.lint import insertion_hint
 from scenegraph.expansion.model_materials import adjust_materials
 from scenegraph.expansion.model_motion import move_joints, play_clip
 from scenegraph.expansion.siblings import Siblings, plain_name
@@ -22,7 +21,7 @@ from scenegraph.geometry.transforms import affine, turn_up
 from scenegraph.graph.contents import Rig, Shape
 from scenegraph.graph.tree import FROM_MODEL, Tree, child_keys
 from scenegraph.importers.hierarchy import bounding_box, rest_pose
-from scenegraph.problems import Fault, error_at, warn
+from scenegraph.problems import Fault
 
 _REST_BOXES: WeakKeyDictionary[Model, Array] = WeakKeyDictionary()
 
@@ -33,30 +32,6 @@ class ModelUse:
 
     model: Model
     keys: Array
-
-
-def models_of(context: Context, copies: Copies, spec: ModelSpec) -> list[tuple[Copies, Model]]:
-    """The model of each copy, read once however many use it."""
-    texts = {"model.file": spec.file, "model.mesh_up": spec.mesh_up}
-    texts |= {f"model.{name}": folder for name, folder in (spec.packages or {}).items()}
-    if "." not in spec.file.rpartition(")")[2] and (hint := insertion_hint(spec.file, copies.scope)):
-        raise Fault(f"'{spec.file}' is not the name of a model file.{hint}")
-    found: list[tuple[Copies, Model]] = []
-    for group, filled in by_text(copies, texts):
-        folder = spec.file.folder or context.document.folder
-        packages = {name: folder / filled[f"model.{name}"].replace("\\", "/") for name in spec.packages or {}}
-        if mesh_up := filled["model.mesh_up"]:
-            mesh_up = Compiler(group.scope, "model.mesh_up", spec.place("mesh_up")).word(mesh_up, "yz")
-            if not filled["model.file"].lower().endswith(".urdf"):
-                raise error_at(spec.place("mesh_up"), "'mesh_up' is for the meshes of a URDF file. Use 'up' here.")
-        model = context.library.model(filled["model.file"], folder, packages, mesh_up)
-        context.budget.charge_model(model, (other for _, other in found))
-        if model not in context.warned:
-            context.warned.add(model)
-            for message in model.warnings:
-                warn(spec.place("file"), message)
-        found.append((group, model))
-    return found
 
 
 def check_room(tree: Tree, more: float) -> None:
@@ -126,7 +101,7 @@ def pose_model(context: Context, copies: Copies, spec: ModelSpec, again: bool = 
     if again:
         moved = {channel.node for clip in model.clips for channel in clip.channels}
         for k, node in enumerate(model.nodes):
-            if k in moved or node.joint is not None:
+            if k in moved or node.joints:
                 _rest(tree, rows[k][rows[k] > 0], node)
         tree.mark("edited", rows[rows > 0], 1)
     with context.reporting(spec.place("fit")):
@@ -141,16 +116,25 @@ def pose_model(context: Context, copies: Copies, spec: ModelSpec, again: bool = 
 
 
 def _set_frame(context: Context, copies: Copies, spec: ModelSpec, model: Model, rows: Array) -> None:
-    """`fit` and `up` make a matrix between the node and the model's roots, with no node of its own."""
+    """`fit`, `origin` and `up` make a matrix between the node and the model's roots, with no node of its own."""
     tree = context.tree
     up = Compiler(copies.scope, "model.up", spec.place("up")).word(spec.up, "xyz") if spec.up else model.up
-    frames = affine(turn_up(up or tree.up, tree.up))[None]
-    if spec.fit is not None:
+    turn = turn_up(up or tree.up, tree.up)
+    frames = affine(turn)[None]
+    origin = "file" if spec.fit is None else "center"
+    if spec.origin:
+        origin = Compiler(copies.scope, "model.origin", spec.place("origin")).word(spec.origin, ORIGINS)
+    if spec.fit is not None or origin != "file":
         if model not in _REST_BOXES:
             _REST_BOXES[model] = bounding_box(rest_pose(model))
-        low, high = _REST_BOXES[model]
-        scales = context.term(spec, "fit", copies.scope, "model.").value / ((high - low).max() or 1)
-        frames = frames @ affine(scales[:, None, None] * np.eye(3), -scales[:, None] * (low + high) / 2)
+        low, high = np.sort(_REST_BOXES[model] @ turn.T, axis=0)
+        anchor = np.zeros(3) if origin == "file" else (low + high) / 2
+        if origin == "bottom":
+            anchor["xyz".index(tree.up)] = low["xyz".index(tree.up)]
+        scales = np.ones(1)
+        if spec.fit is not None:
+            scales = context.term(spec, "fit", copies.scope, "model.").value / ((high - low).max() or 1)
+        frames = affine(scales[:, None, None] * turn, -scales[:, None] * anchor)
     framed = int(not (frames == np.eye(4)).all())
     for roots in rows[[node.parent < 0 for node in model.nodes]]:
         present = roots > 0

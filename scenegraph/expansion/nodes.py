@@ -18,7 +18,8 @@ from scenegraph.expansion.lights_cameras import set_camera, set_light
 from scenegraph.expansion.lint import lint_node
 from scenegraph.expansion.materials import set_material
 from scenegraph.expansion.meshes import set_mesh
-from scenegraph.expansion.models import attach_model, check_room, models_of, pose_model
+from scenegraph.expansion.model_reading import models_of
+from scenegraph.expansion.models import attach_model, check_room, pose_model
 from scenegraph.expansion.placement import place
 from scenegraph.expansion.sections import set_section
 from scenegraph.expansion.siblings import Siblings, plain_name

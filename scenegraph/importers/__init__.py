@@ -5,6 +5,8 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from scenegraph.importers.formats import ENDINGS, MODEL_SUFFIXES, READERS, model_format
+from scenegraph.importers.options import DEFAULT_OPTIONS, ReadOptions
 from scenegraph.problems import Fault
 
 if TYPE_CHECKING:
@@ -15,49 +17,28 @@ if TYPE_CHECKING:
     from scenegraph.files import Files
     from scenegraph.importers.model_file import ModelFile, Packages
 
-# Each of these modules has a function `read(file: ModelFile) -> Model`.
-_READERS = {
-    ".gltf": "gltf.scene",
-    ".glb": "gltf.scene",
-    ".obj": "obj",
-    ".stl": "stl",
-    ".ply": "ply",
-    ".off": "off",
-    ".3mf": "threemf.scene",
-    ".dae": "collada.scene",
-    ".urdf": "urdf.robot",
-}
-MODEL_SUFFIXES = frozenset(_READERS)
-_ENDINGS = ", ".join(sorted(MODEL_SUFFIXES))
-_FOREIGN = (".fbx", ".blend", ".3ds", ".usd", ".usda", ".usdc", ".usdz", ".step", ".stp", ".igs", ".iges", ".vtk")
-EXPAND_XACRO = "Expand it first, as with 'xacro robot.xacro > robot.urdf'."
-
-
-def foreign_format_fault(path: Path) -> Fault | None:
-    """For a file that is a model by its name, but not one that can be read."""
-    if path.suffix.lower() == ".xacro":
-        return Fault(f"'{path.name}' is a xacro template. {EXPAND_XACRO}")
-    if path.suffix.lower() in _FOREIGN:
-        return Fault(f"the format of '{path.name}' cannot be read. Convert it to one of: {_ENDINGS}.")
-    return None
+__all__ = ["MODEL_SUFFIXES", "read_model", "read_model_file"]
 
 
 def read_model(
-    path: Path, files: Files, packages: Packages = (), mesh_up: str | None = None, texels: TexelBudget | None = None
+    path: Path,
+    files: Files,
+    packages: Packages = (),
+    options: ReadOptions = DEFAULT_OPTIONS,
+    texels: TexelBudget | None = None,
 ) -> Model:
     """Raises a `Fault` that names the file if it is damaged or holds nothing to draw.
 
-    `packages` serves a URDF's package:// names: folders by package name, or folders to search.
-    `mesh_up` is the up axis of a URDF's glTF meshes.
+    `packages` serves a robot's package:// names: folders by package name, or folders to search.
     """
     from scenegraph.importers.model_file import ModelFile
 
-    return read_model_file(ModelFile(path, files, packages, mesh_up, texels))
+    return read_model_file(ModelFile(path, files, packages, options, texels))
 
 
 def read_model_file(file: ModelFile) -> Model:
     from scenegraph.importers.guard import read_guarded
 
-    if (reader := _READERS.get(file.path.suffix.lower())) is None:
-        raise foreign_format_fault(file.path) or Fault(f"'{file.name}' is not a model file. Those end in {_ENDINGS}.")
-    return read_guarded(import_module(f"{__name__}.{reader}").read, file)
+    if (name := model_format(file.path, file.files)) is None:
+        raise Fault(f"'{file.name}' is not a model file. Those end in {ENDINGS}.")
+    return read_guarded(import_module(f"{__name__}.{READERS[name]}").read, file)

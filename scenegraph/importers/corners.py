@@ -83,13 +83,6 @@ def _meshes_by_key(corners: Corners, width: int, keys: Array | None) -> dict[int
     }
 
 
-def point_cloud(file: ModelFile, vertices: Array, colors: Array | None) -> list[Mesh]:
-    """Every vertex as a point."""
-    if (finite := finite_elements(file, vertices, np.arange(len(vertices)), 1)) is not None:
-        vertices, colors = vertices[finite], None if colors is None else colors[finite]
-    return [Mesh.of(vertices, colors=colors)] if len(vertices) else []
-
-
 def _with_normals(corners: Corners, smoothing: Array | None) -> Corners:
     given, rows = corners.attributes.get("normals", Attribute(np.zeros((0, 3))))
     lengths = np.einsum("ij,ij->i", given, given)

@@ -26,6 +26,11 @@ def finite_elements(file: ModelFile, vertices: Array, corners: Array, sizes: Arr
     return finite
 
 
+def finite_points(vertices: Array) -> Array | None:
+    """Which vertices are finite. None if all are."""
+    return None if all_finite(vertices) else np.logical_and.reduce([np.abs(axis) < _LARGEST for axis in vertices.T])
+
+
 def all_finite(vertices: Array) -> bool:
     return vertices.size == 0 or -_LARGEST < float(vertices.min()) <= float(vertices.max()) < _LARGEST
 

@@ -93,7 +93,9 @@ def bounding_box(placed: Iterable[tuple[Part, Array]]) -> Array:
     corners = []
     for part, matrices in placed:
         for matrix in matrices if len(part.mesh.indices) else ():
-            columns = transform_points(matrix, part.mesh.used_positions + part.mesh.origin).T
+            along_axes = np.count_nonzero(matrix[:3, :3], axis=1).max() <= 1
+            points = part.mesh.box if along_axes else part.mesh.used_positions + part.mesh.origin
+            columns = transform_points(matrix, points).T
             corners += [[column.min() for column in columns], [column.max() for column in columns]]
     return np.array([np.min(corners, 0), np.max(corners, 0)]) if corners else np.zeros((2, 3))
 

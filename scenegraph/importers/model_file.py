@@ -13,6 +13,7 @@ from scenegraph.assets.images import Image, decode_image
 from scenegraph.assets.texel_budget import TexelBudget
 from scenegraph.files import Files, MissingFile, OutsideRoot, display_name
 from scenegraph.importers.encodings import legacy_spellings
+from scenegraph.importers.options import DEFAULT_OPTIONS, ReadOptions
 from scenegraph.importers.uris import is_file_uri, local_path, unescaped
 from scenegraph.importers.warning_log import WarningLog
 from scenegraph.problems import FatalFault, Fault
@@ -35,15 +36,17 @@ class ModelFile:
         path: Path,
         files: Files,
         packages: Packages = (),
-        mesh_up: str | None = None,
+        options: ReadOptions = DEFAULT_OPTIONS,
         texels: TexelBudget | None = None,
         in_robot: bool = False,
     ) -> None:
         self.path = path
         self.name = display_name(path)
         self.files = files
-        self.packages = packages
-        self.mesh_up = mesh_up
+        # Folders to search, which are for no one package, have keys that start with #.
+        self.packages = packages if isinstance(packages, Mapping) else {f"#{k}": p for k, p in enumerate(packages)}
+        self.installed_packages: dict[str, Path | None] = {}
+        self.options = options
         self.texels = texels or TexelBudget()
         self.in_robot = in_robot
         self.warnings = WarningLog()

@@ -8,11 +8,12 @@ from scenegraph.arrays import Array
 from scenegraph.assets.model import Model, ModelNode, Part
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.importers.colors import unit_colors
-from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, point_cloud, polygon_meshes
+from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, polygon_meshes
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.mtl import MaterialLibrary
 from scenegraph.importers.obj_statements import Elements, Statements
 from scenegraph.importers.obj_truncation import check_ending
+from scenegraph.importers.point_clouds import point_parts
 from scenegraph.importers.text import Rows
 from scenegraph.importers.topology import polyline_segments
 
@@ -52,7 +53,7 @@ def read(file: ModelFile) -> Model:
         if len(uvs) or library.is_named:
             file.warn("there are no faces, so the vertices are drawn as points. The file may be cut off.")
         return Model(
-            [ModelNode("mesh", parts=tuple(map(Part, point_cloud(file, vertices, colors.values if colors else None))))]
+            [ModelNode("mesh", parts=point_parts(file, vertices, colors.values if colors else None, None, {}))]
         )
     if len(short := faces.lines[faces.sizes < 3]):
         file.warn(

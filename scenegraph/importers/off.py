@@ -7,8 +7,9 @@ import numpy as np
 from scenegraph.arrays import Array, counting
 from scenegraph.assets.model import Model, ModelNode, Part
 from scenegraph.importers.colors import DEFAULT_GREY, unit_colors
-from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, point_cloud, polygon_meshes
+from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, polygon_meshes
 from scenegraph.importers.model_file import ModelFile
+from scenegraph.importers.point_clouds import point_parts
 from scenegraph.importers.text import Rows, plain_text, without_comments
 from scenegraph.problems import Fault
 
@@ -28,8 +29,8 @@ def read(file: ModelFile) -> Model:
     points, faces = _sections(rows.select(rows.sizes > 0), "any" in has)
     vertices, attributes = _vertices(points, has)
     if len(faces) == 0:
-        meshes = point_cloud(file, vertices, attributes["colors"].values if "colors" in attributes else None)
-        return Model([ModelNode("mesh", parts=tuple(map(Part, meshes)))])
+        colors = attributes["colors"].values if "colors" in attributes else None
+        return Model([ModelNode("mesh", parts=point_parts(file, vertices, colors, None, {}))])
     sizes = faces.columns(0, 1)[:, 0]
     faces.require(np.where(sizes >= 0, sizes + 1, np.inf), "a face")
     sizes = sizes.astype(np.intp)

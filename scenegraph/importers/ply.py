@@ -7,9 +7,10 @@ from scenegraph.assets.material import Material, Texture
 from scenegraph.assets.model import Model, ModelNode, Part
 from scenegraph.geometry.mesh import check_indices
 from scenegraph.importers.colors import mostly_above, unit_colors
-from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, point_cloud, polygon_meshes
+from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, polygon_meshes
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.ply_elements import PlyElement, read_elements
+from scenegraph.importers.point_clouds import point_parts
 from scenegraph.importers.topology import strip_triangles
 from scenegraph.problems import Fault
 
@@ -39,9 +40,9 @@ def read(file: ModelFile) -> Model:
     elif edges:
         file.warn("the edges are left out because they have no 'vertex1' and 'vertex2'.", line=edges.line)
     if not faces and not parts:
-        if colors is not None and (shown := _visible_splats(tables["vertex"])) is not None:
-            vertices, colors = vertices[shown], colors[shown]
-        parts += map(Part, point_cloud(file, vertices, colors))
+        points = tables["vertex"]
+        columns = {name: values for name, values in points.values.items() if name not in points.lengths}
+        parts += point_parts(file, vertices, colors, None, columns, None if colors is None else _visible_splats(points))
     return Model([ModelNode("mesh", parts=tuple(parts))])
 
 

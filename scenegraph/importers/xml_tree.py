@@ -11,8 +11,8 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.files import decode_text
-from scenegraph.importers import EXPAND_XACRO
 from scenegraph.importers.encodings import decoded
+from scenegraph.importers.formats import EXPAND_XACRO
 from scenegraph.importers.text import parse_numbers
 from scenegraph.problems import FatalFault, Fault
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from scenegraph.api.open_options import NO_OPTIONS, OpenOptions
 from scenegraph.api.opening import open_file
 from scenegraph.api.state import SceneState
 from scenegraph.document.written import plain
@@ -62,9 +63,9 @@ class LiveScene:
         settings: Mapping[str, Any],
         strict: bool,
         report: Callable[[list[Problem]], None],
-        up: str | None = None,
+        opening: OpenOptions = NO_OPTIONS,
     ) -> None:
-        self.path, self.strict, self._up = path, strict, up
+        self.path, self.strict, self._opening = path, strict, opening
         self.settings = {key: value for key, value in settings.items() if key not in _CAMERA_KEYS}
         self.first_camera = {key: value for key, value in settings.items() if key in _CAMERA_KEYS}
         self.state: SceneState | None = None
@@ -113,7 +114,7 @@ class LiveScene:
             self.state, self._params = state, params
 
     def _open(self, params: Mapping[str, Any]) -> SceneState:
-        return open_file(self.path, self.files, params, self._seed, self._up)
+        return open_file(self.path, self.files, params, self._seed, self._opening)
 
     def _read(self) -> tuple[SceneState, dict[str, Any]]:
         """A chosen value is kept, unless its parameter is gone, refuses it, or has been given a new default."""

@@ -7,6 +7,7 @@ from importers.building import bounds, close, joint, link, load, parts, robot, w
 
 from scenegraph.files import Files
 from scenegraph.importers import read_model
+from scenegraph.importers.options import ReadOptions
 from scenegraph.problems import Fault
 
 ASIDE = '<origin xyz="2 0 0"/>'
@@ -95,7 +96,7 @@ def wedge_robot(folder, stored, collision="", mesh_up=None):
     text = link("a", '<mesh filename="v.glb" scale="1 1 2"/>')
     if collision:
         text = text.replace("</link>", f"<collision><geometry>{collision}</geometry></collision></link>")
-    return read_model(write(folder / "m.urdf", robot(text)), Files(), mesh_up=mesh_up)
+    return read_model(write(folder / "m.urdf", robot(text)), Files(), options=ReadOptions(mesh_up))
 
 
 @pytest.mark.parametrize(("stored", "up"), [(WEDGE, "z"), (Y_UP_WEDGE, "y")])

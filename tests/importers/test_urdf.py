@@ -35,8 +35,8 @@ def test_links_are_nodes_with_their_joints(read):
     assert (tree(model), model.up) == ([("base", -1), ("hand", 0), ("visual", 1)], "z")
     hand = model.nodes[1]
     close(hand.rotation @ [1, 0, 0] + hand.translation, [1, 1, 0])
-    close(hand.joint.axis, [0, 0, 1])
-    assert (hand.joint.name, hand.joint.sliding, hand.joint.limits) == ("wrist", False, (-180, 0))
+    close(hand.joints[0].axis, [0, 0, 1])
+    assert (hand.joints[0].name, hand.joints[0].sliding, hand.joints[0].limits) == ("wrist", False, (-180, 0))
 
 
 def test_a_mimic_joint_converts_between_radians_and_lengths(read):
@@ -46,7 +46,7 @@ def test_a_mimic_joint_converts_between_radians_and_lengths(read):
         joint("rack", "prismatic", "a", "c", '<mimic joint="pinion" multiplier="2" offset="0.5"/>'),
         joint("weld", "fixed", "a", "d", '<axis xyz="0 0 0"/>'),
     )
-    _, pinion, rack, weld = (node.joint for node in model.nodes[:4])
+    _, pinion, rack, weld = (next(iter(node.joints), None) for node in model.nodes[:4])
     assert pinion.limits is weld is None and rack.follows == "pinion"
     close(rack.multiplier * 180 + rack.offset, 2 * np.pi + 0.5)
 
@@ -127,7 +127,7 @@ def test_collision_shapes_serve_a_robot_with_no_visuals(read):
         ([joint("j", "fixed", "a", "b"), joint("k", "fixed", "b", "a")], "cycle"),
         ([joint("j", "fixed", "a", "b"), joint("k", "fixed", "a", "b")], "child of two joints"),
         ([joint("j", "fixed", "a", "b", '<origin xyz="1 2"/>')], "3 finite numbers"),
-        ([link("c", '<sphere radius="${r}"/>')], "Expand it first"),
+        ([link("c", '<sphere radius="${r}"/>')], "so rename it"),
     ],
 )
 def test_faults(read, tmp_path, elements, message):

@@ -14,6 +14,7 @@ from scenegraph.importers.gltf.accessors import component_type, normalized, read
 from scenegraph.importers.gltf.compression import decode_draco
 from scenegraph.importers.gltf.document import Document, Json, extension
 from scenegraph.importers.gltf.materials import Materials
+from scenegraph.importers.gltf.variants import chosen_variant, material_index
 from scenegraph.importers.topology import fan_triangles, polyline_segments, strip_triangles
 from scenegraph.problems import Fault
 
@@ -35,6 +36,7 @@ class Meshes:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._materials = Materials(document)
+        self._variant = chosen_variant(document)
         self._parts: dict[int, tuple[Part, ...]] = {}
         self._geometry: dict[str, tuple[Mesh, Deformation | None] | None] = {}
 
@@ -46,7 +48,8 @@ class Meshes:
         return self._parts[index]
 
     def _part(self, primitive: Json, targets: int) -> Part | None:
-        material, uv_sets = self._materials.get(primitive["material"]) if "material" in primitive else (None, (0, 1))
+        index = material_index(primitive, self._variant)
+        material, uv_sets = (None, (0, 1)) if index is None else self._materials.get(index)
         key = json.dumps([{**primitive, "material": None}, uv_sets, targets], sort_keys=True)
         if key not in self._geometry:
             self._geometry[key] = _geometry(self._document, primitive, uv_sets, targets)

@@ -21,7 +21,10 @@ from scenegraph.problems import Fault
 
 
 def read(file: ModelFile) -> Model:
-    document = Document(file)
+    return read_document(Document(file))
+
+
+def read_document(document: Document) -> Model:
     if not document.root.get("nodes"):  # a library of meshes
         document.root["nodes"] = [{"mesh": index} for index in range(len(document.root.get("meshes", [])))]
     shown, skeletons = _order(document)

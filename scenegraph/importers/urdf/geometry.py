@@ -1,6 +1,5 @@
 """The <geometry> of a URDF's visuals and collisions: primitives and mesh files."""
 
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
@@ -10,19 +9,18 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.assets.model import Part
 from scenegraph.files import OutsideRoot
-from scenegraph.geometry import shapes
 from scenegraph.geometry.mesh import Mesh
-from scenegraph.geometry.transforms import turn_up
 from scenegraph.importers import read_model_file
+from scenegraph.importers.formats import ROBOT_FORMATS, model_format
 from scenegraph.importers.hierarchy import flatten
 from scenegraph.importers.model_file import ModelFile, normalized_path
+from scenegraph.importers.robot_shapes import unit_shape
 from scenegraph.importers.urdf.packages import locate
 from scenegraph.importers.urdf.values import numbers, origin
 from scenegraph.importers.xml_tree import fault_at, line_of, required
 from scenegraph.problems import FatalFault, Fault
 
 _PRIMITIVES = ("box", "sphere", "cylinder", "capsule")
-_SEGMENTS = 48
 
 
 class Geometry(NamedTuple):
@@ -69,7 +67,7 @@ class Geometries:
     def _parts(self, path: Path) -> tuple[Part, ...]:
         key = normalized_path(path)
         if key not in self._loaded:
-            if path.suffix.lower() == ".urdf":
+            if model_format(path, self._file.files) in ROBOT_FORMATS:
                 raise Fault(f"'{path.name}' is a robot, not a mesh.")
             mesh_file = ModelFile(path, self._file.files, texels=self._file.texels, in_robot=True)
             try:
@@ -90,27 +88,15 @@ def shape_of(owner: Element) -> Element | None:
     return next((shape for shape in listed if ":" not in shape.tag), listed[0] if listed else None)
 
 
-@lru_cache(maxsize=64)
-def _unit_shape(kind: str, straight_part: float) -> Mesh:
-    """Of radius 1 about Z. Only a capsule cannot be scaled to its length, and takes that in radii."""
-    if kind == "box":
-        upright = shapes.box()
-    elif kind == "capsule":
-        upright = shapes.capsule(straight_part, _SEGMENTS)
-    else:
-        upright = shapes.sphere(_SEGMENTS) if kind == "sphere" else shapes.cylinder(_SEGMENTS)
-    return shapes.turned(upright, turn_up("y", "z"))
-
-
 def _primitive(file: ModelFile, shape: Element) -> tuple[Mesh, Array]:
     """A mesh that every shape of its kind shares, and the scale that gives it this one's size."""
     kind = "capsule" if shape.tag.endswith(":capsule") else shape.tag
     if kind not in _PRIMITIVES:
         raise fault_at(shape, f"<{shape.tag}> is not a shape. Choose from: mesh, {', '.join(_PRIMITIVES)}.")
     if kind == "box":
-        return _unit_shape("box", 0), np.abs(numbers(file, shape, "size", *[np.nan] * 3))
+        return unit_shape("box"), np.abs(numbers(file, shape, "size", *[np.nan] * 3))
     radius = abs(float(numbers(file, shape, "radius", np.nan)[0]))
     length = radius if kind == "sphere" else abs(float(numbers(file, shape, "length", np.nan)[0]))
     if kind == "capsule":
-        return _unit_shape("capsule", length / radius if radius > 1e-12 * length else 0), np.full(3, radius)
-    return _unit_shape(kind, 0), np.array([radius, radius, length])
+        return unit_shape("capsule", length / radius if radius > 1e-12 * length else 0), np.full(3, radius)
+    return unit_shape(kind), np.array([radius, radius, length])

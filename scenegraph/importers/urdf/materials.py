@@ -39,9 +39,10 @@ class Materials:
         """As in RViz, a mesh file's own look wins. The colour in an STL is only the default of a CAD program."""
         if part.material or (part.mesh.colors is not None and not is_stl) or not (material := self._material(visual)):
             return part
-        if part.mesh.colors is None:
-            return Part(part.mesh, material)
-        return Part(self._uncolored.setdefault(part.mesh, replace(part.mesh, colors=None)), material)
+        return Part(self.uncolored(part.mesh), material)
+
+    def uncolored(self, mesh: Mesh) -> Mesh:
+        return mesh if mesh.colors is None else self._uncolored.setdefault(mesh, replace(mesh, colors=None))
 
     def _material(self, visual: Element) -> Material | None:
         if (use := visual.find("material")) is None:

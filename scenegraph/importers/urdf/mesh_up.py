@@ -23,7 +23,7 @@ def turned_upright(
     """`drawn` has the geometry of each <visual> that could be read."""
     if not any(geometry.is_gltf for geometry in drawn.values()):
         return drawn
-    up = file.mesh_up or _best_fit(file, links, drawn)
+    up = file.options.mesh_up or _best_fit(file, links, drawn)
     if up is None:
         file.warn(
             "the glTF meshes are taken to have Y up, as no collision shapes tell. If the robot falls apart, write "

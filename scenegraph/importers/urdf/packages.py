@@ -1,13 +1,15 @@
 """Finds the files that a URDF names, package:// names above all."""
 
+import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from scenegraph.files import MissingFile
 from scenegraph.importers.encodings import legacy_spellings
 from scenegraph.importers.model_file import ModelFile, normalized_path
+from scenegraph.importers.ros_packages import installed_package, package_advice
 from scenegraph.importers.uris import unescaped
 from scenegraph.importers.xml_tree import parse_xml
 from scenegraph.problems import Fault
@@ -38,22 +40,35 @@ def _locate(file: ModelFile, name: str) -> Path:
             raise
     package, rest = match.groups()
     spellings = dict.fromkeys([rest, unescaped(rest)])
-    if isinstance(file.packages, Mapping) and package in file.packages:
+    if package in file.packages:
         folder = file.packages[package]
         return file.probe((spelling, folder) for spelling in spellings) or file.files.find(rest, folder)
-    folders = above if isinstance(file.packages, Mapping) or not file.packages else list(file.packages)
+    folders = [folder for key, folder in file.packages.items() if key.startswith("#")] or above
     if found := file.probe(place for spelling in spellings for place in _candidates(file, package, spelling, folders)):
         return found
-    advice = f"Give the folder of '{package}' under the model's 'packages'."
+    installed = _installed(file, package)
+    if installed and (found := file.probe((spelling, installed) for spelling in spellings)):
+        return found
+    advice = package_advice(package)
     for folder in folders:  # any that merely holds such a file
         if found := file.probe((spelling, folder) for spelling in spellings):
             if (other := _declared_name(file, folder)) and other != package:
                 message = f"the files of the package '{package}' are taken from the package '{other}'. {advice}"
                 file.warn(message, "another package", package)
             return found
-    if home := next(_package_roots(file, package, folders), None):
+    if home := next(_package_roots(file, package, folders), installed):
         return file.files.find(rest, home)
     raise MissingFile(f"cannot find '{name}'. {advice}")
+
+
+def _installed(file: ModelFile, package: str) -> Path | None:
+    def search() -> bytes:
+        return os.fsencode(installed_package(package, os.environ, file.files.permits) or "")
+
+    if package not in file.installed_packages:
+        found = file.files.computed(f"package {package}", search)
+        file.installed_packages[package] = Path(os.fsdecode(found)) if found else None
+    return file.installed_packages[package]
 
 
 def _package_roots(file: ModelFile, package: str, folders: list[Path]) -> Iterator[Path]:

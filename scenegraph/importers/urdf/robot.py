@@ -6,12 +6,13 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from scenegraph.arrays import unit
-from scenegraph.assets.model import Joint, Model, ModelNode
+from scenegraph.assets.model import Joint, Model, ModelNode, Part
 from scenegraph.files import OutsideRoot
 from scenegraph.hints import closest, listing, suggest
-from scenegraph.importers import EXPAND_XACRO
+from scenegraph.importers.formats import EXPAND_XACRO
 from scenegraph.importers.hierarchy import depth_first
 from scenegraph.importers.model_file import ModelFile
+from scenegraph.importers.robot_shapes import COLLISION_MATERIAL
 from scenegraph.importers.urdf.geometry import Geometries, Geometry, shape_of
 from scenegraph.importers.urdf.materials import Materials
 from scenegraph.importers.urdf.mesh_up import turned_upright
@@ -33,6 +34,8 @@ def read(file: ModelFile) -> Model:
     robot = parse_xml(file.data, "robot")
     _check_for_xacro(file, robot)
     links = _by_name(robot, "link")
+    if not links and file.path.suffix.lower() == ".xacro":
+        raise Fault("it expands to no links. If it only defines macros, open the file that uses them.")
     joints = _by_name(robot, "joint")
     if any(parent.get("link") == "world" for parent in robot.iterfind("joint/parent")):
         links = {"world": Element("link")} | links  # simulators have this link without being told
@@ -55,27 +58,32 @@ def read(file: ModelFile) -> Model:
     motions, materials = _motions(file, joints), Materials(file, robot)
     nodes = [ModelNode(name, parent, *origin(file, joint_above.get(name))) for name, parent in order]
     drawn = "visual"
-    if robot.find("link/visual") is None:
+    if robot.find("link/visual") is None and not file.options.collisions:
         drawn = "collision"
         file.warn("no link has a <visual>, so the <collision> shapes are drawn.")
-    geometries = turned_upright(file, links.values(), _geometries(file, links, drawn))
+    tags = [drawn, *["collision"] * file.options.collisions]
+    geometries = turned_upright(file, links.values(), _geometries(file, links, tags))
     for position, (name, _) in enumerate(order):
-        if name in joint_above:
-            nodes[position].joint = motions.get(joint_above[name].attrib["name"])
+        if name in joint_above and (motion := motions.get(joint_above[name].attrib["name"])):
+            nodes[position].joints = (motion,)
         for visual in links[name].iterfind(drawn):
             if found := geometries.get(visual):
                 parts = materials.applied(found, visual)
                 nodes.append(ModelNode("visual", position, found.translation, found.rotation, found.scale, parts))
             else:  # an empty node keeps the names of those after it
                 nodes.append(ModelNode("visual", position))
+        for collision in links[name].iterfind("collision") if file.options.collisions else ():
+            if found := geometries.get(collision):
+                parts = tuple(Part(materials.uncolored(part.mesh), COLLISION_MATERIAL) for part in found.parts)
+                nodes.append(ModelNode("collision", position, found.translation, found.rotation, found.scale, parts))
     return Model(nodes, "z")
 
 
-def _geometries(file: ModelFile, links: dict[str, Element], tag: str) -> dict[Element, Geometry]:
+def _geometries(file: ModelFile, links: dict[str, Element], tags: list[str]) -> dict[Element, Geometry]:
     """A shape that cannot be read is left out, unless none can."""
     reader, found, faults = Geometries(file), {}, []
     for name, link in links.items():
-        for visual in link.iterfind(tag):
+        for visual in (element for element in link if element.tag in tags):
             try:
                 found[visual] = reader.read(visual)
             except (OutsideRoot, FatalFault):

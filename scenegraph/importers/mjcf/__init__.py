@@ -1,0 +1,1 @@
+"""MuJoCo models, compiled by MuJoCo itself."""

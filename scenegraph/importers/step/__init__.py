@@ -1,0 +1,1 @@
+"""STEP assemblies, meshed by OpenCascade."""

@@ -1,0 +1,1 @@
+"""xacro templates, expanded by ROS's own program."""
