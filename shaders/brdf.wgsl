@@ -31,3 +31,12 @@ fn specular_lobe(normal: vec3f, to_eye: vec3f, half: vec3f, facing: f32, alpha2:
     let masking = visibility_smith(facing, alpha2) * visibility_smith(abs(dot(normal, to_eye)), alpha2);
     return distribution_ggx(normal, half, alpha2) * masking;
 }
+
+// π times the BRDF of cloth: Estevez and Kulla's "Charlie" distribution, with Neubelt and Pettineo's visibility.
+fn sheen_lobe(normal: vec3f, to_eye: vec3f, half: vec3f, facing: f32, roughness: f32) -> f32 {
+    let sharpness = 1.0 / (max(roughness, 0.1) * max(roughness, 0.1));
+    let off_axis = cross(normal, half);
+    let seen = abs(dot(normal, to_eye));
+    let distribution = (1.0 + 0.5 * sharpness) * pow(max(dot(off_axis, off_axis), 1e-9), 0.5 * sharpness);
+    return distribution / max(4.0 * (facing + seen - facing * seen), 1e-3);
+}

@@ -30,3 +30,16 @@ fn point_at(window: vec2f, distance: f32) -> vec3f {
         return vec3(window, -1.0) * distance;
     }
 }
+
+fn window_of(point: vec3f) -> vec2f {
+    if ORTHOGRAPHIC {
+        return point.xy;
+    } else {
+        return point.xy * (-1.0 / point.z);
+    }
+}
+
+// The side of a pixel at a distance, in the scene's units.
+fn pixel_at(distance: f32) -> f32 {
+    return abs(view.window_step.y) * select(distance, 1.0, ORTHOGRAPHIC);
+}

@@ -28,8 +28,17 @@ fn composite_fragment(in: Screen) -> @location(0) vec4f {
         uv = mix(view.inner.xy, view.inner.zw, uv);
     }
     var color = averaged(uv);
+    if EDGES {
+        let line = textureSampleLevel(edge_lines, linear_sampler, uv, 0.0);
+        color = line + (1.0 - line.a) * color;
+    }
     if BACKDROP {
         color += (1.0 - color.a) * vec4(backdrop_at(uv), 1.0);
+    } else if UNDERLAY {
+        color += (1.0 - color.a) * view.background;
+    }
+    if PREMULTIPLIED {
+        return color;
     }
     if ALPHA {
         color = vec4(saturate(color.rgb / max(color.a, 1e-6)), color.a);

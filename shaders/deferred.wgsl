@@ -66,6 +66,10 @@ fn deferred_fragment(in: Screen) -> @location(0) vec4f {
         glows = unpack_emissive(textureGather(0, emissive_word, nearest_sampler, in.uv));
     }
     let normals = unpack_normal(words);
+    var smooth_normals = normals;
+    if GBUFFER_SMOOTH_NORMAL {
+        smooth_normals = unpack_normal(textureGather(0, smooth_normal_word, nearest_sampler, in.uv));
+    }
     let numbers = vec4f(vec4i(words >> vec4(24u)));
     let points = sample_points(in.uv, depths);
     let shares = sample_shares(in.uv);
@@ -77,9 +81,8 @@ fn deferred_fragment(in: Screen) -> @location(0) vec4f {
         let normal = weighted(normals, leader);
         let point = weighted(points, leader);
         let cosines = dots(normals, normal);
-        let pixel = abs(view.window_step.y) * select(-point.z, 1.0, ORTHOGRAPHIC);
         var alike = (numbers == vec4(number)) & (cosines > vec4(ALIKE_COSINE));
-        alike &= abs(dots(points, normal) - dot(point, normal)) < vec4(ALIKE_PIXELS * pixel);
+        alike &= abs(dots(points, normal) - dot(point, normal)) < vec4(ALIKE_PIXELS * pixel_at(-point.z));
         if GBUFFER_EMISSIVE {  // a bright sample must be clipped before it is averaged
             let brightness = dots(glows, vec3(1.0));
             alike &= abs(brightness - dot(brightness, leader)) < vec4(0.5);
@@ -93,7 +96,11 @@ fn deferred_fragment(in: Screen) -> @location(0) vec4f {
         surface.position = weighted(points, weights);
         surface.to_eye = toward_eye(surface.position);
         surface.normal = normalize(weighted(normals, weights));
-        surface.smooth_normal = surface.normal;
+        surface.smooth_normal = normalize(weighted(smooth_normals, weights));
+        surface.coat_normal = surface.smooth_normal;
+        if SOFT_SHADOWS {
+            surface.noise = pixel_noise(in.clip.xy);
+        }
         // Across one sample, as supersampling would have it.
         surface.curvature = sqrt(max(2.0 - 2.0 * dot(cosines, weights), 0.0));
         surface.color = weighted(albedos, weights);

@@ -8,10 +8,13 @@ fn mesh_fragment(in: Varyings, @builtin(front_facing) front: bool) -> Targets {
     var out: Targets;
     let base = base_color(in);
     if COLOR {
-        out.color = forward_color(surface_of(in, front, base.rgb), base.a);
+        out.color = forward_color(in, surface_of(in, front, base.rgb), select(base.a, 1.0, CUTOUT));
     }
     if GBUFFER {
         write_gbuffer(&out, surface_of(in, front, base.rgb));
+    }
+    if OCCLUDERS {
+        write_occluder(&out, in, front);
     }
     if GROUND_TRUTH {
         write_ground_truth(&out, in, front, base);
@@ -37,7 +40,14 @@ fn mesh_fragment(in: Varyings, @builtin(front_facing) front: bool) -> Targets {
         let place = in.clip.xy / vec2f(textureDimensions(opaque_depth));
         dropped |= textureSampleCompareLevel(opaque_depth, peel_sampler, place, depth * (1.0 + DEPTH_TOLERANCE)) < 0.5;
     }
-    if CUTOUT || SURFACE_ALPHA || BEHIND_PEELED || BEFORE_OPAQUE || OWN_DEPTH {
+    if BEHIND_GLASS {
+        let place = in.clip.xy / vec2f(textureDimensions(glass_depth));
+        let no_glass = textureSampleCompareLevel(glass_depth, glass_sampler, place, 0.0) > 0.5;
+        // What lies right against the glass shows through it, but the glass itself does not.
+        let own = depth * (1.0 + select(-8.0, 1.0, GLASS) * DEPTH_TOLERANCE);
+        dropped |= !no_glass && textureSampleCompareLevel(glass_depth, glass_sampler, place, own) > 0.5;
+    }
+    if CUTOUT || SURFACE_ALPHA || BEHIND_GLASS || BEHIND_PEELED || BEFORE_OPAQUE || OWN_DEPTH {
         if dropped {
             discard;
         }
@@ -56,18 +66,12 @@ fn is_cut_away(alpha: f32) -> bool {
 }
 
 // Premultiplied by alpha.
-fn forward_color(given: Surface, alpha: f32) -> vec4f {
-    var surface = given;
-    var opacity = 1.0;
+fn forward_color(in: Varyings, surface: Surface, alpha: f32) -> vec4f {
     if GLASS {
-        opacity = make_glass(&surface);
+        return glass_color(surface, in.emissive.a, alpha);
+    } else if BLEND || CATCHER {
+        return shade(surface) * alpha;
+    } else {
+        return shade(surface);
     }
-    var color = shade(surface);
-    if GLASS {
-        color.a = max(opacity, greatest(color.rgb));
-    }
-    if BLEND && !CUTOUT {
-        color *= alpha;
-    }
-    return color;
 }

@@ -66,6 +66,9 @@ fn write_gbuffer(out: ptr<function, Targets>, surface: Surface) {
     if GBUFFER_FINISH {
         (*out).finish_word = pack3(vec3(surface.material.roughness, surface.material.metallic, surface.occlusion), 10u);
     }
+    if GBUFFER_SMOOTH_NORMAL {
+        (*out).smooth_normal_word = pack_normal(surface.smooth_normal);
+    }
     if GBUFFER_EMISSIVE {
         (*out).emissive_word = pack_emissive(surface.emissive);
     }

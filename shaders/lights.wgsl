@@ -30,23 +30,44 @@ fn cone(light: Light, features: u32, cosine: f32) -> f32 {
     return edge * edge;
 }
 
-fn light_from(light: Light, features: u32, surface: Surface) -> vec3f {
+// Besides what is `reflected`: the luminance that would arrive with no shadows, and how much of that is blocked.
+struct Gathered {
+    reflected: vec3f,
+    arriving: f32,
+    blocked: f32,
+}
+
+fn add_light(sum: ptr<function, Gathered>, light: Light, features: u32, surface: Surface) {
     var to_light = -light.direction;
     var strength = 1.0;
+    var size = select(0.0, light.size, has(features, SIZED));
     if has(features, POSITIONED) {
         let offset = light.position - surface.position;
         let distance = max(length(offset), 1e-18);
         to_light = offset * (1.0 / distance);
         strength = falloff(light, features, distance);
+        size *= 1.0 / distance;
     }
     if has(features, CONE) {
         strength *= cone(light, features, -dot(to_light, light.direction));
     }
-    if SHADOWS {
-        if has(features, SHADOWED) {
-            strength *= visibility_of(light, features, surface, to_light);
+    var facing = max(dot(surface.normal, to_light), 0.0);
+    var reflected = select(vec3(0.0), direct_reflection(surface, to_light, facing, size), facing > 0.0);
+    if AREA_LIGHTS {
+        if has(features, RECTANGLE) {
+            strength = f32(dot(to_light, light.direction) < 0.0);
+            facing = rectangle_share(light, surface.position, surface.normal, 1.0);
+            reflected = rectangle_reflection(light, surface, facing);
         }
     }
-    let facing = dot(surface.normal, to_light);
-    return select(0.0, strength, facing > 0.0) * light.color * direct_reflection(surface, to_light, max(facing, 0.0));
+    var visible = 1.0;
+    if SHADOWS {
+        if has(features, SHADOWED) {
+            visible = visibility_of(light, features, surface, to_light, strength * facing > 0.0);
+        }
+    }
+    let arriving = strength * facing * dot(light.color, LUMINANCE);
+    (*sum).reflected += (strength * visible) * light.color * reflected;
+    (*sum).arriving += arriving;
+    (*sum).blocked += arriving * (1.0 - visible);
 }

@@ -24,3 +24,16 @@ fn quick_atan2(y: f32, x: f32) -> f32 {
     angle = select(angle, PI - angle, x < 0.0);
     return select(angle, -angle, y < 0.0);
 }
+
+// `v`, turned as the unit vector `by` is from +X.
+fn rotated(v: vec2f, by: vec2f) -> vec2f {
+    return vec2(v.x * by.x - v.y * by.y, v.x * by.y + v.y * by.x);
+}
+
+// Two axes across a unit vector, and then itself (Duff and others, "Building an Orthonormal Basis, Revisited").
+fn frame_about(z: vec3f) -> mat3x3f {
+    let side = select(-1.0, 1.0, z.z >= 0.0);
+    let a = -1.0 / (side + z.z);
+    let b = z.x * z.y * a;
+    return mat3x3(vec3(1.0 + side * z.x * z.x * a, side * b, -side * z.x), vec3(b, side + z.y * z.y * a, -z.y), z);
+}

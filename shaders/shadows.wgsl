@@ -13,7 +13,8 @@ fn shadow_index(light: Light, features: u32, surface: Surface, to_light: vec3f) 
     return light.first_shadow + u32(dot(step(light.cascade_ends, vec3(-surface.position.z)), vec3(1.0)));
 }
 
-fn visibility_of(light: Light, features: u32, surface: Surface, to_light: vec3f) -> f32 {
+// Where the light is not `wanted`, any answer will do.
+fn visibility_of(light: Light, features: u32, surface: Surface, to_light: vec3f, wanted: bool) -> f32 {
     let map = shadows[shadow_index(light, features, surface, to_light)];
     var distance = 1.0;
     if has(features, POSITIONED) {
@@ -27,7 +28,14 @@ fn visibility_of(light: Light, features: u32, surface: Surface, to_light: vec3f)
     if has(features, POSITIONED) {
         place *= 1.0 / max(dot(map.distance_row, point), 1e-20);
     }
-    return hard_shadow(map, place);
+    let hard = hard_shadow(map, place);
+    if SOFT_SHADOWS {
+        if has(features, SIZED) {
+            let leaning = surface.smooth_normal + to_light * max(0.15 - dot(surface.smooth_normal, to_light), 0.0);
+            return soft_shadow(map, place, depth_slope(map, place, normalize(leaning)), surface.noise, hard, wanted);
+        }
+    }
+    return hard;
 }
 
 // `place` is in texels of the atlas. What lies beyond a map's border is as the border is.

@@ -5,6 +5,8 @@ struct Surface {
     to_eye: vec3f,
     normal: vec3f,
     smooth_normal: vec3f,  // before any normal map
+    coat_normal: vec3f,
+    noise: f32,
     curvature: f32,  // how far the normal turns across one pixel, in radians
     color: vec3f,
     emissive: vec3f,
@@ -46,16 +48,16 @@ fn smooth_normal(in: Varyings, front: bool) -> vec3f {
     }
 }
 
-fn mapped_normal(in: Varyings, front: bool, normal: vec3f) -> vec3f {
+// `texel` is a normal map's value at `uv`.
+fn mapped_normal(in: Varyings, front: bool, normal: vec3f, uv: vec2f, texel: vec4f, scale: f32) -> vec3f {
     let side = select(1.0, -1.0, is_reversed(in, front));
     var frame: mat3x3f;
     if TANGENTS {
         frame = given_frame(normal * side, in.tangent);
     } else {
-        frame = derived_frame(normal * side, in.eye, uv_of_normal_texture(in.uvs));
+        frame = derived_frame(normal * side, in.eye, uv);
     }
-    let tilt = (sample_normal_texture(in.uvs).xyz * 2.0 - 1.0) * vec3(vec2(material.values.normal_scale), 1.0);
-    return direction_or(frame * tilt * side, normal);
+    return direction_or(frame * ((texel.xyz * 2.0 - 1.0) * vec3(scale, scale, 1.0)) * side, normal);
 }
 
 fn uvs_of(in: Varyings) -> vec4f {
@@ -86,9 +88,9 @@ fn surface_of(in: Varyings, front: bool, color: vec3f) -> Surface {
     surface.material = mapped_material(uvs_of(in));
     surface.occlusion = 1.0 + (sample_occlusion_texture(uvs_of(in)).r - 1.0) * surface.material.occlusion_strength;
     if EMISSIVE {
-        surface.emissive = in.emissive * sample_emissive_texture(uvs_of(in)).rgb;
+        surface.emissive = in.emissive.rgb * sample_emissive_texture(uvs_of(in)).rgb;
     }
-    if LIT && EYE_POSITION {
+    if EYE_POSITION {
         surface.position = in.eye;
         surface.to_eye = toward_eye(in.eye);
     }
@@ -96,7 +98,18 @@ fn surface_of(in: Varyings, front: bool, color: vec3f) -> Surface {
         surface.smooth_normal = smooth_normal(in, front);
         surface.normal = surface.smooth_normal;
         if NORMAL_MAP {
-            surface.normal = mapped_normal(in, front, surface.normal);
+            let uv = uv_of_normal_texture(in.uvs);
+            let texel = sample_normal_texture(in.uvs);
+            surface.normal = mapped_normal(in, front, surface.normal, uv, texel, surface.material.normal_scale);
+        }
+        surface.coat_normal = surface.smooth_normal;
+        if CLEARCOAT_NORMAL_MAP {
+            let uv = uv_of_clearcoat_normal_texture(in.uvs);
+            let texel = sample_clearcoat_normal_texture(in.uvs);
+            surface.coat_normal = mapped_normal(in, front, surface.coat_normal, uv, texel, surface.material.clearcoat_normal_scale);
+        }
+        if SOFT_SHADOWS {
+            surface.noise = pixel_noise(in.clip.xy);
         }
         let across = dpdx(surface.normal);
         let down = dpdy(surface.normal);

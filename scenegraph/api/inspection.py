@@ -14,7 +14,7 @@ from scenegraph.graph.contents import LIGHT_NUMBERS
 from scenegraph.graph.references import find_one
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
-from scenegraph.posing.evaluator import Viewpoint
+from scenegraph.posing.framer import Viewpoint
 from scenegraph.problems import Fault, SceneError
 
 _COPIES_SHOWN = 2

@@ -32,6 +32,11 @@ class RenderKeys(TypedDict, total=False):
     size: Sequence[Any] | SupportsArray | None
     background: Color | None
     antialias: str | None
+    look: str | None
+    pixel_ratio: Number | None
+    ambient_occlusion: bool | str | Keys | None
+    edges: bool | str | Keys | None
+    ground: bool | Number | None
     color_space: str | None
     tone_mapping: str | None
     exposure: Number | None

@@ -45,7 +45,12 @@ def open_file(
             written, folder = read_file(path, files, report), path.parent
     except Fault as fault:
         raise error_at(whole, fault) from None
-    return SceneState.from_written(written, folder, library, params, seed, report, path)
+    state = SceneState.from_written(written, folder, library, params, seed, report, path)
+    if format_name and state.tree.has("light"):  # a model's lamps are in physical units, of any size
+        written["render"]["exposure"] = from_python("auto")
+        with noting_warnings(lambda problem: None):
+            state = SceneState.from_written(written, folder, library, params, seed, Report(), path)
+    return state
 
 
 def _scene_for_model(path: Path, options: OpenOptions, whole: Location) -> Entries:
@@ -59,6 +64,7 @@ def _scene_for_model(path: Path, options: OpenOptions, whole: Location) -> Entri
         folders = {key: verbatim(str(folder)) for key, folder in options.packages.items()}
         model["packages"] = from_python(list(folders.values()) if all(listed) else folders)
     scene = Entries({} if options.up is None else {"up": from_python(options.up)}, whole)
+    scene["render"] = from_python({"look": "auto"})
     scene["nodes"] = Items([Entries({"model": model}, whole)])
     return scene
 

@@ -13,7 +13,7 @@ from scenegraph.api.state import SceneState
 from scenegraph.graph.settings import Settings
 from scenegraph.output.frame import Frame, Subject
 from scenegraph.output.table import checked_outputs, with_sources
-from scenegraph.posing.evaluator import Viewpoint
+from scenegraph.posing.framer import Viewpoint
 from scenegraph.posing.label_map import label_map_of
 from scenegraph.posing.lighting import lighting_changes
 from scenegraph.posing.lint import warn_if_badly_exposed
@@ -56,7 +56,9 @@ class Renderer:
         state = state_of(scene)
         with self._rasterizer.device.using(), state.lock:
             state, chosen = _settled(state, settings)
-            self._rasterizer.render_into(state.evaluator, state.evaluator.view(chosen, checked_time(time)), texture)
+            self._rasterizer.render_into(
+                state.evaluator, state.evaluator.view(chosen, checked_time(time), Viewpoint(exact_size=True)), texture
+            )
 
     def _render(
         self,

@@ -6,12 +6,14 @@ from typing import Any, Literal, Self
 
 from scenegraph.assets.images import Image
 
-TYPES = ("phong", "pbr", "unlit")
+TYPES = ("phong", "pbr", "unlit", "shadow")
 TEXTURE_TRANSFORM = ("scale", "offset", "rotate")
 _LIT, _PHONG, _PBR = ("phong", "pbr"), ("phong",), ("pbr",)
 
 Rgb = tuple[float, float, float]
-Kind = Literal["fraction", "positive", "not_negative", "number", "boolean", "color", "map", "color_map"]
+Kind = Literal[
+    "fraction", "positive", "not_negative", "from_one", "number", "boolean", "color", "map", "color_map", "edges"
+]
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,11 @@ class Parameter:
     def is_map(self) -> bool:
         return self.kind in ("map", "color_map")
 
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The numbers within it that a scene may give."""
+        return TEXTURE_TRANSFORM if self.is_map else tuple(vars(self.default)) if self.kind == "edges" else ()
+
 
 def parameter(kind: Kind, default: Any, *details: Any, **named: Any) -> Any:
     return field(default=default, metadata={Parameter: Parameter(kind, default, *details, **named)})
@@ -61,12 +68,30 @@ class Texture:
         return (self.offset, self.rotate, self.scale) != ((0, 0), 0, (1, 1))
 
 
+@dataclass(frozen=True)
+class EdgeStyle:
+    """None leaves a value to the render settings. `color` is sRGB, `width` pixels and `crease` degrees."""
+
+    enabled: bool | None = None
+    color: tuple[float, ...] | None = None
+    width: float | None = None
+    crease: float | None = None
+
+    def over(self, base: Self) -> Self:
+        return replace(base, **{name: value for name, value in vars(self).items() if value is not None})
+
+
+_TRANSMISSION, _VOLUME, _CLEARCOAT, _SHEEN, _SPECULAR = (
+    f"KHR_materials_{name}." for name in ("transmission", "volume", "clearcoat", "sheen", "specular")
+)
+
+
 # fmt: off
 @dataclass(frozen=True)
 class Material:
     """Colours are sRGB. A `color` of None is white under a texture or vertex colours, and 0.8 grey otherwise."""
 
-    type: Literal["phong", "pbr", "unlit"] = "phong"
+    type: Literal["phong", "pbr", "unlit", "shadow"] = "phong"
     color: Rgb | None = parameter("color", None, "The surface's colour.", storage="instance", shown=0.8)
     opacity: float = parameter(
         "fraction", 1.0, "Multiplies the alpha of the colour and the texture.", storage="instance")
@@ -80,6 +105,9 @@ class Material:
         "boolean", False, "Draws edges only, without those between coplanar faces.", storage="shader")
     line_width: float = parameter("positive", 1.5, "In pixels.")
     point_size: float = parameter("positive", 4.0, "In pixels.")
+    edges: EdgeStyle = parameter(
+        "edges", EdgeStyle(), "`true`, `false` or `{color, width, crease}`, in place of the render setting.",
+        storage="shader")
     emissive: Rgb = parameter(
         "color", (0.0, 0.0, 0.0), "the colour that the surface gives off.", _LIT, "instance", shown="black")
 
@@ -103,10 +131,71 @@ class Material:
     emissive_texture: Texture | None = parameter(
         "color_map", None, "an sRGB image that multiplies `emissive`.", _PBR,
         gltf="emissiveTexture", multiplies={"emissive": "rgb"})
-    transmission: float = parameter("fraction", 0.0, gltf="KHR_materials_transmission.transmissionFactor")
+
+    ior: float = parameter(
+        "from_one", 1.5, "the index of refraction, which also sets how much a non-metal reflects.", _PBR,
+        gltf="KHR_materials_ior.ior")
+    transmission: float = parameter(
+        "fraction", 0.0, "1 for glass. What lies behind is tinted by `color`, and blurred by `roughness`.", _PBR,
+        gltf=_TRANSMISSION + "transmissionFactor")
     transmission_texture: Texture | None = parameter(
-        "map", None, gltf="KHR_materials_transmission.transmissionTexture", multiplies={"transmission": "r"})
+        "map", None, "red multiplies `transmission`.", _PBR,
+        gltf=_TRANSMISSION + "transmissionTexture", multiplies={"transmission": "r"})
+    thickness: float = parameter(
+        "not_negative", 0.0, "how far light goes through the glass, in the node's units. 0 is a sheet that bends none.",
+        _PBR, gltf=_VOLUME + "thicknessFactor")
+    thickness_texture: Texture | None = parameter(
+        "map", None, "green multiplies `thickness`.", _PBR,
+        gltf=_VOLUME + "thicknessTexture", multiplies={"thickness": "g"})
+    attenuation_color: Rgb = parameter(
+        "color", (1.0, 1.0, 1.0), "what white light becomes after `attenuation_distance` in the glass.", _PBR,
+        shown="white", gltf=_VOLUME + "attenuationColor")
+    attenuation_distance: float | None = parameter(
+        "positive", None, "in world units. Left out, the glass absorbs nothing.", _PBR,
+        gltf=_VOLUME + "attenuationDistance")
+
+    clearcoat: float = parameter("fraction", 0.0, "1 for a coat of lacquer.", _PBR, gltf=_CLEARCOAT + "clearcoatFactor")
+    clearcoat_texture: Texture | None = parameter(
+        "map", None, "red multiplies `clearcoat`.", _PBR,
+        gltf=_CLEARCOAT + "clearcoatTexture", multiplies={"clearcoat": "r"})
+    clearcoat_roughness: float = parameter(
+        "fraction", 0.0, "the roughness of the coat.", _PBR, gltf=_CLEARCOAT + "clearcoatRoughnessFactor")
+    clearcoat_roughness_texture: Texture | None = parameter(
+        "map", None, "green multiplies `clearcoat_roughness`.", _PBR,
+        gltf=_CLEARCOAT + "clearcoatRoughnessTexture", multiplies={"clearcoat_roughness": "g"})
+    clearcoat_normal_texture: Texture | None = parameter(
+        "map", None, "a normal map for the coat, which `normal_texture` does not tilt.", _PBR,
+        gltf=_CLEARCOAT + "clearcoatNormalTexture")
+    clearcoat_normal_scale: float = parameter("number", 1.0, gltf=_CLEARCOAT + "clearcoatNormalTexture.scale")
+
+    sheen_color: Rgb = parameter(
+        "color", (0.0, 0.0, 0.0), "the glow of cloth at a slant.", _PBR,
+        shown="black", gltf=_SHEEN + "sheenColorFactor")
+    sheen_color_texture: Texture | None = parameter(
+        "color_map", None, "an sRGB image that multiplies `sheen_color`.", _PBR,
+        gltf=_SHEEN + "sheenColorTexture", multiplies={"sheen_color": "rgb"})
+    sheen_roughness: float = parameter(
+        "fraction", 0.0, "higher spreads the sheen.", _PBR, gltf=_SHEEN + "sheenRoughnessFactor")
+    sheen_roughness_texture: Texture | None = parameter(
+        "map", None, "alpha multiplies `sheen_roughness`.", _PBR,
+        gltf=_SHEEN + "sheenRoughnessTexture", multiplies={"sheen_roughness": "a"})
+
+    specular_intensity: float = parameter(
+        "fraction", 1.0, "multiplies what a non-metal reflects.", _PBR, gltf=_SPECULAR + "specularFactor")
+    specular_intensity_texture: Texture | None = parameter(
+        "map", None, "alpha multiplies `specular_intensity`.", _PBR,
+        gltf=_SPECULAR + "specularTexture", multiplies={"specular_intensity": "a"})
+    specular_color: Rgb = parameter(
+        "color", (1.0, 1.0, 1.0), "tints what a non-metal reflects head on.", _PBR,
+        shown="white", gltf=_SPECULAR + "specularColorFactor")
+    specular_color_texture: Texture | None = parameter(
+        "color_map", None, "an sRGB image that multiplies `specular_color`.", _PBR,
+        gltf=_SPECULAR + "specularColorTexture", multiplies={"specular_color": "rgb"})
     # fmt: on
+
+    @property
+    def is_glass(self) -> bool:
+        return self.type == "pbr" and self.transmission > 0
 
     @property
     def textures(self) -> dict[str, Texture]:
@@ -117,7 +206,7 @@ class Material:
         """With new numbers, given as floats and lists. `texture.scale` and the like reach into a texture."""
         changes: dict[str, Any] = {}
         for key, value in values.items():
-            value = tuple(value[:3]) if isinstance(value, list | tuple) else value
+            value = tuple(value[: 4 if key == "edges.color" else 3]) if isinstance(value, list | tuple) else value
             slot, _, part = key.partition(".")
             if part:
                 changes[slot] = replace(changes.get(slot, getattr(self, slot)), **{part: value})

@@ -59,7 +59,7 @@ def _blur(light: Array, height: int, lobe: Callable[[Array], Array]) -> Array:
 
 @cache
 def reflectance_table(side: int = 32, samples: int = 256) -> Array:
-    """By roughness (rows) and N·V (columns): the factor on F0, and what is added to it."""
+    """By roughness (rows) and N·V (columns): the factor on F0, what is added to it, and what a sheen reflects."""
     steps = (np.arange(side) + 0.5) / side
     alpha2, nv = steps[:, None, None] ** 4, steps[None, :, None]
     u, turn = (np.arange(samples) + 0.5) / samples, 2 * np.pi * (np.arange(samples) * 0.6180339887 % 1)
@@ -69,4 +69,9 @@ def reflectance_table(side: int = 32, samples: int = 256) -> Array:
     visibility = 1 / ((nl + np.sqrt(alpha2 + (1 - alpha2) * nl**2)) * (nv + np.sqrt(alpha2 + (1 - alpha2) * nv**2)))
     weight, grazing = 4 * visibility * nl * vh / nh, (1 - vh) ** 5
     table = np.stack([(weight * (1 - grazing)).mean(-1), (weight * grazing).mean(-1)], -1)
-    return table / np.maximum(table.sum(-1, keepdims=True), 1)
+    # The sheen's lobe is wide, so an even spread of directions serves. It is `sheen_lobe` of shaders/brdf.wgsl.
+    nl, sharpness = u[::4], 1 / np.maximum(steps[:, None, None], 0.1) ** 2
+    lv = np.sqrt(1 - nv**2) * np.sqrt(1 - nl**2) * np.cos(turn[: len(nl)]) + nv * nl
+    sine2 = np.maximum(1 - (nl + nv) ** 2 / (2 + 2 * lv), 0)
+    sheen = ((2 + sharpness) * sine2 ** (sharpness / 2) * nl / (4 * (nl + nv - nl * nv))).mean(-1)
+    return np.dstack([table / np.maximum(table.sum(-1, keepdims=True), 1), np.minimum(sheen, 1)])

@@ -9,7 +9,8 @@ from scenegraph.api.state import SceneState
 from scenegraph.batch.spec import MAX_PICTURES, DrawOptions
 from scenegraph.output.frame import Frame
 from scenegraph.posing.cameras import camera_row, camera_rows
-from scenegraph.posing.evaluator import Evaluator, Viewpoint
+from scenegraph.posing.evaluator import Evaluator
+from scenegraph.posing.framer import Viewpoint
 from scenegraph.problems import SceneError
 
 _TURNTABLE_SECONDS = 6
@@ -55,10 +56,11 @@ def cameras_of(state: SceneState, options: DrawOptions) -> tuple[CameraChoice, .
 
 
 def prepare(state: SceneState, options: DrawOptions) -> SceneState:
-    """Makes a turntable frame all the time that it shows, which may pass the scene's own duration."""
-    if options.turntable:
+    """Makes an automatic view frame all the time that a sequence shows, which may pass the scene's own duration."""
+    if options.sequence:
         end = options.start + timeline_of(state, options).duration
-        state.evaluator = Evaluator(state.tree, lambda: end)
+        span = end if options.turntable else max(end, state.graph.duration)
+        state.evaluator = Evaluator(state.tree, lambda: span)
     return state
 
 

@@ -85,6 +85,26 @@ def _background(context: click.Context, option: click.Parameter, text: str | Non
     return parse_value(f"[{text}]" if "," in text and not set(text) & set("[(") else text)
 
 
+def _value(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+    return None if text is None else parse_value(text)
+
+
+def _environment(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+    return None if text is None else _with_own_path(parse_value(text) if text.startswith("{") else text)
+
+
+def _with_own_path(environment: Any) -> Any:
+    """A file that is named on the command line is found from the current folder, not from the scene's."""
+    if isinstance(environment, dict) and "file" in environment:
+        return {**environment, "file": _with_own_path(environment["file"])}
+    return Path(environment).absolute() if isinstance(environment, str) and Path(environment).is_file() else environment
+
+
+def _assignments(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, Any]:
+    given = {name: parse_value(value) for name, value in map(split_assignment, texts)}
+    return given | {name: _with_own_path(given[name]) for name in given.keys() & {"environment"}}
+
+
 def _time(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
     return None if text is None else numbers_in(text, 1, "1.5")[0]
 
@@ -119,11 +139,19 @@ adapter_options = stacked(
         help="One GPU of several: its number in 'doctor', or a part of its name. [default: the best]",
     ),
 )
-PICTURE_KEYS = ("background", "antialias")
+PICTURE_KEYS = ("background", "antialias", "look", "environment", "exposure", "edges", "pixel_ratio", "render")
 picture_options = stacked(
     click.option("--background", metavar="COLOR", callback=_background, help="A colour, or transparent."),
     click.option(
-        "--antialias", type=choice("none", "msaa", "ssaa", "adaptive", "auto"), help="How edges are smoothed."
+        "--antialias", type=choice("none", "msaa", "ssaa", "adaptive", "high", "auto"), help="How edges are smoothed."
+    ),
+    click.option("--look", type=choice("plain", "auto", "studio", "technical"), help="A preset of light and style."),
+    click.option("--environment", metavar="FILE", callback=_environment, help="Image-based light: a file, or studio."),
+    click.option("--exposure", metavar="NUMBER", callback=_value, help="Multiplies the light; or auto."),
+    click.option("--edges/--no-edges", default=None, help="Draw silhouettes and creases."),
+    click.option("--pixel-ratio", metavar="NUMBER", callback=_value, help="Multiplies the size, line widths and text."),
+    click.option(
+        "--render", metavar="KEY=VALUE", multiple=True, callback=_assignments, help="Any other render setting."
     ),
     adapter_options,
 )
@@ -131,6 +159,11 @@ picture_options = stacked(
 
 def given_settings(**settings: Any) -> dict[str, Any]:
     """The render settings that were given on the command line."""
-    if settings.get("camera") and settings.get("view"):
+    others = settings.pop("render", {})
+    given = {key: value for key, value in settings.items() if value is not None}
+    for key in others.keys() & {"seed", *given}:
+        raise click.UsageError(f"give '{key}' with --{key.replace('_', '-')}, and not with --render.")
+    given |= others
+    if given.get("camera") and given.get("view"):
         raise click.UsageError("--camera and --view contradict each other. Keep one.")
-    return {key: value for key, value in settings.items() if value is not None}
+    return given

@@ -20,6 +20,8 @@ from scenegraph.expressions.compiler import is_keyframes
 from scenegraph.expressions.kinds import Kind
 
 HalfAngle = Annotated[Value, Of(Kind("an angle from 0 to 180 degrees", low=0, high=180))]
+SourceAngle = Annotated[Value, Of(Kind("an angle from 0 to 90 degrees", low=0, high=90))]
+Sides = Annotated[Value, Of(Kind("one or two lengths above 0", (2,), low=0, exclusive=True, spread=True))]
 _DIRECTION = "The way the light travels, in the node's frame."
 _SHADOWS = "Whether objects block this light."
 
@@ -68,6 +70,7 @@ class DirectionalLight(LightSpec):
 
     noun = "directional light"
     direction: Direction = key(_DIRECTION, [0, 0, -1])
+    angle: SourceAngle = key("The source's angular diameter, which softens its shadows. The sun's is 0.5.", 0)
     shadows: Boolean = key(_SHADOWS, False)
 
 
@@ -78,6 +81,7 @@ class PointLight(LightSpec):
     attenuation: Annotated[Attenuation, Nested(Attenuation, ({"type": ["number", "string"]}, KEYFRAMES_SCHEMA))] = key(
         "A number k gives `falloff = 1 / (1 + k·d)`; or `{constant, linear, quadratic}`.", 0
     )
+    radius: NotNegative = key("The bulb's radius, which softens its shadows.", 0)
     range: Positive | None = key("Adds glTF's fade to nothing at this distance.")
     shadows: Boolean = key(_SHADOWS, False)
 
@@ -92,8 +96,29 @@ class SpotLight(PointLight):
     exponent: NotNegative = key("Inside the cone, the light is multiplied by `cos(angle)^exponent`.", 0)
 
 
+class AreaLight(LightSpec):
+    """A rectangle in the node's XY plane that shines along −Z. The camera does not see it, but glossy surfaces do."""
+
+    noun = "area light"
+    size: Sides = key("Its width and height. A white matte surface right against it reads `intensity`.", 1)
+    shadows: Boolean = key(_SHADOWS, False)
+
+
 LIGHTS = TaggedUnion(
     "light",
-    {"ambient": AmbientLight, "directional": DirectionalLight, "point": PointLight, "spot": SpotLight},
-    {"sun": "directional", "distant": "directional", "omni": "point", "bulb": "point", "hemisphere": "ambient"},
+    {
+        "ambient": AmbientLight,
+        "directional": DirectionalLight,
+        "point": PointLight,
+        "spot": SpotLight,
+        "area": AreaLight,
+    },
+    {
+        "sun": "directional",
+        "distant": "directional",
+        "omni": "point",
+        "bulb": "point",
+        "hemisphere": "ambient",
+        "rect": "area",
+    },
 )

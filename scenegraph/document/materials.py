@@ -17,13 +17,17 @@ from scenegraph.document.fields import (
     Nested,
     NotNegative,
     Number,
+    Of,
     Pair,
     Positive,
     Schema,
+    Value,
     Words,
 )
 from scenegraph.document.spec import Spec, ValidationContext, key
+from scenegraph.document.switches import Edges
 from scenegraph.expressions.compiler import is_keyframes
+from scenegraph.expressions.kinds import Kind
 
 WRAPS = ("repeat", "clamp", "mirror")
 FILTERS = ("linear", "nearest")
@@ -58,15 +62,16 @@ class TextureSpec(Spec):
 TextureChoice = Annotated[TextureSpec, Nested(TextureSpec)]
 
 
-_FIELD_OF_KIND = {
+_FIELD_OF_KIND: dict[str, Any] = {
     "fraction": Fraction, "positive": Positive, "not_negative": NotNegative, "number": Number, "boolean": Boolean,
-    "color": Color, "map": TextureChoice, "color_map": TextureChoice,
+    "color": Color, "map": TextureChoice, "color_map": TextureChoice, "edges": Edges,
+    "from_one": Annotated[Value, Of(Kind("a number from 1 up", low=1))],
 }  # fmt: skip
 
 
 def _field(parameter: Parameter) -> tuple[Any, Any]:
     owners = "" if parameter.types == TYPES else " and ".join(f"`{word}`" for word in parameter.types) + ": "
-    default = parameter.default if parameter.shown is None else parameter.shown
+    default = parameter.default if parameter.shown is None and not parameter.parts else parameter.shown
     shown = int(default) if isinstance(default, float) and default.is_integer() else default
     return _FIELD_OF_KIND[parameter.kind] | None, key(owners + parameter.description, shown=shown)
 
@@ -79,10 +84,13 @@ class MaterialBase(Spec):
         "colour": "color", "diffuse": "color", "albedo": "color", "base_color": "color", "alpha": "opacity",
         "transparency": "opacity", "metalness": "metallic", "emission": "emissive", "map": "texture",
         "normal_map": "normal_texture", "two_sided": "double_sided", "inherit": "extends", "base": "extends",
+        "refraction": "ior", "sheen": "sheen_color", "outline": "edges", "coat": "clearcoat",
     }  # fmt: skip
     key_advice: ClassVar = {"ambient": "Ambient light uses 'color'; add a light of type ambient."}
 
-    type: Annotated[str, Words(TYPES, _TYPE_WORDS)] | None = key("`phong`, `pbr` or `unlit`.", shown="phong")
+    type: Annotated[str, Words(TYPES, _TYPE_WORDS)] | None = key(
+        "`phong`, `pbr`, `unlit`, or `shadow`, which shows only the shadows that fall on it.", shown="phong"
+    )
     extends: Name | None = key("A named material to start from.")
 
     @classmethod

@@ -24,12 +24,14 @@ from scenegraph.document.fields import (
     words_schema,
 )
 from scenegraph.document.spec import Spec, ValidationContext, key
+from scenegraph.document.switches import Edges, Occlusion
 from scenegraph.expressions.compiler import is_extension
 from scenegraph.expressions.kinds import Kind
+from scenegraph.graph.looks import LOOKS
 from scenegraph.problems import Fault, ValueFault
 
 VIEWS = ("front", "back", "left", "right", "top", "bottom", "isometric", "dimetric", "trimetric")
-ANTIALIASING = ("none", "msaa", "ssaa", "adaptive", "auto")
+ANTIALIASING = ("none", "msaa", "ssaa", "adaptive", "high", "auto")
 TONE_MAPPINGS = ("none", "neutral", "aces")
 COLOR_SPACES = ("srgb", "raw")
 _OFF = (("off", "none"), ("False", "none"), ("no", "none"))
@@ -98,18 +100,25 @@ class RenderSpec(Spec):
     synonyms: ClassVar = {
         "resolution": "size", "width": "size", "height": "size", "bg": "background", "clear_color": "background",
         "aa": "antialias", "samples": "antialias", "msaa": "antialias", "hdri": "environment", "skybox": "environment",
-        "frame_rate": "fps", "length": "duration", "classes": "labels", "categories": "labels",
+        "frame_rate": "fps", "length": "duration", "ao": "ambient_occlusion",
+        "ssao": "ambient_occlusion", "occlusion": "ambient_occlusion", "outline": "edges",
+        "style": "look", "preset": "look", "floor": "ground", "classes": "labels", "categories": "labels",
     }  # fmt: skip
     key_advice: ClassVar = {
         "shadows": "Put 'shadows: true' on a light.",
         **dict.fromkeys(("t", "time"), "The moment is given with each picture: --time, or time= in Python."),
     }  # fmt: skip
 
+    look: Annotated[str, Words(tuple(LOOKS))] | None = key(
+        "A preset of defaults and lights: `plain`, `auto`, `studio` or `technical`. A model opened alone has `auto`.",
+        shown="plain",
+    )
     size: Size | None = key("Width and height. An `intrinsics` camera supplies its own default.", shown=[800, 600])
+    pixel_ratio: Length | None = key("Multiplies `size`, and all that is measured in pixels.", shown=1)
     background: Color | None = key("A colour, or `transparent`.", shown="white")
     antialias: Annotated[str, Words(ANTIALIASING, (*_OFF, ("True", "auto")))] | None = key(
         "`none`; `msaa` (4 samples); `ssaa` (2 × 2 supersampling); `adaptive` (2 × 2 samples, lit together where they "
-        "show one surface); or `auto`: `msaa` on a GPU, and `adaptive` in software.",
+        "show one surface); `high` (16 samples, for print); or `auto`: `msaa` on a GPU, and `adaptive` in software.",
         shown="auto",
     )
     color_space: Annotated[str, Words(COLOR_SPACES, (("linear", "raw"),))] | None = key(
@@ -118,7 +127,12 @@ class RenderSpec(Spec):
     tone_mapping: Annotated[str, Words(TONE_MAPPINGS, (*_OFF, ("filmic", "aces")))] | None = key(
         "`none`, `neutral` (Khronos PBR Neutral) or `aces`. It acts on lit surfaces only.", shown="none"
     )
-    exposure: NotNegative | None = key("Multiplies the light of lit surfaces, before tone mapping.", shown=1)
+    exposure: NotNegative | None = key(
+        "Multiplies the light of lit surfaces, before tone mapping. `auto` suits it to the lights at time 0.", shown=1
+    )
+    ambient_occlusion: Occlusion | None = key("`true`, `false` or `{radius, strength}`.", shown=False)
+    edges: Edges | None = key("`true`, `false` or `{color, width, crease}`. A material's own beats it.", shown=False)
+    ground: Boolean | None = key("Lays an endless `shadow` surface under the scene's lowest point.", shown=False)
     environment: Annotated[EnvironmentSpec, Nested(EnvironmentSpec)] | None = key(
         "Image-based light: `studio`, a file, or a mapping."
     )

@@ -9,7 +9,6 @@ from scenegraph.assets.images import Image, checker
 from scenegraph.assets.material import (
     PARAMETERS,
     TEXTURE_SLOTS,
-    TEXTURE_TRANSFORM,
     TINT_FIELDS,
     TYPES,
     Material,
@@ -194,8 +193,9 @@ def compile_keys(
                 terms[key] = context.term(spec, key, copies.scope, f"{site}."), context.field(spec, key)
                 continue
             prefix = f"{site}.{key}."
-            textures[key] = _texture(context, copies, value, texts, prefix)
-            for part in value.model_fields_set.intersection(TEXTURE_TRANSFORM):
+            if isinstance(value, TextureSpec):
+                textures[key] = _texture(context, copies, value, texts, prefix)
+            for part in {*value.model_fields_set, "enabled"}.intersection(PARAMETERS[key].parts):
                 terms[f"{key}.{part}"] = context.term(value, part, copies.scope, prefix), context.field(value, part)
     return MaterialTerms(types[0], terms, textures)
 

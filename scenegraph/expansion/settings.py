@@ -4,12 +4,14 @@ from typing import Any
 
 from scenegraph.document.settings import ANTIALIASING, COLOR_SPACES, TONE_MAPPINGS, VIEWS, RenderSpec, ViewSpec
 from scenegraph.document.spec import Spec
+from scenegraph.document.switches import SwitchSpec
 from scenegraph.expansion.context import Context
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.terms import constant
+from scenegraph.graph.looks import LOOKS
 from scenegraph.graph.settings import Settings
 
-_WORDS = {"antialias": ANTIALIASING, "color_space": COLOR_SPACES, "tone_mapping": TONE_MAPPINGS}
+_WORDS = {"look": tuple(LOOKS), "antialias": ANTIALIASING, "color_space": COLOR_SPACES, "tone_mapping": TONE_MAPPINGS}
 
 
 def compile_settings(context: Context, spec: RenderSpec | None, base: Settings) -> Settings:
@@ -51,12 +53,23 @@ def _compile(context: Context, spec: RenderSpec, key: str, settings: Settings) -
         settings.environment = context.library.environment(compiler.text(value.file), value.file.folder)
         for name in ("intensity", "rotate", "background"):
             animate(value, name, "environment.")
+    elif isinstance(value, SwitchSpec):
+        for name in value.given:
+            animate(value, name, f"{key}.")
+    elif key == "exposure":
+        settings.auto_exposure = (
+            isinstance(written := spec.written[key], str) and written == "auto" not in context.scope
+        )
+        if not settings.auto_exposure:
+            animate(spec, key)
     elif key == "labels":
         settings.labels, settings.labels_location = value, spec.place(key)
     elif key == "size":
         width, height = context.term(spec, key, context.scope, "render.").value[0]
         settings.size = int(width), int(height)
-    elif key in ("duration", "fps"):
+    elif key in ("duration", "fps", "pixel_ratio"):
         setattr(settings, key, float(context.term(spec, key, context.scope, "render.").value[0]))
+        if key == "pixel_ratio":
+            settings.pixel_ratio_location = spec.place(key)
     else:
         animate(spec, key)

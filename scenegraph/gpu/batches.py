@@ -12,7 +12,7 @@ from scenegraph.geometry.mesh import Mesh
 from scenegraph.gpu.device import Device
 from scenegraph.gpu.layouts import MATERIAL_BLOCK, PLACEMENT, TINT
 from scenegraph.gpu.materials import material_blocks
-from scenegraph.posing.snapshot import Surfaces, Tints
+from scenegraph.posing.snapshot import Snapshot, Surfaces, Tints
 from scenegraph.posing.view import EyeSpace, View
 
 # What sets items of one mesh and material apart, as bits.
@@ -40,6 +40,15 @@ class Batch:
     emissive: bool = False
     prepared: dict[Any, Any] = field(default_factory=dict)  # what drawing it takes, by pass
 
+    @property
+    def glass(self) -> bool:
+        return self.solid and self.material.is_glass
+
+    @property
+    def catcher(self) -> bool:
+        """Whether it shows only the shadows that fall on it."""
+        return self.solid and self.material.type == "shadow"
+
 
 class Batches:
     """The GPU's copy of one scene. Each part is redone only when the snapshot's part is a new object."""
@@ -61,7 +70,7 @@ class Batches:
         self._revision = 0
         self._decode = True
         self._kinds = self._tint_kinds = np.zeros(0, np.uint8)
-        self._in_order = True
+        self._in_order, self._has_thick_glass = True, False
         self._rows = np.zeros((0, _PLACEMENT_FLOATS), np.float32)
         self._instance_of = self.order
 
@@ -84,8 +93,8 @@ class Batches:
         regrouped = new_surfaces or not np.array_equal(kinds, self._kinds)
         if regrouped:
             self._group(surfaces, snapshot.meshes, kinds)
-        if regrouped or new_tints:
-            self._write_tints(surfaces, tints)
+        if regrouped or new_tints or self._has_thick_glass:
+            self._write_tints(snapshot)
         if regrouped or moved:
             self._write_placements(eye, snapshot.placements.moving, whole=regrouped or eye is not self._eye)
         self._surfaces, self._tints, self._eye, self._revision, self._kinds = surfaces, tints, eye, eye.revision, kinds
@@ -103,6 +112,7 @@ class Batches:
             _batch(meshes[mesh], number, surfaces.materials[number], kind, first, count)
             for mesh, number, kind, first, count in zip(*(column.tolist() for column in columns), strict=True)
         ]
+        self._has_thick_glass = any(material.is_glass and material.thickness for material in surfaces.materials)
         self.recordings.clear()
         self.material_blocks = material_blocks(surfaces.materials, self._decode)
         self.materials = self.device.upload("materials", self.material_blocks, "UNIFORM")
@@ -112,18 +122,22 @@ class Batches:
             self.world_placements = None
             self.tints = self.device.buffer("tints", len(keys) * TINT.dtype.itemsize, "VERTEX")
 
-    def _write_tints(self, surfaces: Surfaces, tints: Tints) -> None:
+    def _write_tints(self, snapshot: Snapshot) -> None:
         if not self.batches:
             return
+        surfaces, tints = snapshot.surfaces, snapshot.tints
         order: Any = slice(None) if self._in_order else self.order
         rows = np.zeros(len(self.order), TINT.dtype)
         rows["id"], rows["tint"] = surfaces.node[order], tints.color[order]
         if self._decode:
             rows["tint"][:, :3] = srgb_to_linear(rows["tint"][:, :3])
+        if self._has_thick_glass:
+            axes = snapshot.placements.world[:, :3, surfaces.node[order]]
+            rows["emissive"][:, 3] = np.sqrt(np.einsum("ijn,ijn->n", axes, axes) / 3)
         if tints.emissive.any():
             emissive = srgb_to_linear(tints.emissive) if self._decode else tints.emissive
-            rows["emissive"] = (emissive * tints.emissive_intensity[:, None])[order]
-            for k in np.flatnonzero(np.logical_or.reduceat(rows["emissive"].any(1), self.starts)).tolist():
+            rows["emissive"][:, :3] = (emissive * tints.emissive_intensity[:, None])[order]
+            for k in np.flatnonzero(np.logical_or.reduceat(rows["emissive"][:, :3].any(1), self.starts)).tolist():
                 if not self.batches[k].emissive:  # once a batch has glowed it keeps that shader, to spare recompiling
                     self.batches[k].emissive = True
                     self.batches[k].prepared.clear()
@@ -171,10 +185,11 @@ class Batches:
 def _batch(mesh: Mesh, number: int, material: Material, kind: int, first: int, count: int) -> Batch:
     cuts = material.alpha_cutoff is not None
     solid = mesh.corners == 3 and not material.wireframe
-    blends = material.transmission > 0 or (
-        not cuts and (bool(kind & _TRANSLUCENT) or has_surface_alpha(mesh, material))
-    )
-    casts = solid and not kind & _NO_SHADOW and material.transmission <= 0.5
+    translucent = not cuts and (bool(kind & _TRANSLUCENT) or has_surface_alpha(mesh, material))
+    # Glass and shadow surfaces hide what is behind them, and make their own use of alpha.
+    glass, catcher = solid and material.is_glass, solid and material.type == "shadow"
+    blends = translucent and not glass and not catcher
+    casts = solid and not kind & _NO_SHADOW and not catcher and not (glass and material.transmission > 0.5)
     closed = solid and mesh.closed and not cuts and not blends
     offset = number * MATERIAL_BLOCK.slot.itemsize
     return Batch(

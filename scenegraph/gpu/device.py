@@ -48,6 +48,9 @@ class Device:
         self.max_buffer: int = min(handle.limits["max-buffer-size"], 2**30)
         self.max_uniform: int = handle.limits["max-uniform-buffer-binding-size"]
         self.max_attachments: int = handle.limits["max-color-attachments"]
+        self.max_textures: int = min(
+            handle.limits[f"max-{kind}-per-shader-stage"] for kind in ("sampled-textures", "samplers")
+        )
         self._lock = threading.RLock()
         self._shared: dict[Hashable, Any] = {}
         if self.backend == "opengl":

@@ -19,16 +19,25 @@ class Flag(enum.Flag):
     ENVIRONMENT = auto()
     RIG_STUDIO = auto()  # the environment is the default rig's, which only PBR materials take
     SHADOWS = auto()
+    SOFT_SHADOWS = auto()
+    AREA_LIGHTS = auto()
+    OCCLUSION = auto()
+    SHADED_POINTS = auto()
+    RIM = auto()
+    REFRACTION = auto()  # glass shows the picture of what is behind it, and is not merely blended
 
     # What a pass over the meshes writes and tests
     COLOR = auto()
     GBUFFER = auto()
     GBUFFER_FINISH = auto()  # roughness, metalness and occlusion come from maps
     GBUFFER_EMISSIVE = auto()
+    GBUFFER_SMOOTH_NORMAL = auto()  # soft shadows need the normal before its map
+    OCCLUDERS = auto()
     GROUND_TRUTH = auto()
     SHADOW_MAP = auto()
     BEHIND_PEELED = auto()
     BEFORE_OPAQUE = auto()
+    BEHIND_GLASS = auto()
 
     # A batch's mesh, and what its vertex stage hands on
     LINES = auto()
@@ -48,6 +57,11 @@ class Flag(enum.Flag):
     UNLIT = auto()
     PHONG = auto()
     PBR = auto()
+    CATCHER = auto()  # the material type `shadow`
+    SPECULAR = auto()
+    CLEARCOAT = auto()
+    CLEARCOAT_NORMAL_MAP = auto()
+    SHEEN = auto()
     HIGHLIGHTS = auto()
     EMISSIVE = auto()
     NORMAL_MAP = auto()
@@ -61,6 +75,10 @@ class Flag(enum.Flag):
     LAYERS = auto()
     MARGINS = auto()
     BACKDROP = auto()
+    UNDERLAY = auto()  # a plain background goes under the scene only now
+    EDGES = auto()
+    HARD_EDGES = auto()
+    PREMULTIPLIED = auto()
     ALPHA = auto()
     SRGB_TARGET = auto()
 

@@ -16,6 +16,7 @@ from scenegraph.gpu.sampling import Sampling, sampling_for
 from scenegraph.gpu.targets import Target, Targets, bytes_format
 from scenegraph.gpu.uniforms import Uniforms
 from scenegraph.output.table import Output
+from scenegraph.posing.edges import edge_style
 from scenegraph.posing.view import View
 
 # OpenGL squeezes depth through −1 to 1, which leaves 24 bits. Past this ratio of far to near, shaders write their own.
@@ -78,19 +79,30 @@ class Frame:
     def sampling(self) -> Sampling:
         if not self.color:
             return Sampling()
-        return sampling_for(self.device, self.snapshot, self.scene, plain_background=self.clear_color[3] == 1)
+        return sampling_for(self.device, self.snapshot, self.scene, self.clear_color[3] == 1, self.has_edges)
 
     @property
     def has_backdrop(self) -> bool:
         return self.snapshot.environment is not None and self.snapshot.environment.background
 
     @cached_property
-    def clear_color(self) -> tuple[float, ...]:
+    def has_edges(self) -> bool:
+        return any(edge_style(self.snapshot, material) for material in self.snapshot.surfaces.materials)
+
+    @cached_property
+    def has_catchers(self) -> bool:
+        return any(material.type == "shadow" for material in self.snapshot.surfaces.materials)
+
+    @cached_property
+    def background(self) -> tuple[float, ...]:
         """Premultiplied. It is rounded to a byte first, so that every way to the finished picture gives the same."""
-        if self.has_backdrop:
-            return 0.0, 0.0, 0.0, 0.0
         color, alpha = np.rint(255 * np.array(self.snapshot.background[:3])) / 255, self.snapshot.background[3]
         return (*((srgb_to_linear(color) if self.srgb else color) * alpha).tolist(), alpha)
+
+    @property
+    def clear_color(self) -> tuple[float, ...]:
+        """A backdrop goes under the scene afterwards, and so does a background that shadow surfaces let through."""
+        return (0.0, 0.0, 0.0, 0.0) if self.has_backdrop or self.has_catchers else self.background
 
     @property
     def transparent(self) -> bool:
@@ -98,5 +110,5 @@ class Frame:
 
     @property
     def scene_format(self) -> str:
-        """Straightening the alpha of bytes would lose the colour of what is faint."""
-        return "rgba16float" if self.transparent else bytes_format(self.srgb)
+        """Straightening the alpha of bytes would lose the colour of what is faint, and band a soft shadow."""
+        return "rgba16float" if self.transparent or self.has_catchers else bytes_format(self.srgb)

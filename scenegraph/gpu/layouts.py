@@ -19,7 +19,7 @@ _TYPES: dict[str, tuple[int, Any]] = {
     "mat3x3f": (16, np.dtype(("f4", (3, 4)))),
     "mat4x4f": (16, np.dtype(("f4", (4, 4)))),
 }
-_VERTEX_FORMATS = {"u32": "uint32", "vec2f": "float32x2", "vec3f": "float32x3", "vec4f": "float32x4"}
+_VERTEX_FORMATS = {"u32": "uint32", "f32": "float32", "vec2f": "float32x2", "vec3f": "float32x3", "vec4f": "float32x4"}
 
 
 class Struct:
@@ -71,7 +71,7 @@ _VARYINGS = {
     Flag.VERTEX_COLORS: "color: vec4f",
     Flag.UV: "uvs: vec4f",
     Flag.TANGENTS: "tangent: vec4f",
-    Flag.EMISSIVE: "@interpolate(flat) emissive: vec3f",
+    Flag.EMISSIVE: "@interpolate(flat) emissive: vec4f",
     Flag.GROUND_TRUTH: "@interpolate(flat) id: u32",
 }
 
@@ -95,11 +95,15 @@ VIEW = Struct(
     environment_from_eye="mat3x3f",
     window="vec4f",  # the lens's left, right, bottom and top
     inner="vec4f",  # the corners of a tile without its margins, as shares of the whole tile
+    background="vec4f",  # premultiplied
+    occlusion_map="vec4f",  # a factor and an offset, from the lens's window to the texture coordinates of that picture
+    transmission_map="vec4f",
     ambient="vec3f",
     exposure="f32",
     pixel="vec2f",  # the unit of line widths and point sizes, in normalised device coordinates
     pixel_size="vec2f",  # of a pixel of the finished picture, as a share of the tile
     window_step="vec2f",  # from one pixel to the next, rightward and downward
+    noise_origin="vec2f",  # the tile's corner, in texels of what is lit
     depth_terms="vec2f",  # depth times the first, plus the second, is the distance; in perspective, one over it
     shadow_texel="vec2f",  # one over the shadow atlas's width and height
     shadow_span="f32",  # from a map's `corner` to the opposite one
@@ -107,6 +111,11 @@ VIEW = Struct(
     far="f32",
     depth_scale="f32",  # over the distance, this is the depth that a shader writes under OWN_DEPTH
     environment_intensity="f32",
+    occlusion_radius="f32",
+    occlusion_reach="f32",  # the most that the radius may be, at distance 1 in perspective
+    occlusion_strength="f32",
+    transmission_height="f32",  # of the whole picture, in texels of that texture
+    rim="f32",
 )
 LIGHT = Struct(
     "Light",
@@ -120,13 +129,18 @@ LIGHT = Struct(
     cos_cutoff="f32",
     cascade_ends="vec3f",  # the distances from the eye at which the next shadow map takes over
     edge_sharpness="f32",  # 1 / (cos inner − cos outer), or 0 for a hard edge
+    side_x="vec3f",  # from the middle of an area light to its sides
     first_shadow="u32",
+    side_y="vec3f",
+    size="f32",  # the source's radius; for a directional light, at distance 1
 )
 SHADOW = Struct(
     "Shadow",
     **{f"{name}_row": "vec4f" for name in ("u", "v", "depth", "distance")},  # from eye space to texels of the atlas
+    kernel="vec4f",  # a matrix from the unit disc to the penumbra, in texels for each unit of depth to the blocker
     corner="vec2f",  # the first place that the filter may stand at
     texel="f32",  # its size in the scene: at distance 1, for a light with a position
+    search_depth="f32",  # blockers are looked for as far as the penumbra of one this much nearer the light
 )
 UNIFORM_PARAMETERS = {
     name: entry for name, entry in PARAMETERS.items() if entry.storage == "uniform" and not entry.is_map
@@ -153,7 +167,9 @@ MODELVIEW_ROWS, NORMAL_ROWS = (tuple(f"{matrix}_{axis}" for axis in "xyz") for m
 PLACEMENT = Stream("instance", **dict.fromkeys(MODELVIEW_ROWS, "vec4f"), **dict.fromkeys(NORMAL_ROWS, "vec3f"))
 # The same for shadow maps, whose "eye" is a fixed point of the world.
 WORLD_PLACEMENT = Stream("instance", **dict.fromkeys(MODELVIEW_ROWS, "vec4f"))
-TINT = Stream("instance", tint="vec4f", emissive="vec3f", id="u32")
+# The fourth number of `emissive` is the node's scale, which multiplies the thickness of glass.
+TINT = Stream("instance", tint="vec4f", emissive="vec4f", id="u32")
+SEGMENT = Stream("instance", start="vec3f", end="vec3f", color="vec4f", width="f32")
 VERTEX_STREAMS = {
     name: Stream("vertex", **{name: kind})
     for name, kind in {

@@ -33,7 +33,15 @@ def lobe_flags(material: Material) -> Flag:
     """What shading a lit surface of this material takes."""
     if material.type == "phong":
         return Flag.PHONG | Flag.HIGHLIGHTS.when(any(material.specular))
-    return Flag.PBR
+    if material.type == "shadow":
+        return Flag.CATCHER
+    usual = (material.ior, material.specular_intensity, material.specular_color) == (1.5, 1, (1, 1, 1))
+    return (
+        Flag.PBR
+        | Flag.SPECULAR.when(not usual or material.specular_intensity_texture or material.specular_color_texture)
+        | Flag.CLEARCOAT.when(material.clearcoat)
+        | Flag.SHEEN.when(any(material.sheen_color))
+    )
 
 
 def map_functions(textures: Mapping[str, Texture], software: bool) -> str:

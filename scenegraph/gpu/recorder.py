@@ -130,7 +130,8 @@ class DrawRecorder:
     def _prepare(
         self, scene: Batches, batch: Batch, key: RecordingKey, faces: Faces, groups: dict[tuple[Binding, ...], Group]
     ) -> _Prepared:
-        variant = variant_of(batch, key.mesh_pass, self.device.software)
+        taken = sum(kind in ("texture", "depth", "floats", "words") for _, kind in key.group.signature)
+        variant = variant_of(batch, key.mesh_pass, self.device.software, self.device.max_textures - taken)
         bindings = [Binding("material", MATERIAL_BLOCK.name, scene.materials, MATERIAL_BLOCK.dtype.itemsize)]
         for slot, texture in variant.textures.items():
             image = self._image(batch.material, slot, texture, Flag.SRGB in variant.flags)

@@ -1,6 +1,6 @@
 """What the passes hand to each other."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scenegraph.arrays import Array
 from scenegraph.gpu.bindings import Binding
@@ -34,6 +34,10 @@ class Lighting(NamedTuple):
 
 
 SHADOW_MAPS = Resource[ShadowMaps]("shadow maps")
+OCCLUSION = Resource[Target]("share of the sky that is open")
+TRANSMISSION = Resource[Target]("picture of what is behind glass")
+SEGMENTS = Resource[list[tuple[Any, int]]]("buffers of edges, and their counts")
+EDGES = Resource[Target]("edges, premultiplied")
 LIGHTING = Resource[Lighting]("lighting")
 DEPTH = Resource[Target]("depth of the opaque surfaces")
 GBUFFER = Resource[dict[str, Target]]("G-buffer")

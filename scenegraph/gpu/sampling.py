@@ -10,12 +10,13 @@ from scenegraph.gpu.variants import glows, is_lit
 from scenegraph.graph.contents import AMBIENT
 from scenegraph.posing.snapshot import Snapshot
 
-# The G-buffer has a word for each of these, and the last two only in a frame that needs them.
+# The G-buffer has a word for each of these, and the last three only in a frame that needs them.
 GBUFFER_WORDS = {
     "albedo_word": Flag.GBUFFER,
     "normal_word": Flag.GBUFFER,
     "finish_word": Flag.GBUFFER_FINISH,
     "emissive_word": Flag.GBUFFER_EMISSIVE,
+    "smooth_normal_word": Flag.GBUFFER_SMOOTH_NORMAL,
 }
 _MOST_MATERIALS = 256  # a sample has 8 bits for its material's number
 _FINISH_MAPS = {"metallic_roughness_texture", "occlusion_texture"}
@@ -44,23 +45,30 @@ def automatic_antialias(device: Device) -> str:
     return "adaptive" if device.software else "msaa"
 
 
-def sampling_for(device: Device, snapshot: Snapshot, scene: Batches, plain_background: bool) -> Sampling:
+def sampling_for(device: Device, snapshot: Snapshot, scene: Batches, plain_background: bool, edges: bool) -> Sampling:
     method = automatic_antialias(device) if snapshot.antialias == "auto" else snapshot.antialias
     if method == "none":
         return Sampling()
-    # Peeling reads depth, which OpenGL cannot do with several samples; and a cut-out's coverage uses up its alpha.
-    if method == "msaa" and not any(
-        batch.blends or (batch.material.alpha_cutoff is not None and not plain_background) for batch in scene.batches
+    # Peeling and edges read depth, which OpenGL cannot do with several samples. A cut-out's coverage uses up its alpha.
+    if (
+        method == "msaa"
+        and not edges
+        and not any(
+            batch.blends or (batch.material.alpha_cutoff is not None and not plain_background)
+            for batch in scene.batches
+        )
     ):
         return Sampling(samples=4)
-    deferred = method == "adaptive" and _lighting_cost(snapshot) >= _WORTH_DEFERRING
-    return Sampling(2, 1, _gbuffer_flags(device, snapshot, scene) if deferred else Flag.NONE)
+    deferred = (method == "adaptive" or (method == "high" and device.software)) and _lighting_cost(
+        snapshot
+    ) >= _WORTH_DEFERRING
+    return Sampling(4 if method == "high" else 2, 1, _gbuffer_flags(device, snapshot, scene) if deferred else Flag.NONE)
 
 
 def _lighting_cost(snapshot: Snapshot) -> float:
     lights = snapshot.lights
     direct = (lights.kind != AMBIENT).sum() + _SHADOW_COST * (lights.shadows != 0).sum()
-    return direct + _ENVIRONMENT_COST * (snapshot.environment is not None)
+    return direct + _ENVIRONMENT_COST * ((snapshot.environment is not None) + (snapshot.occlusion is not None))
 
 
 def _gbuffer_flags(device: Device, snapshot: Snapshot, scene: Batches) -> Flag:
@@ -69,10 +77,19 @@ def _gbuffer_flags(device: Device, snapshot: Snapshot, scene: Batches) -> Flag:
     lit = {batch.material for batch in opaque if is_lit(batch)}
     maps = {slot for material in lit for slot in material.textures}
     room = min(_MOST_MATERIALS, device.max_uniform // MATERIAL.dtype.itemsize) - 1  # number 0 is for what is unlit
-    if not lit or maps - _STORED_MAPS or len(snapshot.surfaces.materials) > room:
+    if not lit or maps - _STORED_MAPS or len(snapshot.surfaces.materials) > room or any(b.glass for b in opaque):
         return Flag.NONE
-    return (
+    soft = (snapshot.lights.shadows * snapshot.lights.sized).any()
+    flags = (
         Flag.GBUFFER
         | Flag.GBUFFER_FINISH.when(maps & _FINISH_MAPS)
         | Flag.GBUFFER_EMISSIVE.when(any(map(glows, opaque)))
+        | Flag.GBUFFER_SMOOTH_NORMAL.when("normal_texture" in maps and (soft or any(m.clearcoat for m in lit)))
     )
+    # A shadow surface's opacity, like the shading of points, has no place in the G-buffer.
+    faint = any(
+        b.catcher and (snapshot.tints.color[scene.order[b.first : b.first + b.count], 3] < 1).any() for b in opaque
+    )
+    points = snapshot.occlusion and snapshot.occlusion.points and any(b.mesh.corners == 1 for b in opaque)
+    fits = sum(flag in flags for flag in GBUFFER_WORDS.values()) <= device.max_attachments
+    return flags.when(fits and not faint and not points)

@@ -13,7 +13,7 @@ import numpy as np
 from scenegraph.arrays import Array, unit
 from scenegraph.geometry.projection import Lens
 from scenegraph.geometry.transforms import UP_VECTORS, affine, cross, facing, rigid_inverse, transform_points
-from scenegraph.graph.contents import DIRECTIONAL, SPOT
+from scenegraph.graph.contents import AREA, DIRECTIONAL, SPOT
 from scenegraph.posing.placements import Boxes
 from scenegraph.posing.view import View
 
@@ -21,6 +21,7 @@ _MOST_CASCADES = 4
 _COARSEST_TEXEL = 2.0  # pixels; a map with larger texels is split into cascades
 _WIDEST_CONE = 60  # degrees from its axis; a wider one takes the six faces of a cube
 _PADDING = 0.008  # of a map, for the filter to read into
+_WIDEST_PENUMBRA = 0.5  # of the casters' width; in a cone, as a slope
 _WIDTHS_AN_OCTAVE = 8
 _MOST_FLOORS = 6
 _AXES = np.eye(3)
@@ -32,6 +33,8 @@ class ShadowView:
     """`casters` are the items to draw, and `floors` must not be drawn. `width` is at distance 1, in a cone.
 
     A cascade serves up to the distance `end` from the eye. `from_outside` tells that the light is in no caster.
+    The rows of `kernel` are the half axes of the penumbra, as shares of the map, for each unit of depth between
+    blocker and receiver. The map has room for the penumbra of a difference of `search_depth`.
     """
 
     casters: Array = field(default_factory=lambda: np.zeros(0, bool))
@@ -40,6 +43,8 @@ class ShadowView:
     end: float = 3e38
     floors: Array | None = None
     from_outside: bool = True
+    kernel: Array = field(default_factory=lambda: np.zeros((2, 2)))
+    search_depth: float = 0.0
 
 
 @cache
@@ -91,13 +96,17 @@ class ShadowFitter:
         if not casters.any() or (directional and not direction.any()):
             return []
         if directional:
-            views = self._cascades(direction, casters)
+            views = self._cascades(direction, casters, tan(radians(lights.angle[light]) / 2))
         else:
             inside = ((self._low <= position[:, None]) & (position[:, None] <= self._high)).all(0) & casters
             cones = self._cones(
                 position, casters, direction, lights.cutoff[light] if lights.kind[light] == SPOT else 180
             )
-            views = [replace(self._cone(position, *cone, casters), from_outside=not inside.any()) for cone in cones]
+            # A rectangle counts as the ellipse that is as spread out.
+            source = lights.sides[light] * 2 / 3**0.5 if lights.kind[light] == AREA else float(lights.radius[light])
+            views = [
+                replace(self._cone(position, *cone, casters, source), from_outside=not inside.any()) for cone in cones
+            ]
         return [replace(view, floors=floors) for view in views]
 
     def _box_planes(self, chosen: Array) -> Array:
@@ -152,7 +161,8 @@ class ShadowFitter:
         x, y = np.round(((low + high) / 2 + anchor) / texel) * texel - anchor
         return x - width / 2, x + width / 2, y - width / 2, y + width / 2
 
-    def _cascades(self, direction: Array, casters: Array) -> list[ShadowView]:
+    def _cascades(self, direction: Array, casters: Array, spread: float) -> list[ShadowView]:
+        """`spread` is the radius of a penumbra for each unit of distance from its blocker."""
         # Turning the map with the world, not the camera, keeps its texels still as the camera moves.
         axes, lens = facing(-direction, _AXES[1], _AXES[2]).T, self._view.lens
         low, high = self._boxes.extents(axes)
@@ -163,6 +173,11 @@ class ShadowFitter:
             if len(seen) == 0:
                 return ShadowView(end=far or 0), seen
             first, last = seen.min(0), seen.max(0)
+            extent = (high[:2, casters].max(1) - low[:2, casters].min(1)).max()
+            penumbra = min(spread * max(high[2, casters].max() - first[2], 0), _WIDEST_PENUMBRA * extent)
+            if penumbra:  # in steps, as the window is
+                penumbra = 2 ** (ceil(2 * log2(penumbra)) / 2)
+                first[:2], last[:2] = first[:2] - penumbra, last[:2] + penumbra
             chosen = casters & (high >= first[:, None]).all(0) & (low[:2] <= last[:2, None]).all(0)
             if not chosen.any():
                 return ShadowView(end=far or 0), seen
@@ -173,7 +188,10 @@ class ShadowFitter:
             window = self._window(first, last, axes[:2] @ self._origin)
             margin = 0.05 * (window[1] - window[0])
             shape = Lens(True, *window, -most[2] - margin, -least[2] + margin)
-            view = ShadowView(chosen, shape.matrix(1) @ affine(axes), window[1] - window[0], far or 0)
+            width, deep = window[1] - window[0], most[2] - least[2] + 2 * margin
+            view = ShadowView(chosen, shape.matrix(1) @ affine(axes), width, far or 0)
+            if penumbra:
+                view = replace(view, kernel=np.eye(2) * spread * deep / width, search_depth=penumbra / (spread * deep))
             return view, _slab_planes(axes[:2], first, last)
 
         whole, around = fitted(lens.near, lens.far)
@@ -202,7 +220,8 @@ class ShadowFitter:
     def _within(self, planes: Array, casters: Array) -> Array:
         return casters & (self._boxes.extents(planes[:, :3])[1] + planes[:, 3:] >= 0).all(0)
 
-    def _cone(self, position: Array, axis: Array, slope: float, casters: Array) -> ShadowView:
+    def _cone(self, position: Array, axis: Array, slope: float, casters: Array, source: Array | float) -> ShadowView:
+        """`source` is the light's radius, or its two half axes."""
         light_from_world = rigid_inverse(affine(facing(-axis, UP_VECTORS["y"], UP_VECTORS["z"]), position))
         sides = Lens(False, -slope, slope, -slope, slope).side_planes @ light_from_world
         if not (facing_it := self._within(sides, casters)).any():
@@ -217,9 +236,17 @@ class ShadowFitter:
         if not all(len(points) for points in regions):
             return ShadowView()
         seen, blocked = (points[:, :2] / np.maximum(-points[:, 2:], near / 2) for points in regions)
-        first, last = np.maximum(seen.min(0), blocked.min(0)), np.minimum(seen.max(0), blocked.max(0))
+        half_axes = source * np.eye(2) if isinstance(source, float) else source @ light_from_world[:2, :3].T
+        radius = float(np.linalg.norm(half_axes, axis=1).max())
+        penumbra = min(radius / near, _WIDEST_PENUMBRA)
+        first = np.maximum(seen.min(0) - penumbra, blocked.min(0) - penumbra * (blocked.min(0) < -0.99 * slope))
+        last = np.minimum(seen.max(0) + penumbra, blocked.max(0) + penumbra * (blocked.max(0) > 0.99 * slope))
         if (last <= first).any():
             return ShadowView()
         shape = Lens(False, *self._window(first, last, np.zeros(2)), 0.95 * near, 1.05 * far)
         chosen = self._within(shape.side_planes @ light_from_world, casters)
-        return ShadowView(chosen, shape.matrix(1) @ light_from_world, shape.right - shape.left)
+        width, deep = shape.right - shape.left, 1 / (0.95 * near) - 1 / (1.05 * far)
+        view = ShadowView(chosen, shape.matrix(1) @ light_from_world, width)
+        return (
+            replace(view, kernel=half_axes * deep / width, search_depth=penumbra / (radius * deep)) if radius else view
+        )

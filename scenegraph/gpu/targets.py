@@ -35,13 +35,18 @@ class Targets:
             del self._kept[key]
         return bool(idle)
 
-    def get(self, name: str, size: tuple[int, int], texture_format: str, samples: int = 1) -> Target:
-        key = (name, size, texture_format, samples)
+    def get(self, name: str, size: tuple[int, int], texture_format: str, samples: int = 1, levels: int = 1) -> Target:
+        key = (name, size, texture_format, samples, levels)
         if key not in self._kept:
             # On OpenGL, a multisampled texture that could also be sampled draws black.
-            usage = "RENDER_ATTACHMENT" + "|TEXTURE_BINDING|COPY_SRC" * (samples == 1)
+            usage = "RENDER_ATTACHMENT" + "|TEXTURE_BINDING|COPY_SRC|COPY_DST" * (samples == 1)
             texture = self.device.handle.create_texture(
-                label=name, size=(*size, 1), format=texture_format, usage=usage, sample_count=samples
+                label=name,
+                size=(*size, 1),
+                format=texture_format,
+                usage=usage,
+                sample_count=samples,
+                mip_level_count=levels,
             )
             self._kept[key] = Target(texture, texture.create_view(label=name), texture_format, size)
         self._kept[key].last_used = self._frame

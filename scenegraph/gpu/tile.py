@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from scenegraph.arrays import Array
+from scenegraph.geometry.projection import Lens
 from scenegraph.gpu.bindings import Binding
 from scenegraph.gpu.culling import Draw
 from scenegraph.gpu.flags import Flag
@@ -64,6 +65,29 @@ class Tile:
         """Fields of the `View` uniform that a whole-picture pass has set for all that follows."""
         self._running: Pass | None = None
         self._commands: Any = None
+        self._name, self._zoom = "", 1.0
+
+    def aside(self, name: str, region: Region, zoom: float) -> "Tile":
+        """For the running pass to draw a picture of its own, with `zoom` times the pixels along each side."""
+        other = Tile(self.frame, region, region, self)
+        other._running, other._name, other._zoom = self._running, f"{name}: ", zoom
+        return other
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """In its own pixels."""
+        return max(round(self._zoom * self.outer.width), 1), max(round(self._zoom * self.outer.height), 1)
+
+    @cached_property
+    def lens(self) -> Lens:
+        (left, top, width, height), (across, down) = self.outer, self.frame.view.camera.size
+        return self.frame.view.lens.window(left / across, (left + width) / across, top / down, (top + height) / down)
+
+    @property
+    def uv_from_window(self) -> tuple[float, ...]:
+        """A factor and an offset, from the lens's window to this tile's texture coordinates."""
+        across, down = 1 / (self.lens.right - self.lens.left), 1 / (self.lens.bottom - self.lens.top)
+        return across, down, -self.lens.left * across, -self.lens.top * down
 
     def run(self, each: Pass) -> None:
         self._running = each
@@ -85,8 +109,8 @@ class Tile:
 
     def target(self, name: str, texture_format: str, scale: int = 1, samples: int = 1) -> Target:
         """A texture that covers the tile, with `scale` texels along each side of a pixel."""
-        size = scale * self.outer.width, scale * self.outer.height
-        return self.frame.space.targets.get(name, size, texture_format, samples)
+        size = scale * self.size[0], scale * self.size[1]
+        return self.frame.space.targets.get(self._name + name, size, texture_format, samples)
 
     @property
     def commands(self) -> Any:
@@ -166,9 +190,7 @@ class Tile:
 
     @cached_property
     def _view_values(self) -> Array:
-        view, (left, top, width, height) = self.frame.view, self.outer
-        across, down = view.camera.size
-        lens = view.lens.window(left / across, (left + width) / across, top / down, (top + height) / down)
+        view, lens, (left, top, width, height), (columns, rows) = self.frame.view, self.lens, self.outer, self.size
         near, far = lens.near, lens.far
         assert near is not None and far is not None
         clip_from_eye = lens.matrix(1)
@@ -184,10 +206,13 @@ class Tile:
             "clip_from_eye": clip_from_eye.T,
             "window": (lens.left, lens.right, lens.bottom, lens.top),
             "inner": (x / width, y / height, (x + self.inner.width) / width, (y + self.inner.height) / height),
+            "background": self.frame.background,
             "exposure": exposure,
-            "pixel": (2 / width, 2 / height),
-            "pixel_size": (1 / width, 1 / height),
-            "window_step": ((lens.right - lens.left) / width, (lens.bottom - lens.top) / height),
+            "rim": view.snapshot.rim,
+            "pixel": (2 * view.snapshot.pixel_ratio / width, 2 * view.snapshot.pixel_ratio / height),
+            "pixel_size": (1 / columns, 1 / rows),
+            "window_step": ((lens.right - lens.left) / columns, (lens.bottom - lens.top) / rows),
+            "noise_origin": (left * self.frame.sampling.scene_scale, top * self.frame.sampling.scene_scale),
             "depth_terms": depth_terms,
             "near": near,
             "far": far,

@@ -7,7 +7,7 @@ from scenegraph.gpu.bindings import Binding
 from scenegraph.gpu.device import Device, aligned
 from scenegraph.gpu.layouts import Struct
 
-_BYTES = 2**19  # enough for a view of each face of every light's cube, beside all else
+_BYTES = 2**19
 
 
 class Uniforms:

@@ -18,6 +18,7 @@ from scenegraph.gpu.layouts import (
 )
 from scenegraph.gpu.materials import lobe_flags, map_functions
 from scenegraph.gpu.pipelines import TargetState
+from scenegraph.problems import warn
 
 
 class MeshPass(NamedTuple):
@@ -50,25 +51,32 @@ def glows(batch: Batch) -> bool:
     return batch.emissive and (is_lit(batch) or batch.mesh.corners < 3)
 
 
-def _textures(batch: Batch, shaded: bool, colored: bool) -> dict[str, Texture]:
+def _textures(batch: Batch, shaded: bool, colored: bool, room: int) -> dict[str, Texture]:
     textures = batch.material.textures
     if shaded and is_lit(batch):
-        return {slot: each for slot, each in textures.items() if slot != "normal_texture" or batch.mesh.uvs is not None}
+        slots = [slot for slot in textures if not slot.endswith("normal_texture") or batch.mesh.uvs is not None]
+        if left_out := ", ".join(f"'{slot}'" for slot in slots[room:]):
+            warn(
+                None, f"a material has more maps than this device can read at once, so it is drawn without {left_out}."
+            )
+        return {slot: textures[slot] for slot in slots[:room]}
     wanted = {"texture": colored, "emissive_texture": shaded and glows(batch)}
     return {slot: each for slot, each in textures.items() if wanted.get(slot)}
 
 
-def variant_of(batch: Batch, mesh_pass: MeshPass, software: bool) -> Variant:
+def variant_of(batch: Batch, mesh_pass: MeshPass, software: bool, room: int) -> Variant:
+    """`room` is the number of maps that can be bound."""
     mesh, material, needs = batch.mesh, batch.material, mesh_pass.needs
     shaded = bool(mesh_pass.flags & (Flag.COLOR | Flag.GBUFFER))
     lit, alpha, cuts = shaded and is_lit(batch), has_surface_alpha(mesh, material), material.alpha_cutoff is not None
     colored = shaded or alpha or cuts or Flag.TINT in needs
     oriented = lit or Flag.NORMALS in needs
-    textures = _textures(batch, shaded, colored)
+    textures = _textures(batch, shaded, colored, room)
     normals = oriented and batch.solid and mesh.normals is not None
-    mapped = "normal_texture" in textures
+    mapped = "normal_texture" in textures or "clearcoat_normal_texture" in textures
     # Drivers interpolate whatever is handed on, and the G-buffer of a closed, smooth shape needs no position.
     placed = (oriented and not (normals and mesh.closed)) or (lit and Flag.COLOR in mesh_pass.flags) or mapped
+    placed |= mesh.corners == 1 and Flag.SHADED_POINTS in mesh_pass.flags
     flags = (
         mesh_pass.flags
         | (Flag.POINTS if mesh.corners == 1 else Flag.LINES).when(not batch.solid)
@@ -82,13 +90,14 @@ def variant_of(batch: Batch, mesh_pass: MeshPass, software: bool) -> Variant:
         | Flag.UV.when(textures)
         | Flag.SECOND_UV.when(any(texture.uv_set for texture in textures.values()))
         | (Flag.LIT | lobe_flags(material)).when(lit)
-        | Flag.EMISSIVE.when(shaded and glows(batch))
-        | Flag.NORMAL_MAP.when(mapped)
+        | Flag.EMISSIVE.when(shaded and (glows(batch) or batch.glass))
+        | Flag.NORMAL_MAP.when("normal_texture" in textures)
+        | Flag.CLEARCOAT_NORMAL_MAP.when("clearcoat_normal_texture" in textures)
         | Flag.SURFACE_ALPHA.when(alpha)
         | Flag.CUTOUT.when(cuts)
         | Flag.ALPHA_TO_COVERAGE.when(cuts and alpha and mesh_pass.state.samples > 1)
         | Flag.BLEND.when(batch.blends)
-        | Flag.GLASS.when(lit and material.type == "pbr" and material.transmission > 0)
+        | Flag.GLASS.when(lit and batch.glass)
     )
     # A struct cannot be empty.
     members = list(mesh_pass.targets) or ([] if Flag.OWN_DEPTH in flags else ["unused: f32"])

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from scenegraph.assets.material import PARAMETERS, TEXTURE_TRANSFORM
+from scenegraph.assets.material import PARAMETERS
 
 _NODE = {
     # The hierarchy
@@ -20,6 +20,7 @@ _NODE = {
 }  # fmt: skip
 LIGHT_SCALARS = (
     "intensity", "range", "cutoff", "inner_cutoff", "exponent", "shadows", "constant", "linear", "quadratic",
+    "angle", "radius",
 )  # fmt: skip
 _CAMERA = (
     "near", "far", "fov", "focal_length", "sensor_height", "height", "left", "right", "bottom", "top",
@@ -27,13 +28,13 @@ _CAMERA = (
 )  # fmt: skip
 _MATERIAL = (
     *PARAMETERS,
-    *(f"{name}.{part}" for name, entry in PARAMETERS.items() if entry.is_map for part in TEXTURE_TRANSFORM),
+    *(f"{name}.{part}" for name, entry in PARAMETERS.items() for part in entry.parts),
 )
 _COUNTERS = {"structure", "tracks", "renames"}  # these have a version, but no values
 _DECLARED = {
     *_NODE,
     *_COUNTERS,
-    *(f"light.{name}" for name in (*LIGHT_SCALARS, "color", "direction")),
+    *(f"light.{name}" for name in (*LIGHT_SCALARS, "color", "direction", "size")),
     *(f"camera.{name}" for name in _CAMERA),
     *(f"{owner}.{name}" for owner in ("material", "adjust") for name in _MATERIAL),
 }

@@ -10,8 +10,8 @@ from scenegraph.assets.model import Part, Skin
 from scenegraph.problems import Location
 
 # The column `light`.
-AMBIENT, DIRECTIONAL, POINT, SPOT = range(1, 5)
-LIGHT_NUMBERS = {"ambient": AMBIENT, "directional": DIRECTIONAL, "point": POINT, "spot": SPOT}
+AMBIENT, DIRECTIONAL, POINT, SPOT, AREA = range(1, 6)
+LIGHT_NUMBERS = {"ambient": AMBIENT, "directional": DIRECTIONAL, "point": POINT, "spot": SPOT, "area": AREA}
 # The column `aim`, whose positive values are the rows of targets.
 AIM_AT_POINT, AIM_UNRESOLVED = -1, -2
 

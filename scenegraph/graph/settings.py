@@ -5,20 +5,26 @@ from typing import Any, Self
 
 from scenegraph.assets.environment import Environment
 from scenegraph.expressions.terms import Term, value_at
+from scenegraph.graph.looks import LOOKS
 from scenegraph.graph.table import Field, fault_at
 from scenegraph.problems import Location, error_at
-
-_DEFAULTS = {"background": [1.0, 1.0, 1.0, 1.0], "exposure": 1.0, "azimuth": 35.0, "elevation": 30.0}
 
 
 @dataclass(eq=False)
 class Settings:
-    """The values that may change with time are `terms`. `view` is a named view, or `perspective`."""
+    """The values that may change with time are `terms`. `view` is a named view, or `perspective`.
+
+    What is not given comes from the `look`.
+    """
 
     size: tuple[int, int] | None = None
     antialias: str = "auto"
     color_space: str = "srgb"
-    tone_mapping: str = "none"
+    tone_mapping: str | None = None
+    look: str = "plain"
+    pixel_ratio: float = 1.0
+    pixel_ratio_location: Location | None = None
+    auto_exposure: bool = False
     environment: Environment | None = None
     camera: str | None = None
     camera_location: Location | None = None
@@ -34,7 +40,7 @@ class Settings:
 
     def at(self, name: str, time: float) -> Any:
         if name not in self.terms:
-            return _DEFAULTS[name]
+            return LOOKS[self.look][name]
         term, origin = self.terms[name]
         if term.moving and (message := fault_at(term, origin, time)):
             raise error_at(origin.location, message)

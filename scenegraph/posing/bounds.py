@@ -15,8 +15,8 @@ AXES = np.vstack([-np.eye(3), np.eye(3)])
 _PRODUCTS = 2**20  # in one step
 
 
-def reach(world: Array, items: Items, meshes: list[Mesh], directions: Array) -> Array:
-    """For each direction, its greatest dot product with any vertex; −inf if nothing is visible."""
+def reach(world: Array, items: Items, meshes: list[Mesh], directions: Array, skipped: Array | None = None) -> Array:
+    """For each direction, its greatest dot product with any vertex of the items not `skipped`, or else −inf."""
     best = np.full(len(directions), -np.inf)
     origins, middles, halves = mesh_boxes(meshes)
     for start in range(0, len(items), CHUNK):
@@ -26,7 +26,7 @@ def reach(world: Array, items: Items, meshes: list[Mesh], directions: Array) -> 
         along = np.einsum("di,ijn->djn", directions, matrices)
         middle = np.einsum("djn,jn->dn", along[:, :3], middles[:, mesh_of]) + along[:, 3]
         spread = np.einsum("djn,jn->dn", np.abs(along[:, :3]), halves[:, mesh_of])
-        drawn = matrices[:, :3].any((0, 1))
+        drawn = matrices[:, :3].any((0, 1)) & (True if skipped is None else ~skipped[at])
         # Vertices are looked at only for the items whose boxes could hold the answer.
         floor = np.maximum(best, (middle - spread).max(1, where=drawn, initial=-np.inf))
         candidates = np.flatnonzero((middle + spread >= floor[:, None]).any(0) & drawn)

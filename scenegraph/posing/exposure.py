@@ -4,10 +4,11 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.assets.colors import srgb_to_linear
-from scenegraph.graph.contents import AMBIENT, DIRECTIONAL, SPOT
+from scenegraph.graph.contents import AMBIENT, AREA, DIRECTIONAL, SPOT
 from scenegraph.posing.snapshot import Snapshot
 
 _MOST_ITEMS = 64
+_WHITE = 1.15  # above 1, as few surfaces face a lamp squarely
 _CORNERS = np.array([[x, y, z] for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)] + [[0, 0, 0]]) / 2
 
 
@@ -27,7 +28,16 @@ def light_levels(snapshot: Snapshot, items: Array) -> Array:
     shares *= (lights.range == 0) | (distances < lights.range)
     cosines = np.einsum("pli,li->pl", offsets, lights.direction) / distances
     shares *= (lights.kind != SPOT) | (cosines >= np.cos(np.radians(lights.cutoff)))
+    areas = 4 * np.linalg.norm(np.cross(lights.sides[:, 0], lights.sides[:, 1]), axis=1)
+    shares = np.where(lights.kind == AREA, areas * cosines.clip(0) / (np.pi * distances**2 + areas), shares)
     shares[:, (lights.kind == AMBIENT) | (lights.kind == DIRECTIONAL)] = 1
     levels = shares @ (srgb_to_linear(lights.color).max(1) * lights.intensity)
     environment = snapshot.environment
     return levels if environment is None else levels + environment.intensity * environment.image.mean_light
+
+
+def automatic_exposure(snapshot: Snapshot) -> float:
+    """Brings the better lit parts of the scene to about white."""
+    levels = light_levels(snapshot, np.arange(len(snapshot.placements))) if len(snapshot.placements) else np.zeros(0)
+    levels = np.sort(levels[levels > 0])
+    return _WHITE / float(levels[int(0.75 * (len(levels) - 1))]) if len(levels) else 1.0

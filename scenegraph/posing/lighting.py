@@ -1,4 +1,4 @@
-"""Gathers a scene's lights and its environment, or stands in the default rig."""
+"""Gathers a scene's lights and its environment, or stands in the rig of its look."""
 
 import numpy as np
 
@@ -7,32 +7,21 @@ from scenegraph.arrays import Array, unit
 from scenegraph.assets.environment import studio
 from scenegraph.geometry.transforms import euler_matrix, turn_up
 from scenegraph.graph.columns import LIGHT_SCALARS
-from scenegraph.graph.contents import AMBIENT, DIRECTIONAL
+from scenegraph.graph.contents import AMBIENT, AREA
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.items import shown_rows
+from scenegraph.posing.rigs import RIGS, Rig, rig_lights
 from scenegraph.posing.snapshot import EnvironmentLight, Lights, Surfaces
 from scenegraph.problems import SceneError
 
 _COLUMNS = ("light", "visible", *(f"light.{name}" for name in (*LIGHT_SCALARS, "color", "direction")))
 
 
-def _default_rig() -> Lights:
-    """Fixed to the camera: a key from above left, a fill from the right, and a rim from behind."""
-    toward = unit(np.array([[0, 0, 1], [-0.45, 0.62, 0.7], [0.85, -0.1, 0.5], [0.3, 0.6, -0.75]]))
-    kinds, zeros = np.array([AMBIENT, *[DIRECTIONAL] * 3]), np.zeros(4)
-    intensity = np.array([0.17, 0.82, 0.25, 0.2])
-    return Lights(
-        kinds, np.ones((4, 3)), intensity, 0 * toward, -toward, 0 * toward, zeros, zeros, zeros, zeros, zeros, True
-    )
-
-
-_DEFAULT_RIG = _default_rig()
-_RIG_STUDIO = 0.72
-
-
-def uses_default_rig(tree: Tree, settings: Settings) -> bool:
-    return settings.environment is None and not tree.cached(_has_lights, ("light",))
+def rig_of(tree: Tree, settings: Settings) -> Rig | None:
+    """None if the scene brings its own light. A level rig keeps its key under an environment that is given."""
+    rig = RIGS[settings.look]
+    return None if tree.cached(_has_lights, ("light",)) or (settings.environment and not rig.level) else rig
 
 
 def _has_lights(tree: Tree) -> bool:
@@ -45,16 +34,19 @@ def lighting_changes(tree: Tree, settings: Settings) -> bool:
     return any(fading) or bool(tree.driven("light.intensity", "light.color", "visible").any())
 
 
-def lights_of(tree: Tree, world: Array, settings: Settings) -> Lights:
-    if uses_default_rig(tree, settings):
-        return _DEFAULT_RIG
+def lights_of(tree: Tree, world: Array, surfaces: Surfaces, settings: Settings) -> Lights:
+    if rig := rig_of(tree, settings):  # a surface that shows only shadows needs one to show
+        return rig_lights(settings.look, rig.level or any(material.type == "shadow" for material in surfaces.materials))
     rows, kinds, color, direction, values = tree.cached(_read_lights, _COLUMNS)
-    matrices = world.take(rows, 2)
-    position = matrices[:, 3].T
+    matrices, scalars = world.take(rows, 2), dict(zip(LIGHT_SCALARS, values, strict=True))
+    sides = np.zeros((len(rows), 2, 3))
+    if tree.has("light.size"):
+        sides = matrices[:, :2].T * tree.read("light.size", rows)[..., None] / 2
+        direction = np.where((kinds == AREA)[:, None], (0, 0, -1), direction)
+    attenuation = np.column_stack([scalars.pop(name) for name in ("constant", "linear", "quadratic")])
     direction = unit(np.einsum("ijn,nj->ni", matrices[:, :3], direction))
-    intensity, reach, cutoff, inner_cutoff, exponent, shadows = values[:6]
     return Lights(
-        kinds, color, intensity, position, direction, values[6:].T, reach, cutoff, inner_cutoff, exponent, shadows
+        kinds, color, position=matrices[:, 3].T, direction=direction, attenuation=attenuation, sides=sides, **scalars
     )
 
 
@@ -77,9 +69,11 @@ def environment_of(tree: Tree, surfaces: Surfaces, settings: Settings, time: flo
         turn = euler_matrix(np.array([0, -settings.at("environment.rotate", time), 0]))
         intensity, background = (settings.at(f"environment.{name}", time) for name in ("intensity", "background"))
         return EnvironmentLight(settings.environment, intensity, turn @ turn_up(tree.up, "y"), bool(background))
-    if uses_default_rig(tree, settings) and any(material.type == "pbr" for material in surfaces.materials):
-        # Metal shows only what surrounds it, so the rig brings a room along. It turns with the camera.
+    rig = rig_of(tree, settings)
+    if rig and rig.level:
+        return EnvironmentLight(studio(), rig.studio, np.eye(3), on_camera=True)
+    if rig and any(material.type == "pbr" for material in surfaces.materials):
         return EnvironmentLight(
-            studio(), _RIG_STUDIO, euler_matrix(np.array([-20.0, 0, 0])), pbr_only=True, on_camera=True
+            studio(), rig.studio, euler_matrix(np.array([-20.0, 0, 0])), pbr_only=True, on_camera=True
         )
     return None

@@ -4,11 +4,14 @@ An *item* is one mesh of one visible node. Parts of a snapshot that have not cha
 as in the last one, so a renderer can key its caches on their identity.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.assets.environment import Environment
-from scenegraph.assets.material import Material
+from scenegraph.assets.material import EdgeStyle, Material
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.posing.placements import Placements
 
@@ -51,7 +54,24 @@ class Lights:
     inner_cutoff: Array
     exponent: Array
     shadows: Array
+    angle: Array  # across a directional light's source
+    radius: Array
+    sides: Array  # (lights, 2, 3): from the middle of an area light to two of its sides
     on_camera: bool = False
+
+    @property
+    def sized(self) -> Array:
+        """Which lights are no mere point or direction."""
+        return (self.angle + self.radius > 0) | self.sides.any((1, 2))
+
+    @classmethod
+    def dark(cls, count: int) -> Self:
+        """All zeros, for `replace` to fill in."""
+        shapes = {"sides": (2, 3), **dict.fromkeys(("color", "position", "direction", "attenuation"), (3,))}
+        columns: dict[str, Any] = {
+            each.name: np.zeros((count, *shapes.get(each.name, ()))) for each in fields(cls)[:-1]
+        }
+        return cls(**columns)
 
 
 @dataclass(frozen=True)
@@ -70,9 +90,23 @@ class EnvironmentLight:
     on_camera: bool = False
 
 
+@dataclass(frozen=True)
+class Occlusion:
+    """A `radius` that is `automatic` shrinks where it would fill the view. `points` are shaded by their depth too."""
+
+    radius: float
+    automatic: bool
+    strength: float
+    points: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Snapshot:
-    """Valid until its scene is posed again."""
+    """Valid until its scene is posed again.
+
+    With a `level` direction, what is `on_camera` turns with the camera about that, and does not tilt.
+    `rim` is how much darker a surface gets as it turns from the eye.
+    """
 
     meshes: list[Mesh]
     surfaces: Surfaces
@@ -85,3 +119,8 @@ class Snapshot:
     tone_mapping: str
     color_space: str
     antialias: str
+    pixel_ratio: float = 1.0
+    occlusion: Occlusion | None = None
+    edges: EdgeStyle = EdgeStyle(False, (0.0, 0.0, 0.0, 1.0), 1.5, 30.0)
+    level: Array | None = None
+    rim: float = 0.0

@@ -61,11 +61,15 @@ def tints_of(tree: Tree, items: Items) -> Tints:
     return tree.cached(_tints, _TINT_COLUMNS, items)
 
 
+def _default_color(material: Material) -> tuple[float, ...]:
+    return (0.0, 0.0, 0.0, 1.0) if material.type == "shadow" else _GREY if material.texture is None else _WHITE
+
+
 def _fixed_tints(tree: Tree, items: Items) -> tuple[dict[str, Array], dict[str, tuple[Array, Array]]]:
     """The values that instances hold themselves; and for each column, the items that read it from their owners."""
     instances = items.materials
     values = {
-        "color": [p.color or (_GREY if p.material.texture is None else _WHITE) for p in instances],
+        "color": [p.color or _default_color(p.material) for p in instances],
         "opacity": [p.opacity for p in instances],
         "emissive": [(*p.emissive, 1) for p in instances],
         "emissive_intensity": [p.emissive_intensity for p in instances],

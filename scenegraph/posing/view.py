@@ -1,11 +1,13 @@
 """A snapshot as one camera sees it. This is all that a renderer reads."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from scenegraph.arrays import Array
+from scenegraph.arrays import Array, unit
 from scenegraph.geometry.projection import Camera, Lens
+from scenegraph.geometry.transforms import cross, facing
 from scenegraph.posing.snapshot import Snapshot
 
 
@@ -46,22 +48,31 @@ class View:
         """World from eye, 4×4."""
         return self.camera._pose
 
-    def lights_in_eye_space(self) -> tuple[Array, Array]:
-        """Their positions and their directions."""
-        lights, turn = self.snapshot.lights, self.pose[:3, :3]
-        if lights.on_camera:
-            return lights.position, lights.direction
-        return (lights.position - self.pose[:3, 3]) @ turn, lights.direction @ turn
+    @cached_property
+    def _world_from_rig(self) -> Array:
+        """The rotation of what is `on_camera`."""
+        turn, up = self.pose[:3, :3], self.snapshot.level
+        if up is None:
+            return turn
+        back = unit(cross(turn[:, 0], up))
+        return facing(back, up, turn[:, 1]) if back.any() else turn
 
     def lights_in_world_space(self) -> tuple[Array, Array]:
-        lights, turn = self.snapshot.lights, self.pose[:3, :3]
+        """Their positions and their directions."""
+        lights = self.snapshot.lights
         if lights.on_camera:
-            return lights.position @ turn.T + self.pose[:3, 3], lights.direction @ turn.T
+            return lights.position @ self._world_from_rig.T + self.pose[
+                :3, 3
+            ], lights.direction @ self._world_from_rig.T
         return lights.position, lights.direction
+
+    def lights_in_eye_space(self) -> tuple[Array, Array]:
+        (positions, directions), turn = self.lights_in_world_space(), self.pose[:3, :3]
+        return (positions - self.pose[:3, 3]) @ turn, directions @ turn
 
     @property
     def environment_from_eye(self) -> Array:
-        environment = self.snapshot.environment
+        environment, turn = self.snapshot.environment, self.pose[:3, :3]
         if environment is None:
             return np.eye(3)
-        return environment.map_from_world if environment.on_camera else environment.map_from_world @ self.pose[:3, :3]
+        return environment.map_from_world @ (self._world_from_rig.T @ turn if environment.on_camera else turn)

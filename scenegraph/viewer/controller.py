@@ -13,7 +13,7 @@ from scenegraph.geometry.projection import Camera
 from scenegraph.output.frame import Frame
 from scenegraph.output.table import preview
 from scenegraph.posing.cameras import camera_row
-from scenegraph.posing.evaluator import Viewpoint
+from scenegraph.posing.framer import Viewpoint
 from scenegraph.problems import Problem, SceneError
 from scenegraph.viewer.live_scene import LiveScene, surviving_problems
 from scenegraph.viewer.navigation import OrbitCamera, Size

@@ -93,7 +93,7 @@ def test_the_picture_comes_back_through_the_exported_camera_and_lights(tmp_path)
         {"light": {"type": "point", "attenuation": {"constant": 0, "quadratic": 2}}, "translate": [1, 0, 2]},
     )
     back = sg.load(exported(scene, tmp_path))
-    picture = shoot(back, camera="eye", size=(40, 40), background="black", antialias="none")
+    picture = shoot(back, camera="eye", size=(40, 40), background="black", antialias="none", look="plain", exposure=1)
     assert np.abs(picture - shoot(scene)).mean() < 0.5 and picture.std() > 20
 
 

@@ -125,7 +125,7 @@ def test_slow_frames_shrink_and_then_one_sharp_frame_is_the_last(monkeypatch):
 @pytest.mark.parametrize("mode", ["color", "wireframe", "depth", "normal", "id"])
 def test_framing_a_node_centres_it_and_every_mode_outlines_it(live, mode):
     controller = ViewController(
-        live("nodes: [{mesh: box, translate: [9, 1, 0]}, {mesh: box, translate: [-9, 0, 0]}]"), None, 0
+        live("nodes: [{mesh: box, translate: [9, 1, 0]}, {mesh: box, translate: [-9, 0, 0]}]"), BEST_ADAPTER, 0
     )
     controller.resize(120, 90)
     controller.select(1)

@@ -63,6 +63,13 @@ def light_of(job: ExportJob, row: int, box: Array) -> tuple[Json, Array] | None:
     job.note_loss("shadows", value("shadows"))
     color, excess = linear_factor(tree["light.color"][:3, row].tolist())
     entry: Json = {"type": kind, "color": color, "intensity": max(math.pi * excess * value("intensity"), 0)}
+    job.note_loss("the size of a light", value("angle") or value("radius") or kind == "area")
+    if kind == "area":  # from afar it is a spot that fades toward its own plane
+        width, height = (
+            np.linalg.norm(job.evaluator.matrices.pose(job.start)[:, :2, row], axis=0) * tree["light.size"][:, row]
+        )
+        entry |= {"type": "spot", "intensity": entry["intensity"] * width * height / math.pi}
+        return entry | {"spot": {"innerConeAngle": 0.0, "outerConeAngle": math.pi / 2}}, np.eye(4)
     if kind != "directional":
         job.note_loss("falloff other than the inverse square", value("constant") or value("linear"))
         d = math.hypot(*_distances(job, row, box) * np.array([1, 0.5]))  # as bright as before, at a typical distance

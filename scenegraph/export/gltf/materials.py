@@ -38,6 +38,8 @@ class Materials:
         self._texture_index, self._image_index = cache(self._texture), cache(self._image)
 
     def _material(self, material: Material, translucent_vertices: bool) -> int:
+        if material.type == "shadow":  # glTF has nothing like it, and a black floor would be worse than none
+            material = replace(material, opacity=0.0, alpha_cutoff=None)
         color = linear_factor(material.color or (1, 1, 1))[0]
         entry: Json = {
             "pbrMetallicRoughness": {"baseColorFactor": [*color, material.opacity]},
@@ -48,7 +50,7 @@ class Materials:
             entry |= {"alphaMode": "MASK", "alphaCutoff": material.alpha_cutoff}
         elif material.opacity < 1 or (own_alpha and not material.ignore_alpha):
             entry["alphaMode"] = "BLEND"
-        if material.type == "unlit":
+        if material.type in ("unlit", "shadow"):
             material = Material("unlit", texture=material.texture)
             self._container.extend(entry, "KHR_materials_unlit", {})
         if any(material.emissive):
@@ -70,7 +72,11 @@ class Materials:
         for step in path:
             entry = self._container.extend(entry, step, {}) if step.startswith("KHR_") else entry.get(step, {})
         entry[key] = (
-            self._use(value) if parameter.is_map else linear_factor(value)[0] if parameter.kind == "color" else value
+            self._use(value)
+            if parameter.is_map
+            else srgb_to_linear(value).round(7).tolist()
+            if parameter.kind == "color"
+            else value
         )
 
     def _use(self, texture: Texture) -> Json:

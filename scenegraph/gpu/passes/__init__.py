@@ -4,20 +4,27 @@ from scenegraph.gpu.passes import (
     composite,
     deferred_lighting,
     depth_peeling,
+    edges,
     forward,
     gbuffer,
     ground_truth,
     lights,
+    occlusion,
     shadow_maps,
+    transmission,
 )
 
 PASSES = (
     shadow_maps.PASS,
+    occlusion.PASS,
     lights.PASS,
+    transmission.PASS,
+    edges.UPLOAD,
     gbuffer.PASS,
     forward.PASS,
     depth_peeling.PASS,
     deferred_lighting.PASS,
+    edges.PASS,
     composite.PASS,
     ground_truth.PASS,
 )

@@ -1,12 +1,14 @@
-"""Makes the finished picture from the scene, the translucent layers and the background."""
+"""Makes the finished picture from the scene, the translucent layers, the edges and the background."""
+
+from typing import Any
 
 from scenegraph.gpu.bindings import Binding, smooth_sampler
 from scenegraph.gpu.flags import Flag
 from scenegraph.gpu.graph import Pass
 from scenegraph.gpu.pipelines import TargetState
-from scenegraph.gpu.resources import LAYERS, PICTURE, SCENE
-from scenegraph.gpu.scissor import covering_rectangles
-from scenegraph.gpu.targets import bytes_format, color_attachment
+from scenegraph.gpu.resources import EDGES, LAYERS, PICTURE, SCENE
+from scenegraph.gpu.scissor import Rectangle, covering_rectangles
+from scenegraph.gpu.targets import Target, bytes_format, color_attachment
 from scenegraph.gpu.textures import upload_backdrop
 from scenegraph.gpu.tile import Tile
 
@@ -24,42 +26,54 @@ def _backdrop(tile: Tile) -> list[Binding]:
     return [Binding("backdrop", "texture", image), Binding("environment_sampler", "sampler", wrapping)]
 
 
-def _run(tile: Tile) -> None:
-    frame, scene, layers = tile.frame, tile.read(SCENE), tile.find(LAYERS)
-    scale, on_plain_color = frame.sampling.scene_scale, frame.clear_color[3] == 1
-    if scale == 1 and on_plain_color and layers is None and frame.destination is None:
-        tile.write(PICTURE, scene)
-        return
-    picture = frame.destination or frame.space.targets.get("picture", tile.inner.size, bytes_format(frame.srgb))
-    bindings = [
-        Binding("scene", "texture", scene.view),
-        Binding("linear_sampler", "sampler", smooth_sampler(tile.device)),
-        *([] if layers is None else [Binding("layers", "texture", layers.view)]),
-        *_backdrop(tile),
-    ]
-    flags = (
+def draw_composite(
+    tile: Tile,
+    encoder: Any,
+    sources: dict[str, Target | None],
+    target_format: str,
+    flags: Flag,
+    parts: list[Rectangle] | None = None,
+) -> None:
+    """`sources` holds the scene, and may hold the layers and the edges."""
+    frame, scene, layers = tile.frame, sources["scene"], sources.get("layers")
+    assert scene is not None
+    bindings = [Binding(name, "texture", target.view) for name, target in sources.items() if target is not None]
+    bindings += [Binding("linear_sampler", "sampler", smooth_sampler(tile.device)), *_backdrop(tile)]
+    flags |= (
         Flag.LAYERS.when(layers)
+        | Flag.EDGES.when(sources.get("edge_lines"))
         | Flag.MARGINS.when(tile.inner != tile.outer)
-        | Flag.BACKDROP.when(frame.has_backdrop)
+        | (Flag.BACKDROP if frame.has_backdrop else Flag.UNDERLAY.when(frame.has_catchers))
         | Flag.ALPHA.when(frame.transparent)
-        | Flag.SRGB_TARGET.when(picture.format.endswith("srgb"))
+        | Flag.SRGB_TARGET.when(target_format.endswith("srgb"))
     )
     # One bilinear tap is the mean of four samples. But under layers each sample is composited before they are
     # averaged, or an edge that two layers share would leak.
-    taps = max(scale // 2, 1) if layers is None else scale
+    scale = scene.size[0] // tile.size[0]
+    taps = f"const TAPS = {max(scale // 2, 1) if layers is None else scale};"
+    state = TargetState((target_format,), depth_test=None)
+    tile.draw_screen(encoder, "composite_fragment", state, flags, bindings, (taps,), parts)
+
+
+def _run(tile: Tile) -> None:
+    frame, scene, layers, edges = tile.frame, tile.read(SCENE), tile.find(LAYERS), tile.find(EDGES)
+    on_plain_color = frame.clear_color[3] == 1
+    if scene.size == tile.size and on_plain_color and not (layers or edges or frame.destination):
+        tile.write(PICTURE, scene)
+        return
+    picture = frame.destination or frame.space.targets.get("picture", tile.inner.size, bytes_format(frame.srgb))
     whole = frame.destination is None and tile.inner.size == frame.view.camera.size
-    sparse = tile.device.software and whole and on_plain_color and all(draw.batch.solid for draw in frame.draws)
+    sparse = tile.device.software and whole and on_plain_color and not edges and all(d.batch.solid for d in frame.draws)
     corner = (0, 0) if frame.destination is None else tile.inner[:2]
     with tile.render_pass(
         "composite", [color_attachment(picture, None if any(corner) else frame.clear_color)]
     ) as encoder:
         encoder.set_viewport(*corner, *tile.inner.size, 0, 1)
-        state, parts = (
-            TargetState((picture.format,), depth_test=None),
-            covering_rectangles(frame.view) if sparse else None,
+        sources = {"scene": scene, "layers": layers, "edge_lines": edges}
+        draw_composite(
+            tile, encoder, sources, picture.format, Flag.NONE, covering_rectangles(frame.view) if sparse else None
         )
-        tile.draw_screen(encoder, "composite_fragment", state, flags, bindings, (f"const TAPS = {taps};",), parts)
     tile.write(PICTURE, picture)
 
 
-PASS = Pass(_run, reads=(SCENE, LAYERS), writes=(PICTURE,))
+PASS = Pass(_run, reads=(SCENE, LAYERS, EDGES), writes=(PICTURE,))

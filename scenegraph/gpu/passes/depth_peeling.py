@@ -42,8 +42,9 @@ def _stand_apart(frame: Frame) -> bool:
     return np.count_nonzero(across & down) == len(items)
 
 
-def _blend_directly(tile: Tile, lighting: Lighting, blended: Target, opaque: Target) -> None:
+def _blend_directly(tile: Tile, lighting: Lighting, opaque: Target) -> Target:
     """A convex shape's front faces all lie before its back faces."""
+    blended = tile.target("layers", _FORMAT, tile.frame.sampling.grid)
     draws: list[Draw] = []
     for draw in tile.frame.translucent:
         sides: tuple[Faces, ...] = (
@@ -54,22 +55,26 @@ def _blend_directly(tile: Tile, lighting: Lighting, blended: Target, opaque: Tar
         "layers", [color_attachment(blended, (0, 0, 0, 0))], depth_attachment(opaque, None)
     ) as encoder:
         tile.record(encoder, draws, lit_pass(lighting, _UNDER, tile.frame.flags), tile.view, *lighting.bindings)
+    return blended
 
 
-def _peel(tile: Tile, lighting: Lighting, blended: Target, opaque: Target) -> None:
-    draws, grid = tile.frame.translucent, tile.frame.sampling.grid
+def peel(tile: Tile, draws: list[Draw], lighting: Lighting, grid: int, opaque: Target) -> Target:
+    """Gives all the layers in front of `opaque`, blended. The flags of `lighting` hold for every draw."""
+    blended = tile.target("layers", _FORMAT, grid)
     front, layer = (tile.target(f"layer {k}", DEPTH_FORMAT, grid) for k in range(2))
     with tile.render_pass("no layers yet", [color_attachment(blended, (0, 0, 0, 0))], depth_attachment(front, 1)):
         pass
+    finding = MeshPass(_BETWEEN | lighting.flags & Flag.BEHIND_GLASS, TargetState(()))
     for _ in range(MOST_LAYERS):
+        limits = *lighting.bindings, *_limits(tile.device, front, opaque)
         with tile.render_pass(
             "find layer", [], depth_attachment(layer), occlusion_query_set=_query(tile.device)[0]
         ) as encoder:
             encoder.begin_occlusion_query(0)
-            tile.draw_meshes(encoder, draws, MeshPass(_BETWEEN, TargetState(())), *_limits(tile.device, front, opaque))
+            tile.draw_meshes(encoder, draws, finding, *limits)
             encoder.end_occlusion_query()
         if not _drew_anything(tile):
-            return
+            return blended
         with tile.render_pass(
             "light layer", [color_attachment(blended, None)], depth_attachment(layer, None)
         ) as encoder:
@@ -80,6 +85,7 @@ def _peel(tile: Tile, lighting: Lighting, blended: Target, opaque: Target) -> No
     rest = lit_pass(lighting, _UNDER._replace(depth_test="always"), _BETWEEN)
     with tile.render_pass("other layers", [color_attachment(blended, None)], depth_attachment(layer)) as encoder:
         tile.draw_meshes(encoder, draws, rest, *lighting.bindings, *_limits(tile.device, front, opaque))
+    return blended
 
 
 def _limits(device: Device, front: Target, opaque: Target) -> tuple[Binding, ...]:
@@ -112,9 +118,11 @@ def _drew_anything(tile: Tile) -> bool:
 
 
 def _run(tile: Tile) -> None:
-    blended = tile.target("layers", _FORMAT, tile.frame.sampling.grid)
-    (_blend_directly if _stand_apart(tile.frame) else _peel)(tile, tile.read(LIGHTING), blended, tile.read(DEPTH))
-    tile.write(LAYERS, blended)
+    frame, lighting, opaque = tile.frame, tile.read(LIGHTING), tile.read(DEPTH)
+    if _stand_apart(frame):
+        tile.write(LAYERS, _blend_directly(tile, lighting, opaque))
+    else:
+        tile.write(LAYERS, peel(tile, frame.translucent, lighting, frame.sampling.grid, opaque))
 
 
 PASS = Pass(_run, reads=(DEPTH, LIGHTING), writes=(LAYERS,), applies=lambda frame: bool(frame.translucent))

@@ -40,7 +40,7 @@ def _fit(outputs: Sequence[Output], with_color: bool) -> bool:
 
 def written_with_color(frame: Frame) -> bool:
     """Whether the pass that draws the colour sees the very same samples, and so writes the ground truth too."""
-    alike = frame.color and frame.sampling == Sampling() and not frame.translucent
+    alike = frame.color and frame.sampling == Sampling() and not frame.translucent and not frame.has_catchers
     return bool(frame.outputs) and alike and _fit(frame.outputs, True)
 
 
@@ -80,7 +80,7 @@ def _run(tile: Tile) -> None:
         colors: list[dict[str, Any]] = []
         mesh_pass, targets = add_ground_truth(tile, MeshPass(Flag.NONE, TargetState(())), colors, group)
         with tile.render_pass("ground truth", colors, depth_attachment(tile.target("depth", DEPTH_FORMAT))) as encoder:
-            tile.draw_meshes(encoder, tile.frame.draws, mesh_pass)
+            tile.draw_meshes(encoder, [draw for draw in tile.frame.draws if not draw.batch.catcher], mesh_pass)
         written |= targets
     tile.write(GROUND_TRUTH, written)
 

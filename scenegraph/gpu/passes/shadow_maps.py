@@ -30,7 +30,8 @@ _ALWAYS_LIT = (0, 0, 0, 1)
 
 def _map_side(frame: Frame) -> int:
     """In step with the picture, so that an edge is soft by a pixel or two at any size."""
-    return min(max(round(0.8 * max(frame.view.camera.size) / 256) * 256, 768), 2048)
+    side = min(max(round(0.8 * max(frame.view.camera.size) / 256) * 256, 768), 2048)
+    return 2 * side if frame.snapshot.antialias == "high" else side
 
 
 def _draws(frame: Frame, view: ShadowView) -> list[Draw]:
@@ -103,6 +104,7 @@ def _run(tile: Tile) -> None:
             atlas_from_clip @ views[k].clip_from_world @ fitter.world_from_eye
         )
         row["corner"], row["texel"] = (x + _BORDER, y + _BORDER), views[k].width / side
+        row["kernel"], row["search_depth"] = (views[k].kernel * (side, -side)).ravel(), views[k].search_depth
     tile.view_values |= {"shadow_texel": 1 / np.array(atlas.size), "shadow_span": side - 2 * _BORDER}
     tile.write(SHADOW_MAPS, ShadowMaps(atlas, rows, lights))
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from scenegraph.arrays import Array
+from scenegraph.assets.colors import linear_to_srgb
 from scenegraph.assets.images import Image, decode_image
 from scenegraph.assets.material import PARAMETERS, Material, Parameter, Texture
 from scenegraph.importers.colors import BLACK, encoded_color
@@ -71,7 +72,8 @@ class Materials:
         if key not in entry:
             return parameter.default if parameter.gltf_default is None else parameter.gltf_default
         if parameter.kind == "color":
-            return encoded_color(vector(entry, key, 0, 0, 0))
+            red, green, blue = linear_to_srgb(vector(entry, key, 0, 0, 0).clip(0)).round(12).tolist()
+            return red, green, blue  # a specular colour may pass 1
         low, high = _RANGES.get(parameter.kind, (0, math.inf))
         return min(max(number(entry, key, 0), low), high)
 
