@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from scenegraph.api.nodes import Node, Selection
     from scenegraph.api.renderer import Renderer, render
     from scenegraph.api.scene import Scene, load, loads
+    from scenegraph.api.video import write_video
     from scenegraph.batch.iterator import frames
     from scenegraph.geometry.projection import Camera
     from scenegraph.output.frame import Frame
@@ -29,6 +30,7 @@ __all__ = [
     "load",
     "loads",
     "render",
+    "write_video",
 ]
 
 # Imported on first use, so that `scenegraph --help` does not wait for numpy and pydantic.
@@ -36,6 +38,7 @@ _HOMES = {
     "api.nodes": ("Node", "Selection"),
     "api.renderer": ("Renderer", "render"),
     "api.scene": ("Scene", "load", "loads"),
+    "api.video": ("write_video",),
     "batch.iterator": ("frames",),
     "geometry.projection": ("Camera",),
     "output.frame": ("Frame",),

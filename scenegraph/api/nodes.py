@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, Unpack, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scenegraph.api.arguments import checked_time
 from scenegraph.api.keywords import NodeKeys, OverrideKeys, Repeat
@@ -34,7 +35,9 @@ _VECTOR_KEYS = frozenset(
         "emissive",
     }
 )
-_NEVER_PER_NODE = frozenset({"vertices", "faces", "lines", "normals", "colors", "uvs", "file", "over", *TEXTURE_SLOTS})
+_NEVER_PER_NODE = frozenset(
+    {"vertices", "faces", "lines", "normals", "colors", "uvs", "source_vertices", "file", "over", *TEXTURE_SLOTS}
+)
 
 
 class Handle:
@@ -101,6 +104,22 @@ class Node(Handle):
         """Replaces the whole value of each key; None takes a key away. A refused change leaves the scene as it was."""
         with self._state.lock:
             self._state.change((np.array([self._row]), from_python(keys)))
+
+    def set_vertices(
+        self, vertices: ArrayLike, normals: ArrayLike | None = None, colors: ArrayLike | None = None
+    ) -> None:
+        """Moves the vertices of a mesh that came from arrays or a trimesh. Its faces, UVs and material stay.
+
+        `vertices` and `normals` are (N, 3), in the order first given. Normals that are left out are worked out anew,
+        smooth where they were smooth. `colors` are (N, 3) or (N, 4), from 0 to 1 or as uint8; left out, they stay.
+        Other nodes that shared the mesh keep the old one.
+
+        Raises `SceneError`, and changes nothing, for a wrong shape or a number that is not finite.
+
+            cloth.set_vertices(rest + [0, 0.1, 0] * np.sin(rest[:, :1] + time))
+        """
+        with self._state.lock:
+            self._state.set_vertices(self._row, vertices, normals, colors)
 
     @overload
     def add(self, *, repeat: None = None, **keys: Unpack[NodeKeys]) -> "Node": ...
@@ -228,7 +247,7 @@ def _mark_rows(written: Any, key: str, count: int) -> Any:
         return [_mark_rows(item, "", count) if isinstance(item, dict | np.ndarray) else item for item in written]
     if not isinstance(written, np.ndarray):
         return written
-    one_value = (written.ndim == 2 and key in ("matrix", "extrinsics")) or (
+    one_value = (written.ndim == 2 and key in ("matrix", "extrinsics", "K")) or (
         key in _VECTOR_KEYS and written.shape in ((3,), (4,))
     )
     if not one_value and len(written) == count:

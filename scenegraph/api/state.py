@@ -132,6 +132,15 @@ class SceneState:
         for edit in edits:
             self.edits.record_change(edit, restructured=tree.versions["structure"] != structure)
 
+    def set_vertices(self, row: int, vertices: Any, normals: Any, colors: Any) -> None:
+        """The log gets the `mesh` key that has the same effect, for saving and for expanding the scene again."""
+        from scenegraph.api.vertices import move_vertices
+
+        mesh = move_vertices(self.tree, row, vertices, normals, colors)
+        spec = self._validated(OverrideSpec, Entries({"mesh": mesh}))
+        self.edits.record_change(Edit(self.tree["key"][[row]], spec), restructured=False)
+        self._changed()
+
     def add(self, row: int, written: Entries) -> Array:
         spec, tree = self._validated(OverrideSpec, Entries({"add": Items([written])})), self.tree
         aims = tree.versions["aim"]

@@ -9,6 +9,7 @@ from scenegraph.document.spec import ValidationContext, key
 from scenegraph.expressions.kinds import Kind
 
 SIDES = ("left", "right", "bottom", "top")
+_PINHOLE = ("fx", "fy", "cx", "cy")
 _SIZE = Kind(
     f"a width and a height from 1 to {limits.PICTURE_SIDE:,} pixels",
     (2,),
@@ -100,12 +101,22 @@ class IntrinsicsCamera(CameraSpec):
     """A calibrated pinhole, by OpenCV's rules: the first pixel's centre is (0, 0)."""
 
     noun = "intrinsics camera"
-    fx: Positive = key("The horizontal focal length, in pixels.", ...)
-    fy: Positive = key("The vertical focal length, in pixels.", ...)
-    cx: Number = key("The column of the principal point.", ...)
-    cy: Number = key("The row of the principal point.", ...)
+    synonyms: ClassVar = CameraSpec.synonyms | {"k": "K", "camera_matrix": "K", "intrinsics": "K"}
+    exclusive_keys = tuple(("K", name) for name in _PINHOLE)
+    fx: Positive | None = key("The horizontal focal length, in pixels.")
+    fy: Positive | None = key("The vertical focal length, in pixels.")
+    cx: Number | None = key("The column of the principal point.")
+    cy: Number | None = key("The row of the principal point.")
+    K: Annotated[Value, Of(Kind("three rows of three numbers", (3, 3)))] | None = key(
+        "In place of those four: the matrix `[[fx, 0, cx], [0, fy, cy], [0, 0, 1]]`."
+    )
     size: Size = key("The picture size that these hold for, and the default one. Another size scales them.", ...)
     extrinsics: Matrix | None = key("The 3×4 or 4×4 matrix from the node's frame to OpenCV's camera axes.")
+
+    def check(self, fault: Callable[[str, str], None]) -> None:
+        for name in _PINHOLE if self.K is None else ():
+            if name not in self.written:
+                fault("", f"this {self.noun} needs the key '{name}', or else 'K'.")
 
 
 CAMERAS = TaggedUnion(

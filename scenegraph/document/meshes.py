@@ -145,6 +145,7 @@ class Indexed(ShapeSpec):
         "Texture coordinates for each vertex; (0, 0) is an image's top left."
     )
     crease: LengthOrZero = key("Missing normals are smoothed across edges flatter than this many degrees.", 30)
+    source_vertices: Lists = key("For each vertex, its row in the array that `set_vertices` takes. `save` writes it.")
 
     @classmethod
     def describe(cls, written: Any) -> str:

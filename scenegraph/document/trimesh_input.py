@@ -28,7 +28,9 @@ def trimesh_mesh(mesh: Any) -> dict[str, Any]:
     warn(None, f"{(~finite).sum():,} of a trimesh's {len(finite):,} vertices are left out, as they are not finite.")
     if "faces" in keys:
         keys["faces"] = (np.cumsum(finite) - 1)[keys["faces"][finite[keys["faces"]].all(1)]]
-    return keys | {name: keys[name][finite] for name in ("vertices", "colors", "uvs") if name in keys}
+    return keys | {
+        name: keys[name][finite] for name in ("vertices", "colors", "uvs", "source_vertices") if name in keys
+    }
 
 
 def _indexed_keys(mesh: Any) -> dict[str, Any]:
@@ -38,7 +40,8 @@ def _indexed_keys(mesh: Any) -> dict[str, Any]:
     if visual.kind == "face":
         corners = mesh.vertices[mesh.faces.ravel()]
         colors = visual.face_colors.repeat(3, 0) / 255
-        return keys | {"vertices": corners, "faces": np.arange(len(corners)).reshape(-1, 3), "colors": colors}
+        faces = np.arange(len(corners)).reshape(-1, 3)
+        return keys | {"vertices": corners, "faces": faces, "colors": colors, "source_vertices": mesh.faces.ravel()}
     keys["faces"] = mesh.faces
     if visual.kind == "vertex":
         keys["colors"] = visual.vertex_colors / 255

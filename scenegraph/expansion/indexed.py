@@ -12,7 +12,7 @@ from scenegraph.expressions.compiler import NOT_IN_TIME, Compiler
 from scenegraph.expressions.kinds import COLOR
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.values import objects
-from scenegraph.geometry.mesh import Mesh, check_indices
+from scenegraph.geometry.mesh import Mesh, Sources, check_indices
 from scenegraph.geometry.normals import crease_normals
 from scenegraph.geometry.polygons import triangulate
 from scenegraph.problems import Fault, ValueFault, error_at
@@ -22,7 +22,7 @@ def indexed_values(context: Context, spec: Indexed, scope: Scope, prefix: str) -
     """Each key's value, with a row for each copy or one for all."""
     typed = [key for key in ("vertices", "normals", "uvs", "crease") if getattr(spec, key) is not None]
     values = {key: context.term(spec, key, scope, prefix).value for key in typed}
-    for key in ("faces", "lines", "colors"):
+    for key in ("faces", "lines", "colors", "source_vertices"):
         if (written := getattr(spec, key)) is not None:
             compiler = Compiler(scope, prefix + key, spec.place(key))
             term = compiler.untyped(written)
@@ -50,6 +50,8 @@ def build_indexed(spec: Indexed, values: dict[str, Any]) -> Mesh:
                 attributes[key] = _colors(values[key]) if key == "colors" else values[key]
                 if len(attributes[key]) != len(vertices):
                     raise Fault(f"there are {len(attributes[key])} for {len(vertices)} vertices; give one for each.")
+        key = "source_vertices"
+        sources = _sources(values.get(key), len(vertices))
         for key in values.keys() & {"faces", "lines"}:
             indices = _elements(vertices, values[key], polygons=key == "faces")
     except Fault as fault:
@@ -57,8 +59,17 @@ def build_indexed(spec: Indexed, values: dict[str, Any]) -> Mesh:
     if "faces" in values and "normals" not in values and indices is not None and len(indices):
         source, indices, normals = crease_normals(vertices, indices, float(values["crease"]))
         vertices, attributes = vertices[source], {name: value[source] for name, value in attributes.items()}
-        attributes["normals"] = normals
-    return Mesh.of(vertices, indices, **attributes)
+        attributes["normals"], sources = normals, sources._replace(rows=sources.rows[source])
+    return Mesh.of(vertices, indices, **attributes).with_topology(sources=sources)
+
+
+def _sources(written: Any, count: int) -> Sources:
+    if written is None:
+        return Sources(np.arange(count, dtype=np.int32), count)
+    is_list = isinstance(written, np.ndarray) and written.shape == (count,) and written.dtype.kind == "f"
+    if not is_list or not ((written >= 0) & (written < 2**31)).all() or (written % 1).any():
+        raise Fault("give a whole number from 0 for each vertex.")
+    return Sources(written.astype(np.int32), int(written.max(initial=-1)) + 1)
 
 
 def _colors(written: Any) -> Array:

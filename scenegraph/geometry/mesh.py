@@ -18,6 +18,13 @@ class Floor(NamedTuple):
     coat: int
 
 
+class Sources(NamedTuple):
+    """An author gave `given` vertices, and `rows` says which of those each vertex of the mesh is."""
+
+    rows: Array
+    given: int
+
+
 STREAMS = ("positions", "normals", "colors", "uvs", "second_uvs", "tangents")
 _SMALL = 64  # triangles, which can be tried against every vertex
 
@@ -34,6 +41,7 @@ class Topology:
     closed: bool = False
     convex: bool = False
     floor: Floor | None = None
+    sources: Sources | None = None
 
     @cached_property
     def used(self) -> Array:

@@ -74,6 +74,11 @@ def group_normals(vertices: Array, triangles: Array, smoothing: Array) -> tuple[
     return normals, places if which is None else which
 
 
+def smoothed_normals(vertices: Array, triangles: Array, groups: Array) -> Array:
+    """A normal for each vertex, shared by those with the same number in `groups`."""
+    return _averages(*_faces_and_angles(vertices, triangles), groups.take(triangles), len(groups)).take(groups, axis=0)
+
+
 def _smoothed(
     vertices: Array, triangles: Array, places: Array, count: int, least_agreement: float, least_cosine: float
 ) -> tuple[Array, Array | None]:

@@ -5,9 +5,11 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scenegraph.arrays import Array, unit
 from scenegraph.geometry.transforms import rigid_inverse
+from scenegraph.problems import SceneError
 
 OPENCV_FROM_EYE = np.diag([1.0, -1, -1, 1])
 
@@ -111,6 +113,23 @@ class Camera:
     def extrinsics(self) -> Array:
         """OpenCV's camera axes (X right, Y down, Z forward) from world, 4×4."""
         return OPENCV_FROM_EYE @ self.view_matrix
+
+    def project(self, points: ArrayLike) -> Array:
+        """Takes (N, 3) world points to (N, 2) OpenCV pixels: the column, then the row, from the first pixel's centre.
+
+        A point that is not in front of a perspective camera gives NaN. Raises `SceneError` for a wrong shape.
+
+            column, row = frame.camera.project([[0, 1, 0]])[0]
+        """
+        try:
+            world = np.asarray(points, float)
+        except (TypeError, ValueError):
+            raise SceneError("'points' needs numbers of the shape (N, 3).") from None
+        if world.shape[-1:] != (3,):
+            raise SceneError(f"'points' needs numbers of the shape (N, 3), not {world.shape}.")
+        seen = (world - self._pose[:3, 3]) @ self.extrinsics[:3, :3].T
+        flat = seen[..., :2] / (1 if self._lens.orthographic else np.where(seen[..., 2:] > 0, seen[..., 2:], np.nan))
+        return flat * self.intrinsics.diagonal()[:2] + self.intrinsics[:2, 2]
 
     def __repr__(self) -> str:
         return f"<Camera {self.path or 'automatic'} at {self._pose[:3, 3].round(4).tolist()}>"

@@ -53,6 +53,12 @@ class Shape:
     parts: tuple[Part, ...]
     rig: Rig | None = None
     morph_column: str | None = None
+    smoothing: Array | None = None  # once `set_vertices` has made it one node's own: which vertices share a normal
+
+    @property
+    def movable(self) -> bool:
+        """Whether its mesh is updated in place."""
+        return self.smoothing is not None
 
     @cached_property
     def materials(self) -> list[MaterialInstance | None]:

@@ -21,6 +21,10 @@ def camera_fault(tree: Tree, kind: CameraKind, rows: Array) -> str | None:
     for low, high in (("left", "right"), ("bottom", "top")):
         if low in kind.given and (values(low) == values(high)).any():
             return f"'{low}' and '{high}' must differ."
+    if "K" in kind.given:
+        entries = values("K").reshape(-1, 9)
+        if np.abs(entries[:, [1, 3, 6, 7, 8]] - [0, 0, 0, 0, 1]).max() > 1e-6 or entries[:, [0, 4]].min() <= 0:
+            return "'K' must be [[fx, 0, cx], [0, fy, cy], [0, 0, 1]], with no skew, and with fx and fy above 0."
     if "extrinsics" in kind.given:
         turns = values("extrinsics")[:, :3, :3]
         if np.abs(turns @ turns.swapaxes(1, 2) - np.eye(3)).max() > 0.02 or np.linalg.det(turns).min() < 0:
@@ -31,6 +35,8 @@ def camera_fault(tree: Tree, kind: CameraKind, rows: Array) -> str | None:
 def lens_of(tree: Tree, row: int, size: tuple[int, int]) -> Lens:
     kind: CameraKind = tree["camera"][row]
     given = {name: tree[f"camera.{name}"][..., row].tolist() for name in kind.given}
+    if "K" in given:
+        (given["fx"], _, given["cx"]), (_, given["fy"], given["cy"]), _ = given["K"]
     if kind.type == "intrinsics":
         (width, height), fx, fy, cx, cy = given["size"], given["fx"], given["fy"], given["cx"] + 0.5, given["cy"] + 0.5
         sides = [-cx / fx, (width - cx) / fx, (cy - height) / fy, cy / fy]

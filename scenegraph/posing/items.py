@@ -20,7 +20,7 @@ _COLUMNS = ("shape", "shape_scale", "material", "adjust", "visible")
 
 @dataclass(frozen=True, eq=False)
 class Deformed:
-    """An item that a skin or morph targets move. It has a mesh of its own, with the topology of `part`."""
+    """An item that a skin, morph targets or `set_vertices` move. It has its own mesh, with the topology of `part`."""
 
     item: int
     shape: Shape
@@ -41,7 +41,7 @@ class Items:
     deformed: list[Deformed]
     adjuster: Array  # the node whose `adjust` an item takes, or 0
     revision: int = 0  # counts up when the vertices of a deformed item move
-    _poses: dict[int, bytes] = field(default_factory=dict)
+    _poses: dict[int, object] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.node)
@@ -56,9 +56,13 @@ class Items:
             row, column = self.node[deformed.item], deformed.shape.morph_column
             weights = None if column is None else tree[column][:, row]
             joints = _joint_matrices(tree, world, row, deformed.shape)
-            state = b"".join(array.tobytes() for array in (weights, joints) if array is not None)
+            state = (
+                [array.tobytes() for array in (weights, joints) if array is not None],
+                deformed.part.mesh.versions["positions"],
+            )
             if self._poses.get(deformed.item) != state:
-                self.meshes[self.mesh[deformed.item]].update(**deform(deformed.part, weights, joints))
+                if not deformed.shape.movable:
+                    self.meshes[self.mesh[deformed.item]].update(**deform(deformed.part, weights, joints))
                 self._poses[deformed.item] = state
                 self.revision += 1
         return self.meshes
@@ -109,6 +113,8 @@ def _list_items(tree: Tree) -> Items:
                 mesh_of.append(len(meshes) + np.arange(len(index)))
                 meshes += [replace(part.mesh) for _ in index]
             else:
+                if shape.movable:
+                    deformed += [Deformed(count + k, shape, part) for k in range(len(index))]
                 if numbers.setdefault(part.mesh, len(meshes)) == len(meshes):
                     meshes.append(part.mesh)
                 mesh_of.append(np.full(len(index), numbers[part.mesh]))
