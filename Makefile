@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # A process for each core, up to four. The tests of a file share fixtures, so they stay together.
 PYTEST_ARGS ?= --numprocesses logical --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test lint docs bench bytecode
+.PHONY: demo test lint docs site bench bytecode
 
 demo: $(VENV)/.base  ## Render Diskworld
 	$(BIN)/scenegraph render scenes/diskworld.yaml --time 1 -o out/diskworld.png
@@ -19,10 +19,13 @@ lint: $(VENV)/.dev  ## Check style, types and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: $(VENV)/.base  ## Rebuild the gallery, the tutorial's pictures and the scene reference
+docs: $(VENV)/.dev  ## Remake the manual's pictures, or with PAGES=... those of some pages, and the scene reference
 	$(BIN)/python tools/planet_textures.py
-	$(BIN)/python tools/pictures.py
+	$(BIN)/python tools/pictures.py $(PAGES)
 	$(BIN)/python tools/reference.py
+
+site: $(VENV)/.dev  ## Build the manual as a site with search, in build/site
+	$(BIN)/mkdocs build
 
 bench: $(VENV)/.base bytecode .venv-peers/.installed  ## Measure scenegraph beside other renderers
 	$(BIN)/python -m benchmarks $(BENCH_ARGS)

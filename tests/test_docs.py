@@ -1,40 +1,32 @@
 import re
 import runpy
-import shutil
 
 import pytest
-from helpers import PROJECT, SCENES
+from helpers import PROJECT
 
-import scenegraph as sg
-
-PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+PICTURES = runpy.run_path(str(PROJECT / "tools" / "pictures.py"))
+each_page = pytest.mark.parametrize("page", PICTURES["PAGES"], ids=lambda page: page.relative_to(PROJECT).as_posix())
 
 
 @pytest.mark.filterwarnings("error::scenegraph.SceneWarning")
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if blocks(p, "yaml") or blocks(p, "python")], ids=lambda page: page.name
-)
+@each_page
 def test_the_examples_run(page, tmp_path, monkeypatch):
-    shutil.copytree(SCENES, tmp_path / "scenes")
     monkeypatch.chdir(tmp_path)
-    for text in blocks(page, "yaml"):
-        assert sg.render(sg.loads(text), size=(48, 36)).color.std((0, 1)).max() > 3
-    names = {"__name__": "example"}
-    for code in blocks(page, "python"):
-        exec(code, names)
+    for path, _ in PICTURES["run_page"](page, quick=True):
+        assert path.exists(), f"run: python tools/pictures.py {page}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def prose(page):
+    return re.sub(r"^(```+).*?^\1$", "", page.read_text(encoding="utf-8"), flags=re.DOTALL | re.MULTILINE)
+
+
+@each_page
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r'(?:\]\(|src=")(?!https?:)([^)"#]*)#?([^)"]*)', page.read_text(encoding="utf-8")):
+    for target, anchor in re.findall(r'(?:\]\(|src=")(?!https?:)([^)"#]*)#?([^)"]*)', prose(page)):
         path = page.parent / target if target else page
         assert path.exists(), target
         if anchor:
-            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", prose(path), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 

@@ -1,4 +1,4 @@
-"""Writes docs/reference.md from the models that validate scenes, so that the two cannot drift apart."""
+"""Writes docs/reference/scene.md from the models that validate scenes, so that the two cannot drift apart."""
 
 import json
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from typing import Any
 from scenegraph.document.fields import TaggedUnion
 from scenegraph.document.schema import TAGGED_UNIONS, scene_schema
 
-PAGE = Path(__file__).resolve().parent.parent / "docs" / "reference.md"
+PAGE = Path(__file__).resolve().parent.parent / "docs" / "reference" / "scene.md"
 INTRODUCTION = """\
 # Scene reference
 

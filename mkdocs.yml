@@ -1,0 +1,61 @@
+site_name: scenegraph
+site_description: Write a 3D scene as a short YAML file; get a picture, a video or exact ground truth.
+site_dir: build/site
+strict: true
+use_directory_urls: false  # so that an <img> has the same path here and on a git host
+validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
+
+theme:
+  name: material
+  font: false  # the site asks nothing of other hosts
+  features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
+  palette:
+    - {media: "(prefers-color-scheme: light)", scheme: default}
+    - {media: "(prefers-color-scheme: dark)", scheme: slate}
+
+markdown_extensions:
+  - attr_list
+  - mkdocs-click
+  - pymdownx.highlight: {extend_pygments_lang: [{name: yml, lang: yaml}]}
+  - pymdownx.superfences
+  - toc: {permalink: true}
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            show_source: false
+            show_root_heading: true
+            show_bases: false
+            separate_signature: true
+            merge_init_into_class: true
+            members_order: source
+            docstring_section_style: list
+            docstring_options: {warn_missing_types: false}
+            filters: ["!^_", "^__(getitem|contains|len)__$"]
+
+nav:
+  - Home: README.md
+  - tutorial.md
+  - gallery.md
+  - Recipes:
+      - recipes/materials.md
+      - recipes/python.md
+      - recipes/viewer.md
+      - recipes/video.md
+      - recipes/batches.md
+      - recipes/synthetic-data.md
+  - Explanations:
+      - explanations/spaces.md
+      - explanations/architecture.md
+      - explanations/performance.md
+  - Reference:
+      - reference/language.md
+      - reference/scene.md
+      - reference/formats.md
+      - reference/command-line.md
+      - reference/commands.md
+      - reference/api.md
+  - contributing.md
