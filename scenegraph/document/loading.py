@@ -14,7 +14,8 @@ from scenegraph.document.written import Entries, Text
 from scenegraph.files import Files, display_name
 from scenegraph.problems import AlreadyReported, Fault, Location, Report, SceneError, Source, where
 
-_SECTIONS = ("params", "let", "materials", "meshes", "prefabs")
+_SECTIONS = ("params", "data", "let", "materials", "meshes", "prefabs")
+_VARIABLES = {"params", "data", "let"}
 _INCLUDE_LEVELS = 50
 
 
@@ -28,6 +29,7 @@ class Document:
     main: SceneFile
     folder: Path
     params: dict[str, Param] = field(default_factory=dict)
+    data: dict[str, Any] = field(default_factory=dict)
     let: dict[str, Any] = field(default_factory=dict)
     materials: dict[str, Any] = field(default_factory=dict)
     meshes: dict[str, Any] = field(default_factory=dict)
@@ -109,9 +111,9 @@ class _Loader:
                     places = " and at ".join(str(s.written[entry[0]].place_of_key(entry[1])) for s in (first, owner))
                     message = f"'{entry[1]}' is in the {entry[0]} of two included files, at {places}. Rename one."
                     self.report.add(where(name), message)
-        for section, name in own:  # parameters and derived values share their names
-            if section in ("params", "let"):
-                joined.pop(("let" if section == "params" else "params", name), None)
+        for section, name in own:  # parameters, data and derived values share their names
+            for other in _VARIABLES - {section} if section in _VARIABLES else ():
+                joined.pop((other, name), None)
         return joined | own
 
     def _include(self, name: Text, folder: Path, chain: list[Path]) -> Definitions:

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, ClassVar
 
+from scenegraph.document.data import Trajectory
 from scenegraph.document.fields import AnyText, FileName, Length, Name, Nested, Number, Of, Value, Words
 from scenegraph.document.materials import MaterialSpec
 from scenegraph.document.spec import Spec, ValidationContext, key
@@ -59,6 +60,9 @@ class ModelSpec(Spec):
         "A glTF clip to play. Without it the model is at rest."
     )
     joints: dict[str, Number] | None = key("A robot's joint values by name: degrees, or a length for a sliding joint.")
+    trajectory: Annotated[Trajectory, Nested(Trajectory)] | None = key(
+        "A table from `data` that a robot plays. A joint under `joints` keeps the value given there."
+    )
     packages: dict[str, FileName] | None = key("The folder of each `package://` name, or a list of folders to search.")
     args: dict[str, Annotated[Text, TextOrEmpty()]] | None = key("The arguments of a xacro template, by name.")
     keyframe: Name | None = key("The keyframe of an MJCF file to rest in: its name, or its number from 0.")

@@ -18,7 +18,7 @@ from scenegraph.geometry.projection import Camera
 from scenegraph.problems import SceneError
 
 # Under these, the keys are the author's own names, and mean nothing to the language.
-_SECTIONS = ("params", "let", "materials", "meshes", "prefabs", "with", "with_", "joints", "packages", "labels")
+_SECTIONS = ("params", "let", "materials", "meshes", "prefabs", "with", "with_", "joints", "packages", "labels", "data")
 
 
 def from_python(value: Any, own_names: bool = False) -> Any:
@@ -71,6 +71,10 @@ def _convert_foreign(value: Any) -> Any:
         raise SceneError("'mesh' takes one Trimesh, not their Scene. Use its to_mesh(), or give the file as 'model'.")
     if _is_a(value, "PIL.Image", "Image"):
         return image_from_pillow(value, "image")
+    if _is_a(value, "pandas", "DataFrame") or getattr(getattr(value, "dtype", None), "names", None):
+        names = value.dtype.names if isinstance(value, np.ndarray) else value.columns
+        columns = {name: np.asarray(value[name]) for name in names}
+        return from_python({name: c.tolist() if c.dtype == object else c for name, c in columns.items()}, True)
     if isinstance(value, Camera):
         raise SceneError("a Camera only tells where a picture was taken from. Give a camera node, or its name.")
     if hasattr(value, "__array__") or isinstance(value, int | float):

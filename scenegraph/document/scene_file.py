@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator
 
+from scenegraph.document.data import DataRule
 from scenegraph.document.fields import (
     AsWritten,
     FileName,
@@ -89,7 +90,7 @@ class Prefab(Spec):
     synonyms: ClassVar = {"children": "nodes", "parameters": "params", "vars": "let"}
     key_advice: ClassVar = {"mesh": "List the prefab's nodes under 'nodes'."}
     may_be_empty = frozenset({"params", "let", "nodes"})
-    sections = frozenset({"params", "let", "materials", "meshes", "prefabs"})
+    sections = frozenset({"params", "let", "materials", "meshes", "prefabs", "data"})
 
     params: dict[str, Annotated[Param, ParamRule()]] = key(
         "Constants with defaults: a value, or `{default, min, max}`.", {}
@@ -119,14 +120,17 @@ class SceneFile(Prefab):
         **dict.fromkeys(("size", "background", "environment", "duration", "fps", "view"), "It goes under 'render'."),
     }  # fmt: skip
     ignored_keys = frozenset({"$schema"})  # how a JSON file tells an editor its schema
-    may_be_empty = Prefab.may_be_empty | {"include", "render", "materials", "meshes", "prefabs", "overrides"}
+    may_be_empty = Prefab.may_be_empty | {"include", "data", "render", "materials", "meshes", "prefabs", "overrides"}
 
     version: Annotated[Any, AsWritten({"const": VERSION})] = key("The version of the language.", VERSION)
     up: Annotated[str, Words(("y", "z"), templates=False)] = key(
         "`y` or `z`: the axis of the shapes, and the up of `look_at`, views, environments and imports.", "y"
     )
     include: Annotated[list[FileName], BeforeValidator(as_list, json_schema_input_type=str | list[str])] = key(
-        "Files whose `params`, `let`, `materials`, `meshes` and `prefabs` join this one's.", []
+        "Files whose `params`, `data`, `let`, `materials`, `meshes` and `prefabs` join this one's.", []
+    )
+    data: dict[str, Annotated[Any, DataRule()]] = key(
+        "Names for tables and arrays: each a CSV, TSV, NPY, NPZ or JSON file, a list, or a mapping of columns.", {}
     )
     render: RenderSpec | None = key("Picture settings.")
     materials: dict[str, MaterialChoice] = key("Named materials. One called `default` is where others start.", {})
@@ -150,6 +154,14 @@ class SceneFile(Prefab):
                 written.place_of("version"), f"this scenegraph reads version {VERSION} of the language. {advice}"
             )
         return Entries() if written is None else written
+
+    def check(self, fault: Callable[[str, str], None]) -> None:
+        super().check(fault)
+        for name in self.data:
+            if message := check_variable_name(name):
+                fault(f"data.{name}", message)
+            elif name in self.params or name in self.let:
+                fault(f"data.{name}", f"'{name}' is under 'params' or 'let' already. Choose another name.")
 
     @classmethod
     def describe(cls, written: Any) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from scenegraph.document.cameras import CAMERAS
+from scenegraph.document.data import Trajectory
 from scenegraph.document.fields import words_schema
 from scenegraph.document.lights import LIGHTS, Attenuation
 from scenegraph.document.materials import MaterialSpec, TextureSpec
@@ -21,7 +22,7 @@ TAGGED_UNIONS = (SHAPES, LIGHTS, CAMERAS)
 SPECS: tuple[type[Spec], ...] = (
     SceneFile, Param, Prefab, RenderSpec, EnvironmentSpec, ViewSpec, NodeSpec, OverrideSpec, Step, Shear, Repeat,
     Section,
-    MaterialSpec, TextureSpec, Attenuation, ModelSpec, Animation,
+    MaterialSpec, TextureSpec, Attenuation, ModelSpec, Animation, Trajectory,
     *(spec for union in TAGGED_UNIONS for spec in union.specs.values()),
 )  # fmt: skip
 _KEYFRAMES = {

@@ -10,6 +10,7 @@ from scenegraph.document.settings import RenderSpec
 from scenegraph.document.written import Entries
 from scenegraph.expansion.changes import TreeEditor
 from scenegraph.expansion.context import Context, Copies
+from scenegraph.expansion.data import bind_data
 from scenegraph.expansion.library import Library
 from scenegraph.expansion.materials import named_material, set_default_material
 from scenegraph.expansion.meshes import named_mesh
@@ -40,6 +41,7 @@ class Graph:
         self.context = context = Context(document, library, scope, report)
         self.tree = context.tree
         self.editor = TreeEditor(context)
+        bind_data(context)
         bind_lets(context, document.let, scope, document.main)
         set_default_material(context)
         self.settings = self.compile_settings(document.main.render, Settings())

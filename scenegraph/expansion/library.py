@@ -55,6 +55,12 @@ class Library:
             ("environment", path), lambda: decode_environment(self.files.read(path), display_name(path), self._texels)
         )
 
+    def data(self, name: str, folder: Path) -> Any:
+        from scenegraph.importers.data import read_data
+
+        path = self.files.find(name, folder)
+        return self._once(("data", path), lambda: read_data(path, self.files)).content
+
     def model_format(self, path: Path) -> str | None:
         if path not in self._formats:
             self._formats[path] = model_format(path, self.files)

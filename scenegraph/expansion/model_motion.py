@@ -8,6 +8,7 @@ from scenegraph.arrays import Array
 from scenegraph.assets.model import Channel, Clip, Joint, Model, ModelNode
 from scenegraph.document.models import Animation, ModelSpec
 from scenegraph.expansion.context import Context, Copies, by_text
+from scenegraph.expansion.data import logged_joints
 from scenegraph.expressions.angles import warn_if_radians
 from scenegraph.expressions.compiler import Compiler, is_extension
 from scenegraph.expressions.keyframes import interpolator
@@ -80,6 +81,13 @@ def move_joints(context: Context, copies: Copies, spec: ModelSpec, model: Model,
             values[name] = apply(partial(_watch_limits, joints[name], location, context.warned), term)
     turns = [spec.written["joints"][name] for name in values if not joints[name].sliding]
     warn_if_radians(turns, "joints", spec.place("joints"))
+    if spec.trajectory is not None:
+        with context.reporting(spec.place("trajectory")):
+            for name, term in logged_joints(context, spec.trajectory, copies.scope, joints).items():
+                if name not in values:
+                    values[name] = apply(
+                        partial(_watch_limits, joints[name], spec.place("trajectory"), context.warned), term
+                    )
     for node, node_rows in zip(model.nodes, rows, strict=True):
         amounts = [(joint, amount) for joint in node.joints if (amount := _joint_value(joint, joints, values))]
         if amounts:

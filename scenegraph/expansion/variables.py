@@ -67,7 +67,7 @@ def resolve_params(document: Document, given: Mapping[str, Any], report: Report)
 
 
 def param_scope(document: Document, values: Mapping[str, Any], seed: int) -> Scope:
-    dropped = [name.partition(".")[2] for name in document.faulty if name.startswith(("params.", "let."))]
+    dropped = [name.partition(".")[2] for name in document.faulty if name.startswith(("params.", "let.", "data."))]
     names: dict[str, Term | None] = dict.fromkeys([*dropped, *document.params])
     return Scope(ROOT_KEY, seed, names | {name: Term(pack([value])) for name, value in values.items()})
 

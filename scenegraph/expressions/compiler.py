@@ -3,19 +3,20 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from scenegraph import limits
 from scenegraph.arrays import Array, unit
 from scenegraph.expressions import keyframes
 from scenegraph.expressions.angles import warn_if_degrees
+from scenegraph.expressions.formatting import filled, split_format
 from scenegraph.expressions.kinds import NUMBER, NUMBER_TYPES, TRUTH_WORDS, Kind
 from scenegraph.expressions.operations import make_list
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.terms import TIME, Term, apply, key_times
-from scenegraph.expressions.values import align_colors, as_text, copies, objects, pack, unpack
+from scenegraph.expressions.values import align_colors, pack
 from scenegraph.hints import suggest
 from scenegraph.problems import Fault, Location, SceneError, UnconditionalFault, ValueFault, error_at, where
 
@@ -199,24 +200,24 @@ class Compiler:
                 hint = f" Did you mean '{synonyms[key]}'?" if key in synonyms else suggest(key, allowed)
                 raise self.error(key, UnconditionalFault(f"unknown key '{key}'.{hint}"))
 
-    def texts(self, written: str) -> Array:
-        """The text for each copy, with each `${...}` filled in."""
+    def template(self, written: str) -> Term:
+        """The text for each copy, with each `${...}` filled in. It may follow time."""
         pieces = _INSERTION.split(written)
         try:
             if any("${" in piece for piece in pieces[::2]):
                 raise Fault("a ${ has no closing brace.")
-            terms = [self.scope.evaluate(piece, f"{self.site}${k}") for k, piece in enumerate(pieces[1::2])]
-            if any(term.moving for term in terms):
-                raise ValueFault(NOT_IN_TIME)
-            count = copies([term.value for term in terms])
-            texts = [pieces[0]] * count
-            for term, after in zip(terms, pieces[2::2], strict=True):
-                texts = [text + as_text(v) + after for text, v in zip(texts, unpack(term.value, count), strict=True)]
-                if max(map(len, texts)) > limits.TEXT_CHARACTERS:
-                    raise Fault(f"the text is longer than the limit of {limits.TEXT_CHARACTERS:,} characters.")
-            return objects(texts)
+            insertions = [split_format(piece) for piece in pieces[1::2]]
+            terms = [self.scope.evaluate(text, f"{self.site}${k}") for k, (text, _) in enumerate(insertions)]
+            return apply(partial(filled, pieces[::2], [form for _, form in insertions]), *terms)
         except Fault as fault:
             raise self.error(written, fault) from None
+
+    def texts(self, written: str) -> Array:
+        """As `template`, for text that is part of the scene's structure."""
+        term = self.template(written)
+        if term.moving:
+            raise self.error(written, ValueFault(NOT_IN_TIME))
+        return term.value
 
     def text(self, written: str) -> str:
         texts = self.texts(written)

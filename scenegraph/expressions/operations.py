@@ -8,16 +8,19 @@ import numpy as np
 
 from scenegraph import limits
 from scenegraph.arrays import Array
+from scenegraph.assets.tables import column_names, column_of
 from scenegraph.expressions.terms import Operation
 from scenegraph.expressions.values import (
     align,
     align_colors,
+    as_text,
     check_size,
     copies,
     describe,
     numbers,
     objects,
     pack,
+    refuse_tables,
     unpack,
 )
 from scenegraph.geometry.transforms import cross
@@ -38,6 +41,7 @@ def _elementwise(function: Callable[..., Any]) -> Operation:
 def truth(value: Array) -> Array:
     if value.dtype == object:
         return np.array([bool(item) for item in value])
+    refuse_tables(value)
     if value.ndim > 1:
         raise Fault(f"{describe(value)} stands where true or false is needed.")
     return value if value.dtype == bool else value != 0
@@ -45,6 +49,9 @@ def truth(value: Array) -> Array:
 
 def choose(condition: Array, chosen: Array, other: Array) -> Array:
     condition = truth(condition)
+    if column_names(chosen) and column_names(other) and len(condition) == 1:
+        return chosen if condition[0] else other
+    refuse_tables(chosen, other)
     if chosen.dtype != object and other.dtype != object:
         try:
             if chosen.shape[1:] != other.shape[1:]:
@@ -59,6 +66,7 @@ def choose(condition: Array, chosen: Array, other: Array) -> Array:
 
 
 def _equal(a: Array, b: Array) -> Array:
+    refuse_tables(a, b)
     if a.dtype != object and b.dtype != object and a.shape[1:] == b.shape[1:]:
         return (a == b).all(tuple(range(1, a.ndim)))
     count = copies([a, b])
@@ -72,6 +80,7 @@ def _plain_rows(value: Array, count: int) -> list[Any]:
 def make_list(*items: Array) -> Array:
     if not items:
         return np.zeros((1, 0))
+    refuse_tables(*items)
     count, shape = copies(items), items[0].shape[1:]
     if all(item.dtype != object and item.shape[1:] == shape for item in items):
         check_size((count, len(items), *shape))
@@ -98,6 +107,8 @@ def _check_nesting(item: list[Any], count: int) -> None:
 def length_of(value: Array) -> Array:
     if value.dtype != object and value.ndim > 1:
         return np.array([value.shape[1]], float)
+    if column_names(value):
+        return np.array([len(column_names(value))], float)
     if value.dtype != object or not all(isinstance(item, str | list | dict | np.ndarray) for item in value):
         raise Fault("a single number stands where a list is needed.")
     return np.array([len(item) for item in value], float)
@@ -125,6 +136,9 @@ def item_getter(guarded: bool) -> Operation:
 
     def operation(container: Array, key: Array) -> Array:
         count = copies([container, key])
+        refuse_tables(key)
+        if column_names(container) and (key.dtype == object or container.ndim == 1):
+            return _columns_named(container, key)
         if container.dtype == object or key.dtype == object:
             rows = zip(list(container) * (count // len(container)), unpack(key, count), strict=True)
             return pack([one(*row) for row in rows])
@@ -138,6 +152,23 @@ def item_getter(guarded: bool) -> Operation:
         return found if valid.all() else choose(valid, found, pack([one([0] * size, float(key[~valid][0]))]))
 
     return operation
+
+
+def _columns_named(table: Array, keys: Array) -> Array:
+    """Of a table, or of a row for each copy. A row's cells may also be picked by number."""
+    names = column_names(table)
+    if keys.ndim > 1:
+        raise Fault("a column is picked by one name.")
+    wanted = [
+        names[int(key)] if isinstance(key, float) and key in range(-len(names), len(names)) else as_text(key)
+        for key in keys.tolist()
+    ]
+    columns = {name: column_of(table, name) for name in dict.fromkeys(wanted)}
+    if len(columns) > 1:
+        check_size((len(wanted), *table.shape[1:]))
+        return pack([columns[name][k % len(table)] for k, name in enumerate(wanted)])
+    column = columns[wanted[0]]
+    return objects(column.tolist()) if column.dtype == object and column.ndim > 1 else column
 
 
 def _vectors(*values: Array) -> list[Array]:
@@ -207,12 +238,16 @@ OPERATORS: dict[str, Operation] = {
 
 
 class Function(NamedTuple):
-    """`parameters` of None takes any number. A random function first gets an array of 64-bit seeds."""
+    """`parameters` of None takes any number. A random function first gets an array of 64-bit seeds.
+
+    An argument that is `prepared` first goes through an operation of its own, which runs once if it holds still.
+    """
 
     operation: Operation
     parameters: tuple[str, ...] | None = ("x",)
     defaults: tuple[float, ...] = ()
     random: bool = False
+    prepared: tuple[tuple[str, Operation], ...] = ()
 
 
 def _scalar(function: Callable[..., Any], *parameters: str, defaults: tuple[float, ...] = ()) -> Function:

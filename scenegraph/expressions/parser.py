@@ -10,6 +10,7 @@ import numpy as np
 
 from scenegraph import limits
 from scenegraph.assets.colors import HEX_COLOR, parse_color
+from scenegraph.expressions.data_functions import DATA_FUNCTIONS
 from scenegraph.expressions.operations import FUNCTIONS, OPERATORS, choose, item_getter, make_list
 from scenegraph.expressions.randomness import RANDOM_FUNCTIONS
 from scenegraph.expressions.terms import Term, apply
@@ -17,7 +18,7 @@ from scenegraph.expressions.values import pack
 from scenegraph.hints import suggest
 from scenegraph.problems import Fault, UnconditionalFault
 
-ALL_FUNCTIONS = FUNCTIONS | RANDOM_FUNCTIONS
+ALL_FUNCTIONS = FUNCTIONS | RANDOM_FUNCTIONS | DATA_FUNCTIONS
 _OTHER_NAMES = {
     "lerp": "mix", "clip": "clamp", "rand": "random", "uniform": "random", "gauss": "normal", "int": "floor",
     "norm": "length", "arctan2": "atan2", "arctan": "atan", "arcsin": "asin", "arccos": "acos", "hsl": "hsv",
@@ -178,4 +179,7 @@ def _call(name: str, call: ast.Call) -> list[ast.expr | Step]:
             raise UnconditionalFault(f"wrong arguments: write {name}({', '.join(function.parameters)}).")
     if function.random:
         arguments.insert(0, Step("seeds"))
-    return [*arguments, Step("apply", function.operation, len(arguments))]
+    count = len(arguments)
+    for parameter, operation in reversed(function.prepared):
+        arguments.insert((function.parameters or ()).index(parameter) + 1, Step("apply", operation, 1))
+    return [*arguments, Step("apply", function.operation, count)]

@@ -9,7 +9,7 @@ import numpy as np
 from scenegraph import limits
 from scenegraph.arrays import Array
 from scenegraph.assets.colors import color_names, parse_color
-from scenegraph.hints import closest
+from scenegraph.hints import closest, listing
 from scenegraph.problems import Fault
 
 
@@ -41,13 +41,23 @@ def check_size(shape: Sequence[int]) -> None:
         raise Fault(f"the value would hold more than the limit of {limits.COMPUTED_NUMBERS:,} numbers.")
 
 
+def refuse_tables(*values: Array) -> None:
+    for value in values:
+        if names := value.dtype.names:
+            what = "table" if value.ndim > 1 else "table's row"
+            raise Fault(f"a {what} cannot be used whole here. Pick one of its columns: {listing(names)}.")
+
+
 def numbers(value: Array) -> Array:
     """As floats. True and false count as 1 and 0, and the name of a colour as its channels."""
     if value.dtype == float:
         return value
+    refuse_tables(value)
     if value.dtype != object:
         return value.astype(float)
     rows = [_item_numbers(item) for item in value]
+    if not rows:
+        return np.zeros(0)
     if len({row.shape for row in rows}) == 1:
         return np.array(rows)
     return np.concatenate(align_colors(*[row[None] for row in rows]))
@@ -63,6 +73,8 @@ def _item_numbers(item: Any) -> Array:
         return np.array(color)
     if isinstance(item, dict):
         raise Fault(f"a mapping stands where a number is needed. Pick one of its keys: {', '.join(item)}.")
+    if isinstance(item, np.ndarray) and item.dtype == object:
+        return numbers(item.ravel())
     if isinstance(item, list) and any(isinstance(part, str | dict | list | None) for part in item):
         return numbers(objects(item))
     if item is None or (isinstance(item, int) and item.bit_length() > 1000):
