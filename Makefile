@@ -25,7 +25,7 @@ docs: $(VENV)/.dev  ## Remake the manual's pictures, or with PAGES=... those of 
 	$(BIN)/python tools/reference.py
 
 site: $(VENV)/.dev  ## Build the manual as a site with search, in build/site
-	$(BIN)/mkdocs build
+	$(BIN)/zensical build --clean --strict
 
 bench: $(VENV)/.base bytecode .venv-peers/.installed  ## Measure scenegraph beside other renderers
 	$(BIN)/python -m benchmarks $(BENCH_ARGS)

@@ -1,12 +1,10 @@
+# The manual's site. Zensical builds it, and reads this format of MkDocs.
 site_name: scenegraph
 site_description: Write a 3D scene as a short YAML file; get a picture, a video or exact ground truth.
 site_dir: build/site
-strict: true
 use_directory_urls: false  # so that an <img> has the same path here and on a git host
-validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
 
 theme:
-  name: material
   font: false  # the site asks nothing of other hosts
   features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
   palette:

@@ -37,7 +37,15 @@ class Location(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault or warning. `file`, `line` and `column` are None for Python input."""
+    """One fault or warning. `str(problem)` is the message as the command line prints it, with the source line.
+
+    Attributes:
+        message: What is wrong, and often how to mend it.
+        file: The file's name, or None for input from Python.
+        line: The line, counted from 1, or None.
+        column: The column, counted from 1, or None.
+        severity: `"error"` or `"warning"`.
+    """
 
     message: str
     file: str | None = None
@@ -86,7 +94,18 @@ def _excerpt(location: Location) -> str:
 
 
 class SceneError(Exception):
-    """A scene, an asset or an output is at fault. `problems` lists every fault once, in file order."""
+    """A scene, an asset, an argument or an output file is at fault.
+
+    Attributes:
+        problems: Every fault once, as a `Problem`, in file order.
+
+    Examples:
+        >>> try:
+        ...     sg.loads("nodes: [{mesh: cube}]")
+        ... except sg.SceneError as error:
+        ...     print(error.problems[0].line, error.problems[0].message)
+        1 unknown mesh 'cube'. Did you mean 'box'?
+    """
 
     def __init__(self, problems: Iterable[Problem] | str) -> None:
         self.problems = [Problem(problems)] if isinstance(problems, str) else list(problems)
@@ -97,7 +116,18 @@ class SceneError(Exception):
 
 
 class SceneWarning(UserWarning):
-    """A scene can be drawn, but perhaps not as its author meant."""
+    """A scene can be drawn, but perhaps not as its author meant. It goes through Python's `warnings` module.
+
+    Attributes:
+        problem: The `Problem`, with its file and line.
+
+    Examples:
+        >>> import warnings
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     scene = sg.loads("nodes: [{mesh: box, rotate: [0, pi / 2, 0]}]")
+        >>> caught[0].message.problem.line
+        1
+    """
 
     def __init__(self, problem: Problem | str) -> None:
         self.problem = Problem(problem, severity="warning") if isinstance(problem, str) else problem
@@ -105,7 +135,16 @@ class SceneWarning(UserWarning):
 
 
 class DeviceError(RuntimeError):
-    """No usable graphics adapter, or one that cannot be used from here."""
+    """The graphics adapter is at fault, and not the scene.
+
+    It is raised when no adapter is found or matches your choice, when the scene needs more than the adapter allows,
+    when the driver fails in a frame, and in a process that was forked after drawing began.
+
+    Examples:
+        >>> sg.Renderer(adapter="no such card")
+        Traceback (most recent call last):
+        scenegraph.problems.DeviceError: no ... adapter matches 'no such card'...
+    """
 
 
 class Fault(Exception):

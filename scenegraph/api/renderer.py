@@ -20,11 +20,25 @@ from scenegraph.posing.lint import warn_if_badly_exposed
 
 
 class Renderer:
-    """Draws scenes, and owns what they need on the GPU until it is closed. It may be shared between threads.
+    """Draws scenes, and owns what they need on the GPU until it is closed.
 
-    `device` is a `wgpu.GPUDevice` of your own. Without one, the best adapter is used, or the best of `backend`:
-    vulkan, opengl, metal or d3d12. `adapter` picks one of several, by the number that `scenegraph doctor` prints
-    or by a part of its name.
+    The function `render` uses a shared renderer. Make your own to choose an adapter, to free GPU memory at a known
+    point, or to draw into a wgpu texture. A renderer may be shared between threads.
+
+    Args:
+        device: A `wgpu.GPUDevice` of your own. Without it, the best adapter is opened.
+        backend: `"vulkan"`, `"opengl"`, `"metal"` or `"d3d12"`. The default is `$SCENEGRAPH_BACKEND`, or else any.
+        adapter: The number that `scenegraph doctor` prints for an adapter, or a part of its name. The default is
+            `$SCENEGRAPH_ADAPTER`, or else the best.
+
+    Raises:
+        DeviceError: No usable adapter matches, or this process was forked after drawing began.
+        ValueError: `device` is given together with `backend` or `adapter`.
+
+    Examples:
+        >>> with sg.Renderer() as renderer:
+        ...     renderer.render(sg.loads("nodes: [{mesh: torus}]"), size=(64, 48))
+        <Frame 64×48 at time 0: color>
     """
 
     def __init__(self, device: Any = None, *, backend: str | None = None, adapter: int | str | None = None) -> None:
@@ -44,11 +58,50 @@ class Renderer:
     def render(
         self, scene: Renderable, time: float = 0, outputs: Iterable[str] = ("color",), **settings: Unpack[RenderKeys]
     ) -> Frame:
-        """`settings` are keys of the `render` section, and beat the scene's own."""
+        """Draws one frame on this renderer's device.
+
+        Args:
+            scene: The scene to draw.
+            time: The moment, in seconds.
+            outputs: The arrays to make, such as `"color"`, `"depth"` and `"id"`. `Frame` lists them all.
+            **settings: Keys of a scene's `render` section, such as `size` or `look`. They beat the scene's own.
+
+        Returns:
+            The frame, with an array for each output.
+
+        Raises:
+            SceneError: A setting or an output is refused, or an expression has no finite value at that time.
+            DeviceError: There is no usable adapter, or the adapter cannot draw this scene.
+
+        Examples:
+            >>> with sg.Renderer() as renderer:
+            ...     frame = renderer.render(sg.loads("nodes: [{mesh: box}]"), outputs=["depth"], size=(64, 48))
+            >>> frame.depth.shape
+            (48, 64)
+        """
         return self._render(state_of(scene), time, outputs, settings)
 
     def draw(self, scene: Renderable, texture: Any, time: float = 0, **settings: Unpack[RenderKeys]) -> None:
-        """Draws into a texture of this device, at the texture's size, with no read-back."""
+        """Draws into a wgpu texture, at the texture's size, and reads nothing back.
+
+        Args:
+            scene: The scene to draw.
+            texture: A `wgpu.GPUTexture` of this renderer's device, with the usage `RENDER_ATTACHMENT`.
+            time: The moment, in seconds.
+            **settings: Keys of a scene's `render` section. They beat the scene's own.
+
+        Raises:
+            ValueError: The texture cannot be drawn into, or `size` differs from the texture's size.
+            SceneError: A setting is refused, or an expression has no finite value at that time.
+            DeviceError: The adapter cannot draw this scene.
+
+        Examples:
+            >>> with sg.Renderer() as renderer:
+            ...     texture = renderer.device.create_texture(
+            ...         size=(64, 48, 1), format="rgba8unorm-srgb", usage="RENDER_ATTACHMENT"
+            ...     )
+            ...     renderer.draw(sg.loads("nodes: [{mesh: torus}]"), texture)
+        """
         self._rasterizer.check_texture(texture)
         size = tuple(texture.size[:2])
         if not np.array_equal(np.asarray(settings.setdefault("size", size)), size):
@@ -82,7 +135,14 @@ class Renderer:
         return Frame(arrays, view.camera, Subject(time, state.graph.seed, state.graph.params, label_map, world), index)
 
     def close(self) -> None:
-        """Frees what is on the GPU. The renderer can still be used, and then uploads again."""
+        """Frees what the renderer holds on the GPU. Leaving a `with` block does the same.
+
+        The renderer can still be used afterwards, and then uploads what it needs again.
+
+        Examples:
+            >>> renderer = sg.Renderer()
+            >>> renderer.close()
+        """
         self._rasterizer.release()
 
     def __enter__(self) -> Self:
@@ -110,5 +170,25 @@ def shared_renderer(choice: AdapterChoice = BEST_ADAPTER) -> Renderer:
 def render(
     scene: Renderable, time: float = 0, outputs: Iterable[str] = ("color",), **settings: Unpack[RenderKeys]
 ) -> Frame:
-    """Draws a scene at a time. `settings` are keys of the `render` section, and beat the scene's own."""
+    """Draws one frame of a scene, with a renderer that the whole program shares.
+
+    Args:
+        scene: The scene to draw.
+        time: The moment, in seconds.
+        outputs: The arrays to make, such as `"color"`, `"depth"` and `"id"`. `Frame` lists them all.
+        **settings: Keys of a scene's `render` section, such as `size` or `look`. They beat the scene's own.
+
+    Returns:
+        The frame, with an array for each output.
+
+    Raises:
+        SceneError: A setting or an output is refused, or an expression has no finite value at that time.
+        DeviceError: There is no usable adapter, or the adapter cannot draw this scene.
+
+    Examples:
+        >>> scene = sg.loads("nodes: [{mesh: torus, material: gold}]")
+        >>> frame = sg.render(scene, size=(64, 48), outputs=("color", "depth"))
+        >>> frame.color.shape, frame.depth.shape
+        ((48, 64, 4), (48, 64))
+    """
     return shared_renderer().render(scene, time, outputs, **settings)

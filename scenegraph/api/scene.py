@@ -41,10 +41,25 @@ class _Params(dict[str, Any]):
 
 
 class Scene(Renderable):
-    """A hierarchy of nodes, made from a dict with the keys of a scene file.
+    """A hierarchy of nodes, with its parameters and render settings.
 
-    Paths in it are relative to `base_dir`. With a `root`, no file outside that folder is read.
-    `params` and `seed` beat the scene's own. A scene may be shared between threads.
+    Make a scene from a dict with this class, from a file with `load`, or from YAML text with `loads`. A scene may be
+    shared between threads, and can be pickled. Only drawing it needs a graphics driver.
+
+    Args:
+        document: A dict with the keys of a scene file. Without it, the scene is empty.
+        base_dir: The folder that paths in the scene start from.
+        params: Values for the scene's parameters, in place of their defaults.
+        seed: The seed of the random functions, in place of the scene's own.
+        root: A folder outside which no file is read. Give one for a scene that you do not trust.
+
+    Raises:
+        SceneError: The document has faults, or a file that it names cannot be read.
+
+    Examples:
+        >>> scene = sg.Scene({"nodes": [{"name": "ring", "mesh": "torus", "material": "gold"}]})
+        >>> scene["ring"]
+        <Node /ring>
     """
 
     _advice = "Use set_params() for a parameter, and give a render setting to render(scene, ...)."
@@ -66,7 +81,21 @@ class Scene(Renderable):
         )
 
     def __getitem__(self, reference: str) -> Node:
-        """The one node that a path, or a trailing part of one, matches."""
+        """Finds one node.
+
+        Args:
+            reference: A node's path, or a trailing part of the path, such as `"claw"` or `"finger[1]/tip"`.
+
+        Returns:
+            The node that matches.
+
+        Raises:
+            KeyError: No node matches, or several do. The message suggests references that would work.
+
+        Examples:
+            >>> sg.loads("nodes: [{name: arm, children: [{name: claw}]}]")["claw"]
+            <Node /arm/claw>
+        """
         with self._state.lock:
             rows = find_all(self._state.tree, str(reference))
             if len(rows) != 1:
@@ -74,18 +103,43 @@ class Scene(Renderable):
             return node_at(self._state, rows[0])
 
     def __contains__(self, reference: object) -> bool:
+        """Tells whether a reference matches at least one node.
+
+        Examples:
+            >>> "box" in sg.loads("nodes: [{mesh: box}]")
+            True
+        """
         with self._state.lock:
             return len(find_all(self._state.tree, str(reference))) > 0
 
     __iter__ = None  # without this, Python would try scene[0], scene[1], ...
 
     def paths(self) -> list[str]:
-        """The path of every node, in file order."""
+        """Lists the nodes.
+
+        Returns:
+            The path of every node, in file order.
+
+        Examples:
+            >>> sg.loads("nodes: [{name: arm, children: [{name: finger, repeat: 2}]}]").paths()
+            ['/arm', '/arm/finger[0]', '/arm/finger[1]']
+        """
         with self._state.lock:
             return self._state.tree.all_paths()
 
     def select(self, reference: str) -> Selection:
-        """All the nodes that match, which may be none. A name without an index matches every copy."""
+        """Finds any number of nodes.
+
+        Args:
+            reference: A path, or a trailing part of a path. A name with no index matches every copy of that node.
+
+        Returns:
+            The nodes that match, in file order. The selection may be empty.
+
+        Examples:
+            >>> sg.loads("nodes: [{name: post, repeat: 5}]").select("post")
+            <Selection of 5 nodes>
+        """
         with self._state.lock:
             return Selection(self._state, find_all(self._state.tree, str(reference)))
 
@@ -94,37 +148,112 @@ class Scene(Renderable):
     @overload
     def add(self, *, repeat: Repeat, **keys: Unpack[NodeKeys]) -> Selection: ...
     def add(self, **keys: Any) -> Node | Selection:
-        """Adds a top-level node, and gives its `Node`; or with `repeat`, the `Selection` of its copies."""
+        """Adds a top-level node.
+
+        Args:
+            **keys: The keys of a node, as in a scene file. Write `with` as `with_`.
+
+        Returns:
+            The new `Node`. If `repeat` is given, the `Selection` of the copies.
+
+        Raises:
+            SceneError: A key or a value is refused. The scene stays as it was.
+
+        Examples:
+            >>> scene = sg.Scene()
+            >>> scene.add(name="ball", mesh="sphere", material="teal")
+            <Node /ball>
+            >>> scene.add(mesh="box", repeat=3, translate=("i", 1, 0))
+            <Selection of 3 nodes>
+        """
         with self._state.lock:
             return add_node(self._state, 0, keys)
 
     def set_params(self, /, **values: Any) -> None:
-        """Gives parameters new values. Edits to nodes survive."""
+        """Gives parameters new values, and expands the scene again. Your edits to nodes survive.
+
+        Args:
+            **values: The new value of each parameter, by its name.
+
+        Raises:
+            SceneError: A name is unknown, or a value is refused. The scene stays as it was.
+
+        Examples:
+            >>> scene = sg.loads("{params: {count: 2}, nodes: [{mesh: box, repeat: count}]}")
+            >>> scene.set_params(count=5)
+            >>> len(scene.select("box"))
+            5
+        """
         self._state.set_params(values)
 
     @property
     def params(self) -> dict[str, Any]:
-        """The present value of each parameter. Change them with `set_params`."""
+        """The present value of each parameter, by name. This is a copy: change values with `set_params`."""
         return _Params(plain(self._state.graph.params))
 
     @property
     def duration(self) -> float:
-        """Seconds; 0 for a still."""
+        """The length in seconds: the `duration` setting, or else the end of the last key or clip. A still has 0."""
         with self._state.lock:
             return self._state.graph.duration
 
     def bounds(self, time: float = 0) -> Array:
-        """The tight box of what is visible, in world space, as (2, 3). All zeros if nothing is."""
+        """Measures the smallest box, along the world's axes, that holds all that is visible.
+
+        Args:
+            time: The moment, in seconds.
+
+        Returns:
+            The lowest and the highest corner, as a (2, 3) array. It is all zeros if nothing is visible.
+
+        Raises:
+            SceneError: An expression has no finite value at that time.
+
+        Examples:
+            >>> sg.loads("nodes: [{mesh: box, translate: [t, 0, 0]}]").bounds(time=2).tolist()
+            [[1.5, -0.5, -0.5], [2.5, 0.5, 0.5]]
+        """
         with self._state.lock:
             return self._state.evaluator.bounds(checked_time(time))
 
     def camera(self, ref: str | Node | None = None, time: float = 0, size: tuple[int, int] | None = None) -> Camera:
-        """The camera that a picture of this size would be taken with, or the one that `ref` names."""
+        """Gives a camera's matrices, without drawing.
+
+        Args:
+            ref: A camera node, or a reference to that node. The default is the camera that `render` would use.
+            time: The moment, in seconds.
+            size: The picture's width and height, in place of the scene's own.
+
+        Returns:
+            The camera as it stands at that time.
+
+        Raises:
+            SceneError: `ref` does not name exactly one camera.
+
+        Examples:
+            >>> scene = sg.loads("nodes: [{mesh: box}, {name: eye, camera: {}, translate: [0, 0, 5]}]")
+            >>> scene.camera(size=(640, 480))
+            <Camera /eye at [0.0, 0.0, 5.0]>
+        """
         with self._state.lock:
             return self._state.evaluator.camera(self._state.settings({"camera": ref, "size": size}), checked_time(time))
 
     def to_trimesh(self, time: float = 0) -> "trimesh.Trimesh":
-        """All visible triangles, posed, in world space, with their colours at the vertices."""
+        """Joins all visible triangles into one mesh, for measuring or for other libraries.
+
+        Args:
+            time: The moment, in seconds.
+
+        Returns:
+            The posed triangles in world space, with their colours at the vertices. Textures are left out.
+
+        Raises:
+            SceneError: An expression has no finite value at that time.
+
+        Examples:
+            >>> float(sg.loads("nodes: [{mesh: box, scale: 2}]").to_trimesh().volume)
+            8.0
+        """
         import trimesh
 
         vertices, faces, colors, count = [np.zeros((0, 3))], [np.zeros((0, 3), np.int64)], [np.zeros((0, 4))], 0
@@ -142,7 +271,25 @@ class Scene(Renderable):
         return trimesh.Trimesh(np.concatenate(vertices), np.concatenate(faces), vertex_colors=paint, process=False)
 
     def save(self, path: PathLike) -> None:
-        """Writes YAML or JSON that renders the same, edits included; or exports to GLB, STL, OBJ or PLY."""
+        """Writes the scene with your edits, or exports its geometry.
+
+        A YAML file keeps the comments and the layout of the text that the scene came from. An export gives a
+        `SceneWarning` that lists what the format could not hold.
+
+        Args:
+            path: The file. The endings `.yaml` and `.json` give a scene that renders the same. The endings `.glb`,
+                `.stl`, `.obj` and `.ply` export.
+
+        Raises:
+            SceneError: The ending is unknown, or the file cannot be written.
+
+        Examples:
+            >>> scene = sg.Scene()
+            >>> ring = scene.add(name="ring", mesh="torus")
+            >>> scene.save("ring.yaml")
+            >>> sg.load("ring.yaml").paths()
+            ['/ring']
+        """
         from scenegraph.api.saving import save
 
         with self._state.lock:
@@ -184,11 +331,29 @@ def load(
     packages: Mapping[str, PathLike] | Sequence[PathLike] | PathLike | None = None,
     model: Mapping[str, Any] | None = None,
 ) -> Scene:
-    """Reads a scene file. With a `root`, no file outside that folder is read.
+    """Reads a scene file or a model file.
 
-    A model file becomes a scene of one node, with the given `up`, and a parameter for each joint of a robot. `model`
-    holds any other keys for it, as in `load("arm.xacro", model={"args": {"side": "left"}})`.
-    `packages` gives the folder of each ROS package by name, or folders to search, for every robot in the scene.
+    A model file becomes a scene of one node. Each joint of a robot becomes a parameter of that scene.
+
+    Args:
+        path: A YAML or JSON scene, or a model in any format that scenegraph reads.
+        params: Values for the scene's parameters, in place of their defaults.
+        seed: The seed of the random functions, in place of the scene's own.
+        root: A folder outside which no file is read. Give one for a scene that you do not trust.
+        up: For a model file, the axis that points up: `"y"` or `"z"`.
+        packages: The folder of each ROS package by name, or folders to search. It serves every robot in the scene.
+        model: For a model file, any other keys of `model`, such as `{"args": {"side": "left"}}`.
+
+    Returns:
+        The scene.
+
+    Raises:
+        SceneError: The file cannot be read, or has faults. The error lists them all, with their lines.
+
+    Examples:
+        >>> sg.load("scenes/starter.yaml", params={"count": 12}).params["count"]
+        12
+        >>> robot = sg.load("scenes/robot/arm.urdf", up="z", params={"shoulder": 40})
     """
     if not isinstance(model, Mapping | None):
         raise wrong_argument("'model'", "a dict of a model's keys", model)
@@ -204,7 +369,25 @@ def loads(
     seed: int | None = None,
     root: PathLike | None = None,
 ) -> Scene:
-    """Reads a scene from YAML text. Paths in it are relative to `base_dir`."""
+    """Reads a scene from YAML or JSON text.
+
+    Args:
+        text: What a scene file would hold.
+        base_dir: The folder that paths in the scene start from.
+        params: Values for the scene's parameters, in place of their defaults.
+        seed: The seed of the random functions, in place of the scene's own.
+        root: A folder outside which no file is read. Give one for a scene that you do not trust.
+
+    Returns:
+        The scene.
+
+    Raises:
+        SceneError: The text has faults, or a file that it names cannot be read.
+
+    Examples:
+        >>> sg.loads("nodes: [{mesh: torus, material: gold}]").paths()
+        ['/torus']
+    """
     if not isinstance(text, str | bytes):
         raise SceneError("loads() takes YAML text. Use load() for a file, and Scene() for a dict.")
     report = Report()

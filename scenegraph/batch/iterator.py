@@ -31,13 +31,36 @@ def frames(
     renderer: Renderer | None = None,
     **settings: Unpack[RenderKeys],
 ) -> Iterator[Frame]:
-    """Draws a frame for each seed, each mix of the `sweep` values, each camera and each moment, as they are asked for.
+    """Draws many frames, each one when it is asked for, and writes no files.
 
-    A scene gives all the frames of its `duration`, or only the one at `time`. `camera="all"` goes through every
-    camera; the other `settings` are keys of the `render` section. The scene itself is not changed.
+    There is a frame for each seed, each mix of the `sweep` values, each camera and each moment, nested in that order.
+    The scene itself is not changed.
 
-    Labels are numbered over the whole batch, which takes expanding every variant first. The setting `labels` saves
-    that, keeps the numbers alike between batches, and lets `seeds` be endless.
+    Class numbers hold for the whole batch, so asking for `id` or `label` first expands every variant to find the
+    labels. The setting `labels` saves that work, and keeps the numbers the same from one batch to the next.
+
+    Args:
+        scene: The scene to draw.
+        seeds: The seeds, such as `range(100)`. They may be endless, unless the labels have to be searched for.
+        sweep: A list of values for each of some parameters.
+        time: The one moment to draw. Without it, a scene gives every frame of its duration.
+        turntable: Whether the camera orbits the scene once. A still scene takes 6 seconds.
+        outputs: The arrays to make, such as `"color"`, `"depth"` and `"id"`. `Frame` lists them all.
+        renderer: A renderer to use in place of the shared one.
+        **settings: Keys of a scene's `render` section, such as `size`, `duration` and `fps`. `camera="all"` goes
+            through every camera.
+
+    Returns:
+        An iterator over the frames.
+
+    Raises:
+        SceneError: An argument is refused. A fault in one variant may be raised only when its frame is asked for.
+        DeviceError: There is no usable adapter, or the adapter cannot draw this scene.
+
+    Examples:
+        >>> scene = sg.loads("nodes: [{mesh: box, rotate: [0, 90 * t, 0]}]")
+        >>> [frame.time for frame in sg.frames(scene, duration=1, fps=4, size=(64, 48))]
+        [0.0, 0.25, 0.5, 0.75]
     """
     base, outputs = state_of(scene), checked_outputs(outputs)
     if not isinstance(sweep, Mapping | None):

@@ -77,7 +77,18 @@ class Lens:
 
 
 class Camera:
-    """Where a picture is taken from, and through what. Matrices are float64, and act on column vectors."""
+    """Where a picture is taken from, and through what lens, at one moment.
+
+    You get a camera from `Scene.camera` or `Frame.camera`. Its matrices are float64, and act on column vectors.
+
+    Examples:
+        >>> scene = sg.loads("nodes: [{mesh: box}, {camera: {fov: 90}, translate: [0, 0, 5]}]")
+        >>> camera = scene.camera(size=(640, 480))
+        >>> camera.intrinsics.round(1).tolist()
+        [[240.0, 0.0, 319.5], [0.0, 240.0, 239.5], [0.0, 0.0, 1.0]]
+        >>> (camera.view_matrix @ [0, 0, 0, 1]).tolist()
+        [0.0, 0.0, -5.0, 1.0]
+    """
 
     __slots__ = ("_lens", "_pose", "path", "size")
 
@@ -91,12 +102,12 @@ class Camera:
 
     @property
     def view_matrix(self) -> Array:
-        """Eye from world, 4×4."""
+        """The 4×4 matrix from the world to eye space, in which the camera looks down −Z with +Y up."""
         return rigid_inverse(self._pose)
 
     @property
     def projection_matrix(self) -> Array:
-        """Clip from eye, 4×4, with depth from 0 at the near plane to 1 at the far one."""
+        """The 4×4 matrix from eye space to clip space. Depth runs from 0 at the near plane to 1 at the far one."""
         return self._lens.matrix()
 
     @property
@@ -111,7 +122,7 @@ class Camera:
 
     @property
     def extrinsics(self) -> Array:
-        """OpenCV's camera axes (X right, Y down, Z forward) from world, 4×4."""
+        """The 4×4 matrix from the world to OpenCV's camera axes: X right, Y down and Z forward."""
         return OPENCV_FROM_EYE @ self.view_matrix
 
     def project(self, points: ArrayLike) -> Array:

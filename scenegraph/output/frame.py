@@ -30,14 +30,27 @@ class Subject:
 
 
 class Frame:
-    """The arrays that were asked for, with row 0 at the top. They are the caller's own."""
+    """A picture with its ground truth, as `render` and `frames` give it.
+
+    Each output is a numpy array with row 0 at the top, and is yours to keep or change. Reading an output that was not
+    asked for raises `AttributeError`. `np.asarray(frame)` is the colour picture, and a notebook shows that picture.
+
+    Examples:
+        >>> frame = sg.render(sg.loads("nodes: [{mesh: box, label: crate}]"), size=(64, 48), outputs=["id", "label"])
+        >>> frame.paths[frame.id[24, 32]], frame.labels[frame.label[24, 32]]
+        ('/box', 'crate')
+        >>> [seen["path"] for seen in frame.objects]
+        ['/box']
+    """
 
     def __init__(self, arrays: dict[str, Array], camera: Camera, subject: Subject, index: int = 0) -> None:
         self._arrays, self._subject = arrays, subject
         self.camera = camera
         """The camera that was used."""
         self.time = subject.time
+        """The moment that is shown, in seconds."""
         self.seed = subject.seed
+        """The seed that the random functions had."""
         self.index = index
         """The frame's number in its sequence, from 0."""
         self.paths = subject.label_map.paths
@@ -74,7 +87,7 @@ class Frame:
 
     @property
     def color(self) -> Array:
-        """(height, width, 4) uint8, with straight alpha."""
+        """(height, width, 4) uint8: red, green, blue and straight (not premultiplied) alpha."""
         return self._array("color")
 
     @property
@@ -89,16 +102,27 @@ class Frame:
 
     @property
     def id(self) -> Array:
-        """(height, width) uint32: the node, or 0. See `paths`."""
+        """(height, width) uint32: the id of the node that is seen, or 0 where there is none. `paths` names the ids."""
         return self._array("id")
 
     @property
     def label(self) -> Array:
-        """(height, width) uint32: the class, or 0. See `labels`."""
+        """(height, width) uint32: the class number, or 0 where there is none. `labels` names the numbers."""
         return self._array("label")
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the colour picture as PNG, JPEG, WebP or GIF. The file appears whole or not at all."""
+        """Writes the colour picture. The file appears whole or not at all.
+
+        Args:
+            path: The file. Its ending picks PNG, JPEG, WebP or GIF. Missing folders are created.
+
+        Raises:
+            SceneError: The ending is unknown, or the file cannot be written.
+            AttributeError: The frame was drawn without the output `color`.
+
+        Examples:
+            >>> sg.render(sg.loads("nodes: [{mesh: torus}]"), size=(64, 48)).save("out/ring.png")
+        """
         if not isinstance(path, str | os.PathLike) or "\0" in str(path):
             raise SceneError(f"'path' must be a path, as text or a Path, not {type(path).__name__}.")
         write_picture(self.color, Path(path))
