@@ -51,7 +51,13 @@ fn add_light(sum: ptr<function, Gathered>, light: Light, features: u32, surface:
     if has(features, CONE) {
         strength *= cone(light, features, -dot(to_light, light.direction));
     }
-    var facing = max(dot(surface.normal, to_light), 0.0);
+    let cosine = dot(surface.normal, to_light);
+    var facing = max(cosine, 0.0);
+    if has(features, SIZED) {  // part of the source is still above the horizon when its middle has set
+        let half_width = clamp(0.85 * size, 1e-6, 1.0);
+        let risen = clamp(cosine + half_width, 0.0, 2.0 * half_width);
+        facing = max(cosine, risen * risen / (4.0 * half_width));
+    }
     var reflected = select(vec3(0.0), direct_reflection(surface, to_light, facing, size), facing > 0.0);
     if AREA_LIGHTS {
         if has(features, RECTANGLE) {

@@ -28,19 +28,18 @@ fn visibility_of(light: Light, features: u32, surface: Surface, to_light: vec3f,
     if has(features, POSITIONED) {
         place *= 1.0 / max(dot(map.distance_row, point), 1e-20);
     }
-    let hard = hard_shadow(map, place);
     if SOFT_SHADOWS {
         if has(features, SIZED) {
             let leaning = surface.smooth_normal + to_light * max(0.15 - dot(surface.smooth_normal, to_light), 0.0);
-            return soft_shadow(map, place, depth_slope(map, place, normalize(leaning)), surface.noise, hard, wanted);
+            return soft_shadow(map, place, depth_slope(map, place, normalize(leaning)), surface.noise, wanted);
         }
     }
-    return hard;
+    return hard_shadow(map, place);
 }
 
 // `place` is in texels of the atlas. What lies beyond a map's border is as the border is.
 fn within(map: Shadow, place: vec2f) -> vec2f {
-    return clamp(place, map.corner, map.corner + view.shadow_span);
+    return clamp(place, map.corner, map.corner + map.span);
 }
 
 // A tent filter three texels wide, from four bilinear taps (Castaño, "Shadow Mapping Summary").

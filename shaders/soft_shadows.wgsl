@@ -1,5 +1,6 @@
 // The shadows of lights with a size (Fernando, "Percentage-Closer Soft Shadows"): the nearby blockers' mean depth
-// gives the width of the penumbra, and the map is then filtered that widely.
+// gives the width of the penumbra, and the map is then filtered that widely. A wide source has a map for each
+// of its quarters, so that the filter need only guess how the view changes within a quarter.
 
 const SEARCH_TAPS = 20.0;
 const MOST_FILTER_TAPS = 64.0;
@@ -18,55 +19,81 @@ fn depth_slope(map: Shadow, place: vec3f, normal: vec3f) -> vec2f {
     return -plane.xy / select(plane.z, 1e-6, abs(plane.z) < 1e-6);
 }
 
-// How far the map's depth lies in front of the receiver's plane, `offset` texels from `place`. 0 is no blocker.
-fn blocker_gap(map: Shadow, place: vec3f, slope: vec2f, offset: vec2f) -> f32 {
-    let at = within(map, place.xy + offset);
-    let depth = textureSampleLevel(shadow_depths, shadow_nearest, at * view.shadow_texel, 0.0).x;
-    let rise = dot(slope, offset);
-    // The allowance is for facets, which do not lie in the plane of their smooth normal.
-    let blocks = depth > max(place.z + rise + 0.15 * abs(rise) + 3e-7, 0.0);
-    return select(0.0, max(depth - place.z, 1e-6), blocks);
+// The receiver, as one quarter of the source sees it.
+struct Quarter {
+    middle: vec2f,  // in the unit disc
+    place: vec2f,
+    shift: vec2f,  // from the first quarter's texels to this one's
+    slope: vec2f,
 }
 
-fn soft_shadow(map: Shadow, place: vec3f, slope: vec2f, noise: f32, hard: f32, wanted: bool) -> f32 {
-    let kernel = mat2x2(map.kernel.xy, map.kernel.zw);
+// `signs` are those of a point of the source.
+fn quarter_at(map: Shadow, kernel: mat2x2f, place: vec3f, slope: vec2f, signs: vec2f) -> Quarter {
+    let middle = signs * map.parallax;
+    let shear = kernel * middle;
+    let shift = (0.5 + 0.5 * signs) * map.quarter;
+    return Quarter(middle, place.xy - shear * place.z, shift, slope / max(1.0 - dot(slope, shear), 0.2));
+}
+
+// Where to read the atlas, `offset` texels from the receiver; and the depth of the receiver's plane there.
+fn tap_at(map: Shadow, quarter: Quarter, depth: f32, offset: vec2f) -> vec3f {
+    let rise = dot(quarter.slope, offset);
+    // The allowance is for facets, which do not lie in the plane of their smooth normal.
+    let plane = saturate(depth + rise + 0.15 * abs(rise) + 3e-7);
+    return vec3((within(map, quarter.place + offset) + quarter.shift) * view.shadow_texel, plane);
+}
+
+// How much nearer to the light the blockers are than the receiver. It is 0 if there are none.
+fn blocker_gap(map: Shadow, kernel: mat2x2f, place: vec3f, slope: vec2f, noise: f32, first_turn: vec2f) -> f32 {
     let reach = clamp(1.0 - place.z, 0.0, map.search_depth);
-    let first_turn = vec2(cos(2.0 * PI * noise), sin(2.0 * PI * noise));
     var turn = first_turn;
+    var signs = vec2(1.0);
     var found = vec2(0.0);
     var k = 0.0;
     loop {
         // Denser in the middle, where the narrow penumbras of near blockers are.
-        let radius = reach * (k + 0.5 * noise) / (SEARCH_TAPS - 0.5);
-        let gap = blocker_gap(map, place, slope, kernel * turn * radius);
+        let along = (k + noise) / SEARCH_TAPS;
+        let radius = reach * along * sqrt(along);
+        let offset = kernel * turn * (radius * (1.0 - map.parallax)) + turn;
+        let tap = tap_at(map, quarter_at(map, kernel, place, slope, signs), place.z, offset);
+        let depth = textureSampleLevel(shadow_depths, shadow_nearest, tap.xy, 0.0).x;
+        let gap = select(0.0, max(depth - place.z, 1e-6), depth > tap.z);
         // A blocker counts only as far out as its own penumbra reaches.
-        let weight = saturate(4.0 * (gap / max(radius, 1e-9)) - 2.5) * (k + 2.0);
+        let weight = select(0.0, saturate(4.0 * (gap / max(radius, 1e-9)) - 2.0) + 1e-3, gap > 0.0);
         found += weight * vec2(gap, 1.0);
         turn = rotated(turn, GOLDEN_TURN);
+        signs = vec2(-signs.y, signs.x);
         k += 1.0;
         if k >= SEARCH_TAPS {
             break;
         }
     }
-    let gap = min(found.x / max(found.y, 1e-9), map.search_depth);
+    return min(found.x / max(found.y, 1e-9), map.search_depth);
+}
+
+fn soft_shadow(map: Shadow, place: vec3f, slope: vec2f, noise: f32, wanted: bool) -> f32 {
+    let kernel = mat2x2(map.kernel.xy, map.kernel.zw);
+    var turn = vec2(cos(2.0 * PI * noise), sin(2.0 * PI * noise));
+    let gap = blocker_gap(map, kernel, place, slope, noise, turn);
     let texels = gap * sqrt(0.5 * dot(map.kernel, map.kernel));
     // Most of a picture is far from any penumbra, and leaves this loop after one turn.
-    let taps = select(1.0, clamp(ceil(5.0 * texels), 12.0, MOST_FILTER_TAPS), wanted && texels > 1.0);
-    var lit = 0.0;
-    turn = first_turn;
-    k = 0.0;
+    let taps = select(1.0, 4.0 * clamp(ceil(1.5 * texels), 3.0, 0.25 * MOST_FILTER_TAPS), wanted && gap > 0.0);
+    let least_blur = saturate(1.2 - 0.5 * texels);  // in texels, so that their steps do not show
+    var sums = vec2(0.0);
+    var k = 0.0;
     loop {
-        let offset = kernel * turn * (gap * sqrt((k + fract(7.0 * noise)) / taps));
-        let rise = dot(slope, offset);
-        let depth = saturate(place.z + rise + 0.15 * abs(rise) + 3e-7);
-        lit += shadow_tap(within(map, place.xy + offset) * view.shadow_texel, depth);
+        let point = turn * sqrt((k + fract(7.0 * noise)) / taps);
+        let quarter = quarter_at(map, kernel, place, slope, select(vec2(-1.0), vec2(1.0), point > vec2(0.0)));
+        let tap = tap_at(map, quarter, place.z, kernel * (point - quarter.middle) * gap + point * least_blur);
+        let cosine = max(1.0 - dot(slope, kernel * point), 1e-3);  // relative to that of the source's middle
+        sums += cosine * vec2(shadow_tap(tap.xy, tap.z), 1.0);
         turn = rotated(turn, GOLDEN_TURN);
         k += 1.0;
         if k >= taps {
             break;
         }
     }
-    return mix(hard, lit / taps, saturate(texels - 1.0));
+    return select(1.0, sums.x / sums.y, gap > 0.0);
 }
 
 // From 0 to 1, and far apart for neighbouring pixels (Jimenez's interleaved gradient noise). It goes by the place

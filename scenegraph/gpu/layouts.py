@@ -106,7 +106,6 @@ VIEW = Struct(
     noise_origin="vec2f",  # the tile's corner, in texels of what is lit
     depth_terms="vec2f",  # depth times the first, plus the second, is the distance; in perspective, one over it
     shadow_texel="vec2f",  # one over the shadow atlas's width and height
-    shadow_span="f32",  # from a map's `corner` to the opposite one
     near="f32",
     far="f32",
     depth_scale="f32",  # over the distance, this is the depth that a shader writes under OWN_DEPTH
@@ -139,6 +138,9 @@ SHADOW = Struct(
     **{f"{name}_row": "vec4f" for name in ("u", "v", "depth", "distance")},  # from eye space to texels of the atlas
     kernel="vec4f",  # a matrix from the unit disc to the penumbra, in texels for each unit of depth to the blocker
     corner="vec2f",  # the first place that the filter may stand at
+    span="f32",  # from there to the last
+    quarter="f32",  # the side of each quarter of a map that is drawn from four places; otherwise 0
+    parallax="f32",  # how far those places lie from the middle of the unit disc, along each axis
     texel="f32",  # its size in the scene: at distance 1, for a light with a position
     search_depth="f32",  # blockers are looked for as far as the penumbra of one this much nearer the light
 )

@@ -5,8 +5,8 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from itertools import combinations, pairwise
-from math import ceil, log, log2, radians, tan
+from itertools import combinations, pairwise, product
+from math import ceil, log, log2, pi, radians, tan
 
 import numpy as np
 
@@ -22,6 +22,8 @@ _COARSEST_TEXEL = 2.0  # pixels; a map with larger texels is split into cascades
 _WIDEST_CONE = 60  # degrees from its axis; a wider one takes the six faces of a cube
 _PADDING = 0.008  # of a map, for the filter to read into
 _WIDEST_PENUMBRA = 0.5  # of the casters' width; in a cone, as a slope
+_QUARTERED_FROM = 0.02  # a source's radius over its distance
+QUARTER_MIDDLE = 4 / (3 * pi)  # of a quarter of the unit disc, along each axis
 _WIDTHS_AN_OCTAVE = 8
 _MOST_FLOORS = 6
 _AXES = np.eye(3)
@@ -35,6 +37,7 @@ class ShadowView:
     A cascade serves up to the distance `end` from the eye. `from_outside` tells that the light is in no caster.
     The rows of `kernel` are the half axes of the penumbra, as shares of the map, for each unit of depth between
     blocker and receiver. The map has room for the penumbra of a difference of `search_depth`.
+    A wide source sees round its blockers, so its map is `quartered`: drawn once from each quarter of the source.
     """
 
     casters: Array = field(default_factory=lambda: np.zeros(0, bool))
@@ -45,6 +48,18 @@ class ShadowView:
     from_outside: bool = True
     kernel: Array = field(default_factory=lambda: np.zeros((2, 2)))
     search_depth: float = 0.0
+    quartered: bool = False
+
+    def parts(self) -> list[tuple[tuple[int, int], Array]]:
+        """Each quarter's column, row and matrix, or those of the whole. To move a light sideways shears its view."""
+        if not self.quartered:
+            return [((0, 0), self.clip_from_world)]
+        parts = []
+        for cell in product((0, 1), repeat=2):
+            shear = np.eye(4)
+            shear[:2, 2] = -2 * QUARTER_MIDDLE * (2 * np.array(cell) - 1) @ self.kernel
+            parts.append(((cell[0], cell[1]), shear @ self.clip_from_world))
+        return parts
 
 
 @cache
@@ -157,7 +172,7 @@ class ShadowFitter:
     def _window(self, low: Array, high: Array, anchor: Array) -> tuple[float, float, float, float]:
         """A padded square about a rectangle. It moves and grows in steps, so that shadows do not shimmer in a film."""
         width = 2 ** (ceil(_WIDTHS_AN_OCTAVE * log2((1 + 2 * _PADDING) * (high - low).max())) / _WIDTHS_AN_OCTAVE)
-        texel = width / self._side
+        texel = 2 * width / self._side  # that of a quartered map
         x, y = np.round(((low + high) / 2 + anchor) / texel) * texel - anchor
         return x - width / 2, x + width / 2, y - width / 2, y + width / 2
 
@@ -185,11 +200,13 @@ class ShadowFitter:
             first, last = np.maximum(first, least)[:2], np.minimum(last, most)[:2]
             if (last <= first).all():
                 return ShadowView(end=far or 0), seen
-            window = self._window(first, last, axes[:2] @ self._origin)
+            quartered = spread >= _QUARTERED_FROM
+            room = quartered * 1.1 * QUARTER_MIDDLE * min(spread * (most[2] - least[2]), penumbra)
+            window = self._window(first - room, last + room, axes[:2] @ self._origin)
             margin = 0.05 * (window[1] - window[0])
             shape = Lens(True, *window, -most[2] - margin, -least[2] + margin)
             width, deep = window[1] - window[0], most[2] - least[2] + 2 * margin
-            view = ShadowView(chosen, shape.matrix(1) @ affine(axes), width, far or 0)
+            view = ShadowView(chosen, shape.matrix(1) @ affine(axes), width, far or 0, quartered=quartered)
             if penumbra:
                 view = replace(view, kernel=np.eye(2) * spread * deep / width, search_depth=penumbra / (spread * deep))
             return view, _slab_planes(axes[:2], first, last)
@@ -243,10 +260,12 @@ class ShadowFitter:
         last = np.minimum(seen.max(0) + penumbra, blocked.max(0) + penumbra * (blocked.max(0) > 0.99 * slope))
         if (last <= first).any():
             return ShadowView()
-        shape = Lens(False, *self._window(first, last, np.zeros(2)), 0.95 * near, 1.05 * far)
+        quartered = radius >= _QUARTERED_FROM * far
+        room = quartered * 1.1 * QUARTER_MIDDLE * min(radius / near - radius / far, penumbra)
+        shape = Lens(False, *self._window(first - room, last + room, np.zeros(2)), 0.95 * near, 1.05 * far)
         chosen = self._within(shape.side_planes @ light_from_world, casters)
         width, deep = shape.right - shape.left, 1 / (0.95 * near) - 1 / (1.05 * far)
-        view = ShadowView(chosen, shape.matrix(1) @ light_from_world, width)
+        view = ShadowView(chosen, shape.matrix(1) @ light_from_world, width, quartered=quartered)
         return (
             replace(view, kernel=half_axes * deep / width, search_depth=penumbra / (radius * deep)) if radius else view
         )

@@ -16,7 +16,7 @@ from scenegraph.gpu.graph import Pass
 from scenegraph.gpu.layouts import SHADOW, VIEW
 from scenegraph.gpu.pipelines import TargetState
 from scenegraph.gpu.resources import SHADOW_MAPS, LightShadows, ShadowMaps
-from scenegraph.gpu.shadow_fitting import ShadowFitter, ShadowView
+from scenegraph.gpu.shadow_fitting import QUARTER_MIDDLE, ShadowFitter, ShadowView
 from scenegraph.gpu.targets import DEPTH_FORMAT, Target, depth_attachment
 from scenegraph.gpu.tile import Tile
 from scenegraph.gpu.variants import MeshPass
@@ -48,7 +48,7 @@ def _contents(frame: Frame, matrices: Array, maps: list[tuple[ShadowView, list[D
     cut_by_alpha = any(batch.blends or batch.material.alpha_cutoff is not None for batch in batches)
     return (
         side,
-        [(view.clip_from_world.tobytes(), draws) for view, draws in maps],
+        [(view.clip_from_world.tobytes(), view.kernel.tobytes(), draws) for view, draws in maps],
         {batch: tuple(batch.mesh.versions.values()) for batch in batches if batch.mesh.dynamic},
         frame.snapshot.tints if cut_by_alpha else None,
         matrices[..., casters].tobytes(),
@@ -58,12 +58,27 @@ def _contents(frame: Frame, matrices: Array, maps: list[tuple[ShadowView, list[D
 def _draw(tile: Tile, atlas: Target, maps: list[tuple[ShadowView, list[Draw]]], corners: Array, side: int) -> None:
     mesh_pass = MeshPass(Flag.SHADOW_MAP | tile.frame.flags & Flag.SRGB, _STATE)
     with tile.render_pass("shadow maps", [], depth_attachment(atlas)) as encoder:
-        for (view, draws), corner in zip(maps, corners.tolist(), strict=True):
-            values = np.zeros((), VIEW.dtype)
-            values["clip_from_eye"] = view.clip_from_world.T
-            encoder.set_viewport(*corner, side, side, 0, 1)
-            encoder.set_scissor_rect(*corner, side, side)
-            tile.record(encoder, draws, mesh_pass, tile.frame.space.uniforms.push("view", VIEW, values))
+        for (view, draws), corner in zip(maps, corners, strict=True):
+            size = side // 2 if view.quartered else side
+            for cell, clip_from_world in view.parts():
+                values, (x, y) = np.zeros((), VIEW.dtype), (corner + size * np.array(cell)).tolist()
+                values["clip_from_eye"] = clip_from_world.T
+                encoder.set_viewport(x, y, size, size, 0, 1)
+                encoder.set_scissor_rect(x, y, size, size)
+                tile.record(encoder, draws, mesh_pass, tile.frame.space.uniforms.push("view", VIEW, values))
+
+
+def _describe(row: np.void, view: ShadowView, x: int, y: int, side: int, world_from_eye: Array) -> None:
+    """Fills a row of the shader's table, for a map whose corner in the atlas is `x`, `y`."""
+    if view.quartered:
+        side //= 2
+        row["quarter"], row["parallax"] = side, QUARTER_MIDDLE
+    atlas_from_clip = np.array([[side / 2, 0, 0, x + side / 2], [0, -side / 2, 0, y + side / 2], *np.eye(4)[2:]])
+    row["u_row"], row["v_row"], row["depth_row"], row["distance_row"] = (
+        atlas_from_clip @ view.clip_from_world @ world_from_eye
+    )
+    row["corner"], row["span"], row["texel"] = (x + _BORDER, y + _BORDER), side - 2 * _BORDER, view.width / side
+    row["kernel"], row["search_depth"] = (view.kernel * (side, -side)).ravel(), view.search_depth
 
 
 def _run(tile: Tile) -> None:
@@ -98,14 +113,8 @@ def _run(tile: Tile) -> None:
     rows = np.zeros(len(views), SHADOW.dtype)
     rows["depth_row"] = rows["distance_row"] = _ALWAYS_LIT
     for k, (x, y) in zip(used, corners.tolist(), strict=True):
-        atlas_from_clip = np.array([[side / 2, 0, 0, x + side / 2], [0, -side / 2, 0, y + side / 2], *np.eye(4)[2:]])
-        row = rows[k]
-        row["u_row"], row["v_row"], row["depth_row"], row["distance_row"] = (
-            atlas_from_clip @ views[k].clip_from_world @ fitter.world_from_eye
-        )
-        row["corner"], row["texel"] = (x + _BORDER, y + _BORDER), views[k].width / side
-        row["kernel"], row["search_depth"] = (views[k].kernel * (side, -side)).ravel(), views[k].search_depth
-    tile.view_values |= {"shadow_texel": 1 / np.array(atlas.size), "shadow_span": side - 2 * _BORDER}
+        _describe(rows[k], views[k], x, y, side, fitter.world_from_eye)
+    tile.view_values["shadow_texel"] = 1 / np.array(atlas.size)
     tile.write(SHADOW_MAPS, ShadowMaps(atlas, rows, lights))
 
 
