@@ -1,6 +1,7 @@
 // Small helpers that the other files share.
 
 const PI = 3.14159265;
+const GOLDEN_TURN = vec2(-0.73736888, 0.67549029);  // by the golden angle, for `rotated`
 
 fn direction_or(v: vec3f, otherwise: vec3f) -> vec3f {
     let squared = dot(v, v);

@@ -3,6 +3,8 @@
 
 const RAYS = 8;
 const STEPS = 7;
+const SMOOTHING_PAIRS = 8;
+const BLOTCH = 0.03;
 const GOLDEN_ANGLE = 2.39996323;
 const POINT_MARK = 0x80000000u;
 
@@ -30,8 +32,10 @@ fn write_occluder(out: ptr<function, Targets>, in: Varyings, front: bool) {
     (*out).normal_words = vec2(pack_normal(smooth_normal(in, front)), pack_normal(face_normal(in.eye)) | mark);
 }
 
+// Beyond the picture, nothing is known to be there.
 fn word_at(texel: vec2f) -> u32 {
-    return textureLoad(source_words, vec2i(clamp(texel, vec2(0.0), 1.0 / view.pixel_size - 0.5)), 0).x;
+    let inside = clamp(texel, vec2(0.0), 1.0 / view.pixel_size - 0.01);
+    return select(0u, textureLoad(source_words, vec2i(inside), 0).x, all(inside == texel));
 }
 
 fn texel_point(texel: vec2f, distance: f32) -> vec3f {
@@ -130,6 +134,28 @@ fn blur_fragment(in: Screen) -> @location(0) u32 {
         }
     }
     return pack_word(distance, sum.x / max(sum.y, 1e-6));
+}
+
+// The rays are few, and leave faint blotches. Each pair of opposite texels smooths them, unless its mean is far off.
+@fragment
+fn smooth_fragment(in: Screen) -> @location(0) u32 {
+    let own = word_at(in.clip.xy);
+    let distance = distance_in(own);
+    let reach = 0.2 * occlusion_radius(distance) / pixel_at(distance);
+    var turn = vec2(1.0, 0.0);
+    var sum = vec2(share_in(own), 1.0);
+    for (var k = 0; k < SMOOTHING_PAIRS; k++) {
+        let offset = round(turn * (reach * (f32(k) + 1.0) / f32(SMOOTHING_PAIRS)));
+        let pair = vec2(word_at(in.clip.xy + offset), word_at(in.clip.xy - offset));
+        let share = 0.5 * (share_in(pair.x) + share_in(pair.y));
+        let distances = vec2(distance_in(pair.x), distance_in(pair.y));
+        // On a plane, one over the distance changes evenly across a perspective picture.
+        let between = select(2.0 * distances.x * distances.y / (distances.x + distances.y), 0.5 * (distances.x + distances.y), ORTHOGRAPHIC);
+        let flat = all(pair != vec2(0u)) && abs(between - distance) < 2.0 * pixel_at(distance);
+        sum += select(0.0, saturate(1.5 - abs(share - share_in(own)) / BLOTCH), flat) * 2.0 * vec2(share, 1.0);
+        turn = rotated(turn, GOLDEN_TURN);
+    }
+    return pack_word(distance, sum.x / sum.y);
 }
 
 // For shading: from the four nearest texels, the more so as they are at the point's own distance.

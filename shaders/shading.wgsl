@@ -1,6 +1,7 @@
 // The colour of a surface. Forward shading sets the flag of one material type; deferred shading, of all in the frame.
 
 const RIG_SHARE = 0.35;  // of the default rig's lights, for materials that get its studio as well
+const PLASTIC_ROUGHNESS = 0.4;
 const LUMINANCE = vec3(0.2126, 0.7152, 0.0722);
 
 fn is_pbr(surface: Surface) -> bool {
@@ -36,6 +37,11 @@ fn surrounding_light(surface: Surface) -> vec3f {
 
 fn surrounding_reflection(surface: Surface, diffuse: vec3f) -> vec3f {
     var light = diffuse * surface.color;
+    if HIGHLIGHTS && RIM && ENVIRONMENT && !RIG_STUDIO {  // in a look's studio, Phong's gloss shows the room too
+        let fresnel = mix(DIELECTRIC_F0, 0.4, fresnel_weight(dot(surface.normal, surface.to_eye)));
+        let gloss = saturate(20.0 * greatest(surface.material.specular)) * fresnel;
+        light = mix(light, environment_reflection(surface, surface.normal, PLASTIC_ROUGHNESS), gloss);
+    }
     if PBR && (AMBIENT || ENVIRONMENT) {
         var mirrored = select(vec3(0.0), view.ambient, AMBIENT && !RIG_STUDIO);
         var on_coat = mirrored;
@@ -67,7 +73,7 @@ fn shade(surface: Surface) -> vec4f {
         var light = direct.reflected * select(1.0, RIG_SHARE, RIG_STUDIO && is_pbr(surface));
         light += surrounding_reflection(surface, around) * min(surface.occlusion, open);
         if RIM && !GLASS {
-            light *= 1.0 - view.rim * (1.0 - seen) * (1.0 - seen);
+            light *= 1.0 - view.rim * (1.0 - seen) * (1.0 - seen) * (1.0 - seen);
         }
         if EMISSIVE {
             light += surface.emissive * view.exposure;

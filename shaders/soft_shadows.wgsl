@@ -4,7 +4,6 @@
 
 const SEARCH_TAPS = 20.0;
 const MOST_FILTER_TAPS = 64.0;
-const GOLDEN_TURN = vec2(-0.73736888, 0.67549029);
 
 // How depth in the map changes from texel to texel across a plane (Isidoro's receiver-plane bias).
 fn depth_slope(map: Shadow, place: vec3f, normal: vec3f) -> vec2f {

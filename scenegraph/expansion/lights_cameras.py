@@ -28,6 +28,8 @@ def set_light(context: Context, copies: Copies, choice: Any) -> None:
     for group, spec in by_type(copies, choice, "light"):
         tree.mark("light", group.rows, LIGHT_NUMBERS[_TYPE_OF[type(spec)]])
         tree.write("light.inner_cutoff", group.rows, np.array([_HARD_EDGE]))
+        if tree.has("light.imported"):
+            tree.write("light.imported", group.rows, np.array([0.0]))
         for key in _given(spec):
             context.drive(group, spec, key, "light.")
         if "attenuation" in spec.known_keys:
@@ -66,6 +68,7 @@ def _write_all(tree: Tree, rows: Array, prefix: str, values: dict[str, Any]) -> 
 
 def set_imported_light(tree: Tree, rows: Array, light: ModelLight) -> None:
     tree.mark("light", rows, LIGHT_NUMBERS[light.type])
+    tree.write("light.imported", rows, np.array([1.0]))
     values = {key: getattr(light, key) for key in ("intensity", "range", "cutoff", "inner_cutoff")}
     _write_all(tree, rows, "light.", values | {"color": (*light.color, 1), "direction": (0, 0, -1), "quadratic": 1})
 

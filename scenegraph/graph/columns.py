@@ -34,7 +34,7 @@ _COUNTERS = {"structure", "tracks", "renames"}  # these have a version, but no v
 _DECLARED = {
     *_NODE,
     *_COUNTERS,
-    *(f"light.{name}" for name in (*LIGHT_SCALARS, "color", "direction", "size")),
+    *(f"light.{name}" for name in (*LIGHT_SCALARS, "color", "direction", "size", "imported")),
     *(f"camera.{name}" for name in _CAMERA),
     *(f"{owner}.{name}" for owner in ("material", "adjust") for name in _MATERIAL),
 }

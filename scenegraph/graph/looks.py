@@ -17,12 +17,13 @@ _PLAIN: dict[str, Any] = {
     "edges.width": 1.5,
     "edges.crease": 30.0,
     "frames_floors": True,  # whether an automatic view takes in a wide floor
+    "fill": 0.88,  # of the picture's width or height, by an automatic view
     "shades_points": False,
 }
 _OCCLUDED = _PLAIN | {"ambient_occlusion.enabled": True, "shades_points": True}
 LOOKS = {
     "plain": _PLAIN,
     "auto": _OCCLUDED,
-    "studio": _OCCLUDED | {"tone_mapping": "neutral", "ground": True, "frames_floors": False},
+    "studio": _OCCLUDED | {"tone_mapping": "neutral", "ground": True, "frames_floors": False, "fill": 0.78},
     "technical": _OCCLUDED | {"ambient_occlusion.strength": 0.6, "edges.enabled": True, "frames_floors": False},
 }

@@ -74,7 +74,7 @@ class Evaluator:
             tints_of(tree, items),
             placements,
             lights_of(tree, placements.world, surfaces, settings),
-            environment_of(tree, surfaces, settings, time),
+            environment_of(tree, surfaces, settings, time, exposure),
             tuple(settings.at("background", time)),
             exposure,
             settings.tone_mapping or settings.at("tone_mapping", time),

@@ -8,7 +8,7 @@ from scenegraph.graph.contents import AMBIENT, AREA, DIRECTIONAL, SPOT
 from scenegraph.posing.snapshot import Snapshot
 
 _MOST_ITEMS = 64
-_WHITE = 1.15  # above 1, as few surfaces face a lamp squarely
+_WHITE = 1.0
 _CORNERS = np.array([[x, y, z] for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)] + [[0, 0, 0]]) / 2
 
 

@@ -119,8 +119,10 @@ class Framer:
         return Shot(affine(rotation, centre + distance * rotation[:, 2]), lens, size)
 
     def _framed(self, settings: Settings, key: Hashable, framer: Callable[..., T], *arguments: Any) -> T:
-        scope = self.span(settings), LOOKS[settings.look]["frames_floors"]
-        return self.remembered((framer, key, scope), lambda: framer(partial(self._reach, *scope), *arguments))
+        scope, fill = (self.span(settings), LOOKS[settings.look]["frames_floors"]), LOOKS[settings.look]["fill"]
+        return self.remembered(
+            (framer, key, scope, fill), lambda: framer(partial(self._reach, *scope), *arguments, fill)
+        )
 
     def _reach(self, span: float, with_floors: bool, directions: Array) -> Array:
         """How far the scene reaches at any time from 0 to `span`."""

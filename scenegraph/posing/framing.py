@@ -25,7 +25,6 @@ NAMED_VIEWS = {
     "trimetric": (30.0, 20.0),
 }
 _FIELD_OF_VIEW = 30.0
-_FILL = 0.88  # of the picture's width or height
 _ORBIT_SAMPLES = 24
 
 
@@ -34,22 +33,22 @@ def orbit_rotation(azimuth: float, elevation: float, up: str) -> Array:
     return turn_up("y", up) @ euler_matrix(np.array([-elevation, azimuth, 0.0])).round(15)
 
 
-def _perspective(size: tuple[int, int]) -> tuple[Lens, Array]:
+def _perspective(size: tuple[int, int], fill: float) -> tuple[Lens, Array]:
     """The lens, and the outward normals of the sides that the subject must stay within, each with z as its slope."""
     lens = Lens.centred(False, tan(radians(_FIELD_OF_VIEW) / 2), size)
-    x, y = _FILL * lens.right, _FILL * lens.top
+    x, y = fill * lens.right, fill * lens.top
     return lens, np.array([[-1, 0, x], [1, 0, x], [0, -1, y], [0, 1, y]])
 
 
-def frame(reach: Reach, rotation: Array, orthographic: bool, size: tuple[int, int]) -> tuple[Array, Lens]:
-    """The pose and lens that show all of the scene from one direction, as large as fits."""
-    lens, sides = _perspective(size)
+def frame(reach: Reach, rotation: Array, orthographic: bool, size: tuple[int, int], fill: float) -> tuple[Array, Lens]:
+    """The pose and lens that show all of the scene from one direction, across `fill` of the picture."""
+    lens, sides = _perspective(size, fill)
     reaches = reach(np.vstack([AXES, sides]) @ rotation.T)
     low, high = box_from(reaches)
     middle, diameter = (low + high) / 2, float(np.linalg.norm(high - low))
     if orthographic or diameter == 0:
         width, height, _ = (high - low) / 2
-        half_height = max(height, width * size[1] / size[0]) / _FILL or diameter or 1.0
+        half_height = max(height, width * size[1] / size[0]) / fill or diameter or 1.0
         position = middle + np.array([0, 0, 4 * (diameter or 1)])
         return affine(rotation, rotation @ position), Lens.centred(True, half_height, size) if orthographic else lens
     left, right, bottom, top = reaches[6:]
@@ -58,10 +57,10 @@ def frame(reach: Reach, rotation: Array, orthographic: bool, size: tuple[int, in
 
 
 def frame_orbit(
-    reach: Reach, elevation: float, up: str, orthographic: bool, size: tuple[int, int]
+    reach: Reach, elevation: float, up: str, orthographic: bool, size: tuple[int, int], fill: float
 ) -> tuple[Array, float, Lens]:
     """The centre, distance and lens of an orbit that keeps all of the scene in view all the way round."""
-    lens, sides = _perspective(size)
+    lens, sides = _perspective(size, fill)
     if orthographic:
         sides = sides * (1, 1, 0)
     turns = [orbit_rotation(360 * k / _ORBIT_SAMPLES, elevation, up) for k in range(_ORBIT_SAMPLES)]
@@ -73,6 +72,6 @@ def frame_orbit(
         return centre, 4.0, Lens.centred(True, 1, size) if orthographic else lens
     beyond = (reaches[6:] - directions @ centre).reshape(-1, 4).max(0)
     if orthographic:
-        half_height = max(beyond[2:].max(), beyond[:2].max() * size[1] / size[0]) / _FILL
+        half_height = max(beyond[2:].max(), beyond[:2].max() * size[1] / size[0]) / fill
         return centre, 4 * diameter, Lens.centred(True, half_height or diameter, size)
     return centre, max(float((beyond / sides[:, 2]).max()), 0.7 * diameter), lens

@@ -20,12 +20,18 @@ _COLUMNS = ("light", "visible", *(f"light.{name}" for name in (*LIGHT_SCALARS, "
 
 def rig_of(tree: Tree, settings: Settings) -> Rig | None:
     """None if the scene brings its own light. A level rig keeps its key under an environment that is given."""
-    rig = RIGS[settings.look]
-    return None if tree.cached(_has_lights, ("light",)) or (settings.environment and not rig.level) else rig
+    rig, (written, imported) = RIGS[settings.look], _light_origins(tree)
+    return None if written or (imported and not rig.relights) or (settings.environment and not rig.level) else rig
 
 
-def _has_lights(tree: Tree) -> bool:
-    return len(tree.rows_with("light")) > 0
+def _light_origins(tree: Tree) -> tuple[bool, bool]:
+    """Whether the author wrote any light, and whether any came inside a model file."""
+    return tree.cached(_read_origins, ("light", "light.imported"))
+
+
+def _read_origins(tree: Tree) -> tuple[bool, bool]:
+    imported = tree.read("light.imported", tree.rows_with("light")) != 0
+    return not imported.all(), bool(imported.any())
 
 
 def lighting_changes(tree: Tree, settings: Settings) -> bool:
@@ -64,7 +70,9 @@ def _read_lights(tree: Tree) -> tuple[Array, Array, Array, Array, Array]:
     return rows, kinds, color, direction, np.array([tree.read(f"light.{name}", rows) for name in LIGHT_SCALARS], float)
 
 
-def environment_of(tree: Tree, surfaces: Surfaces, settings: Settings, time: float) -> EnvironmentLight | None:
+def environment_of(
+    tree: Tree, surfaces: Surfaces, settings: Settings, time: float, exposure: float
+) -> EnvironmentLight | None:
     if settings.environment is not None:
         turn = euler_matrix(np.array([0, -settings.at("environment.rotate", time), 0]))
         intensity, background = (settings.at(f"environment.{name}", time) for name in ("intensity", "background"))
@@ -75,5 +83,9 @@ def environment_of(tree: Tree, surfaces: Surfaces, settings: Settings, time: flo
     if rig and any(material.type == "pbr" for material in surfaces.materials):
         return EnvironmentLight(
             studio(), rig.studio, euler_matrix(np.array([-20.0, 0, 0])), pbr_only=True, on_camera=True
+        )
+    if (fill := RIGS[settings.look].fill) and _light_origins(tree) == (False, True):
+        return EnvironmentLight(
+            studio(), fill / exposure if settings.auto_exposure else fill, np.eye(3), on_camera=True
         )
     return None

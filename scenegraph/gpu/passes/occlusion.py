@@ -68,7 +68,7 @@ def _run(whole: Tile) -> None:
     }
     depth, source, normals = _draw_surfaces(tile, draws)
     flags = Flag.SHADED_POINTS.when(any(not draw.batch.solid for draw in draws))
-    for name in ("march", "blur"):
+    for name in ("march", "blur", "smooth"):
         target = tile.target(name, _FORMAT)
         bindings = Binding("source_words", "words", source.view), Binding("normal_words", "words", normals.view)
         with tile.render_pass(name, [color_attachment(target, (0, 0, 0, 0))], depth_attachment(depth, None)) as encoder:
