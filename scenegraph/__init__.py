@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from scenegraph.batch.iterator import frames
     from scenegraph.geometry.projection import Camera
     from scenegraph.output.frame import Frame
+    from scenegraph.viewer.handle import Viewer, view
 
 __version__ = "1.0.0"
 __all__ = [
@@ -26,10 +27,12 @@ __all__ = [
     "SceneError",
     "SceneWarning",
     "Selection",
+    "Viewer",
     "frames",
     "load",
     "loads",
     "render",
+    "view",
     "write_video",
 ]
 
@@ -42,6 +45,7 @@ _HOMES = {
     "batch.iterator": ("frames",),
     "geometry.projection": ("Camera",),
     "output.frame": ("Frame",),
+    "viewer.handle": ("Viewer", "view"),
 }
 
 

@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ _SHOWN_CHARACTERS = 110
 _MESSAGE_CHARACTERS = 700
 _EXPLAINED = 200
 _NUMBER = re.compile(r"(?<=[ \[])-?\d[\d.e+-]*")
+_listeners: "dict[threading.Thread, Callable[[Problem], None]]" = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,29 +175,38 @@ def error_at(location: Location | None, fault: str | Fault) -> SceneError:
 
 def warn(location: Location | None, message: str) -> None:
     """Python shows it with the caller's line that led here, rather than with one of ours."""
+    problem = problem_at(location, message, "warning")
+    if listener := _listeners.get(threading.current_thread()) or _listeners.get(threading.main_thread()):
+        listener(problem)
+        return
     level, frame = 1, inspect.currentframe()
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] in ("scenegraph", "contextlib"):
         level, frame = level + 1, frame.f_back
-    warnings.warn(SceneWarning(problem_at(location, message, "warning")), stacklevel=level)
+    warnings.warn(SceneWarning(problem), stacklevel=level)
 
 
 @contextmanager
 def noting_warnings(note: Callable[[Problem], None]) -> Iterator[None]:
-    """Hands each distinct `SceneWarning` to `note`, once."""
+    """Hands each distinct warning of this thread to `note`, once. The main thread also gets those that no other takes.
+
+    `warnings.catch_warnings` would change the filters of the whole program, from the viewer's thread too.
+    """
     seen: set[Problem] = set()
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", SceneWarning)
-        usual = warnings.showwarning
 
-        def show(message: Warning | str, *details: Any, **more: Any) -> None:
-            if not isinstance(message, SceneWarning):
-                usual(message, *details, **more)
-            elif message.problem not in seen:
-                seen.add(message.problem)
-                note(message.problem)
+    def listen(problem: Problem) -> None:
+        if problem not in seen:
+            seen.add(problem)
+            note(problem)
 
-        warnings.showwarning = show
+    thread = threading.current_thread()
+    outer, _listeners[thread] = _listeners.get(thread), listen
+    try:
         yield
+    finally:
+        if outer is None:
+            del _listeners[thread]
+        else:
+            _listeners[thread] = outer
 
 
 @contextmanager

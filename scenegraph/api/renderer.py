@@ -1,6 +1,7 @@
 """`Renderer`, and `render`, which uses a shared one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, Self, Unpack
 
 import numpy as np
@@ -133,6 +134,12 @@ class Renderer:
             world = view.snapshot.placements.world.copy() if "id" in arrays else None
         arrays |= {each.name: each.derive(arrays[each.source], label_map) for each in wanted if each.derive}
         return Frame(arrays, view.camera, Subject(time, state.graph.seed, state.graph.params, label_map, world), index)
+
+    @contextmanager
+    def _holding(self, state: SceneState) -> Iterator[None]:
+        """Keeps other threads from a scene across several calls. The device comes first, as in `render`."""
+        with self._rasterizer.device.using(), state.lock:
+            yield
 
     def close(self) -> None:
         """Frees what the renderer holds on the GPU. Leaving a `with` block does the same.

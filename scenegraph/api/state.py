@@ -100,7 +100,12 @@ class SceneState:
 
     def set_params(self, values: Mapping[str, Any]) -> None:
         with self.lock:
-            params = self.given_params | from_python(dict(values), own_names=True)
+            self.replace_params(self.given_params | dict(values))
+
+    def replace_params(self, values: Mapping[str, Any]) -> None:
+        """A parameter that is left out gets its default back."""
+        with self.lock:
+            params = dict(from_python(dict(values), own_names=True))
             self._build(params, Report())
             self.given_params = params
 

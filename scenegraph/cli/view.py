@@ -1,10 +1,6 @@
 """`scenegraph view`."""
 
-import os
-import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +10,8 @@ from scenegraph.adapter_choice import AdapterChoice
 from scenegraph.cli.loading import LoadOptions, loading_options
 from scenegraph.cli.messages import echo_stderr, print_problems
 from scenegraph.cli.options import FILE, camera_options, given_settings, picture_options, time_option
-from scenegraph.hints import missing_extra
 from scenegraph.problems import Problem, SceneError
-
-_EXTRA_MODULES = ("glfw", "rendercanvas", "starlette", "uvicorn", "watchfiles", "websockets")
+from scenegraph.viewer.launching import needing_extra, open_browser
 
 
 @click.command()
@@ -57,7 +51,7 @@ def view(
         print_problems(SceneError(problem for problem in problems if not loading.quiet or problem.severity == "error"))
 
     settings, choice = given_settings(**settings), AdapterChoice(backend, adapter)
-    with suppress(KeyboardInterrupt), _needing_extra():
+    with suppress(KeyboardInterrupt), needing_extra():
         from scenegraph.viewer.controller import ViewController
         from scenegraph.viewer.live_scene import LiveScene
 
@@ -65,45 +59,21 @@ def view(
             file, loading.root, loading.params, loading.seed, settings, loading.strict, report, loading.opening
         )
 
-        def make_controller() -> ViewController:
-            return ViewController(scene, choice, time or 0)
-
         if window:
             from scenegraph.gpu.window import NoWindow
             from scenegraph.viewer.window import show_window
 
             try:
-                show_window(scene, make_controller)
+                show_window(scene, lambda: ViewController(scene, choice, time or 0))
                 return
             except NoWindow as reason:
                 if not loading.quiet:
                     echo_stderr(f"notice: no window can be opened here ({reason}), so the browser is used.")
 
-        from scenegraph.api.renderer import shared_renderer
-        from scenegraph.viewer.server import serve
+        from scenegraph.viewer.server import Server
 
-        def announce(address: str) -> None:
-            click.echo(address if loading.quiet else f"Viewing {file} at {address}\nPress Ctrl-C to stop.")
-            if not no_browser:
-                _open_browser(address)
-
-        shared_renderer(choice)  # with no adapter, fail before there is an address
-        serve(scene, make_controller, host, port, announce)
-
-
-@contextmanager
-def _needing_extra() -> Iterator[None]:
-    try:
-        yield
-    except ModuleNotFoundError as error:
-        if (error.name or "").partition(".")[0] not in _EXTRA_MODULES:
-            raise
-        raise SceneError(missing_extra("the viewer", "view")) from None
-
-
-def _open_browser(address: str) -> None:
-    import webbrowser
-
-    # With no screen, webbrowser would start a text browser in this very terminal.
-    if sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))):
-        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        server = Server(scene, choice, time or 0, host, port)
+        click.echo(server.url if loading.quiet else f"Viewing {file} at {server.url}\nPress Ctrl-C to stop.")
+        if not no_browser:
+            open_browser(server.url)
+        server.run()

@@ -15,7 +15,7 @@ from scenegraph.output.table import preview
 from scenegraph.posing.cameras import camera_row
 from scenegraph.posing.framer import Viewpoint
 from scenegraph.problems import Problem, SceneError
-from scenegraph.viewer.live_scene import LiveScene, surviving_problems
+from scenegraph.viewer.live_scene import ViewedScene, surviving_problems
 from scenegraph.viewer.navigation import OrbitCamera, Size
 from scenegraph.viewer.pacing import SHARP, Clock, FramePacer, Quality
 from scenegraph.viewer.selection import outlined, subtree_bounds
@@ -34,7 +34,7 @@ class Picture:
 
 
 class ViewController:
-    def __init__(self, scene: LiveScene, adapter: AdapterChoice, time: float) -> None:
+    def __init__(self, scene: ViewedScene, adapter: AdapterChoice, time: float) -> None:
         self.scene, self.clock, self.pacer = scene, Clock(time), FramePacer()
         self.viewport: Size = (800, 600)
         self.mode: Mode = "color"

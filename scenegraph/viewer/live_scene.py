@@ -1,16 +1,20 @@
-"""A scene file that is loaded again when it changes. The last good scene outlives a mistake."""
+"""What a viewer shows: a scene that may change, such as a file that is loaded again whenever it is saved."""
 
+import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 from scenegraph.api.open_options import NO_OPTIONS, OpenOptions
 from scenegraph.api.opening import open_file
+from scenegraph.api.renderer import Renderer
 from scenegraph.api.state import SceneState
 from scenegraph.document.written import plain
 from scenegraph.files import Files
 from scenegraph.problems import DeviceError, Problem, Report, SceneError, collecting_problems, has_error
+from scenegraph.viewer.watching import folder_events, folders_of
 
 _CAMERA_KEYS = ("camera", "view")
 
@@ -51,8 +55,43 @@ def surviving_problems(strict: bool) -> Iterator[list[Problem]]:
     problems.sort(key=lambda problem: problem.severity != "error")
 
 
-class LiveScene:
-    """`state` is None until the file has loaded once. `revision` counts every attempt to change it."""
+class ViewedScene(ABC):
+    """`revision` counts every attempt to change `state`. `loads` counts only the readings of a file."""
+
+    def __init__(self, name: str, settings: Mapping[str, Any], strict: bool) -> None:
+        self.name, self.strict = name, strict
+        self.settings = {key: value for key, value in settings.items() if key not in _CAMERA_KEYS}
+        self.first_camera = {key: value for key, value in settings.items() if key in _CAMERA_KEYS}
+        self.state: SceneState | None = None
+        self.revision = self.loads = 0
+        self._param_problems: list[Problem] = []
+        self._file_problems: list[Problem] = []
+
+    @property
+    def problems(self) -> list[Problem]:
+        return list(dict.fromkeys(self._param_problems + self._file_problems))
+
+    @abstractmethod
+    def changes(self, stop: threading.Event) -> Iterator[None]:
+        """Runs on a thread of its own until `stop`, and yields while `reload_if_changed` has work to do."""
+
+    @abstractmethod
+    def reload_if_changed(self) -> None: ...
+
+    @abstractmethod
+    def set_params(self, values: Mapping[str, Any]) -> None:
+        """A value of None gives a parameter its default back."""
+
+    def held(self, renderer: Renderer) -> AbstractContextManager[None]:
+        """Within this, nobody else changes the scene."""
+        return nullcontext()
+
+    def give_way(self, seconds: float) -> None:  # noqa: B027
+        """Called after the scene was `held` for so long."""
+
+
+class LiveScene(ViewedScene):
+    """A file. `state` is None until it has loaded once, and the last good scene outlives a mistake."""
 
     def __init__(
         self,
@@ -65,12 +104,8 @@ class LiveScene:
         report: Callable[[list[Problem]], None],
         opening: OpenOptions = NO_OPTIONS,
     ) -> None:
-        self.path, self.strict, self._opening = path, strict, opening
-        self.settings = {key: value for key, value in settings.items() if key not in _CAMERA_KEYS}
-        self.first_camera = {key: value for key, value in settings.items() if key in _CAMERA_KEYS}
-        self.state: SceneState | None = None
-        self.revision = 0
-        self._param_problems: list[Problem] = []
+        super().__init__(path.name, settings, strict)
+        self.path, self._opening = path, opening
         self._root, self._params, self._seed, self._report = root, dict(params), seed, report
         self._load()
         # Editing the file cannot mend a wrong command line.
@@ -83,9 +118,16 @@ class LiveScene:
             self.state.evaluator.unfitted_camera(self.state.settings(settings), 0)
         report(self.problems)
 
-    @property
-    def problems(self) -> list[Problem]:
-        return list(dict.fromkeys(self._param_problems + self._file_problems))
+    def changes(self, stop: threading.Event) -> Iterator[None]:
+        while not stop.is_set():
+            revision, folders = self.revision, folders_of(self.files.signatures.copy())
+            for _ in folder_events(folders, stop):
+                if self.files.changed():
+                    yield None
+                if self.revision != revision:
+                    revision = self.revision
+                    if folders_of(self.files.signatures.copy()) != folders:
+                        break
 
     def reload_if_changed(self) -> None:
         if self.files.changed():
@@ -93,7 +135,6 @@ class LiveScene:
             self._report(self.problems)
 
     def set_params(self, values: Mapping[str, Any]) -> None:
-        """A value of None gives a parameter its default back."""
         if self.state is None:
             return
         self.revision += 1
@@ -105,6 +146,7 @@ class LiveScene:
 
     def _load(self) -> None:
         self.revision += 1
+        self.loads += 1
         self._param_problems = []
         self.files = WatchedFiles(self._root)
         with surviving_problems(self.strict) as self._file_problems:

@@ -17,14 +17,22 @@ def _folded_paths(tree: Tree) -> list[str]:
     return [path.casefold() for path in tree.all_paths()]
 
 
+def _version(tree: Tree) -> tuple[int, int]:
+    return tree.versions["structure"], tree.versions["renames"]
+
+
 class NodeList:
     def __init__(self, tree: Tree) -> None:
         self._chosen: dict[int, bool] = {}  # whether the user opened or closed the node with each key
         self._search = ""
-        self.adopt(tree)
+        self._adopt(tree)
 
-    def adopt(self, tree: Tree) -> None:
-        self.tree = tree
+    def follow(self, tree: Tree) -> None:
+        if tree is not self.tree or _version(tree) != self._version:
+            self._adopt(tree)
+
+    def _adopt(self, tree: Tree) -> None:
+        self.tree, self._version = tree, _version(tree)
         nodes = np.flatnonzero(tree["level"][: tree.count])
         self._ordered = tree.in_file_order(nodes)
         self._child_counts = np.bincount(tree["parent"][nodes], minlength=tree.count)
@@ -37,7 +45,7 @@ class NodeList:
     def _list(self) -> None:
         tree = self.tree
         if self._search:
-            paths = tree.cached(_folded_paths, ())
+            paths = tree.cached(_folded_paths, ("renames",))
             shown = np.array([self._search in path for path in paths], bool)
         else:
             shown = tree.inherited(~self._open)[tree["parent"][self._ordered]] == 0

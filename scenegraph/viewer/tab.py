@@ -7,6 +7,8 @@ a binary message right after the JSON that tells of it.
 import json
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
+from pathlib import PurePath
 from typing import Annotated, Any
 
 import numpy as np
@@ -20,6 +22,7 @@ from scenegraph.viewer.navigation import coverage
 from scenegraph.viewer.node_list import Move, NodeList
 from scenegraph.viewer.selection import describe_selection
 
+Outgoing = str | Callable[[], bytes]
 Drag = Annotated[float, Field(ge=-100, le=100)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Side = Annotated[float, Field(ge=1, le=16_384)]
@@ -35,8 +38,12 @@ def _command(method: Callable[..., None]) -> Callable[..., None]:
 
 
 class TabConnection:
-    def __init__(self, controller: ViewController, send: Callable[[str | bytes], None]) -> None:
-        self._controller, self._send = controller, send
+    """`send` takes a text, or a function that encodes a picture. `stop` ends the viewer, if the page may do that."""
+
+    def __init__(
+        self, controller: ViewController, send: Callable[[Outgoing], None], stop: Callable[[], None] | None
+    ) -> None:
+        self._controller, self._send, self._stop = controller, send, stop
         self._nodes: NodeList | None = None
         self._lines_wanted = (0, 60)
         self._new_params: dict[str, Any] = {}
@@ -92,8 +99,7 @@ class TabConnection:
         tree = self._controller.state.tree
         if self._nodes is None:
             self._nodes = NodeList(tree)
-        elif self._nodes.tree is not tree:
-            self._nodes.adopt(tree)
+        self._nodes.follow(tree)
         return self._nodes
 
     def _send_message(self, kind: str, **fields: Any) -> None:
@@ -108,11 +114,13 @@ class TabConnection:
     def _send_status(self) -> None:
         controller, problems = self._controller, self._controller.problems
         shown = [{"severity": problem.severity, "text": str(problem)} for problem in problems[:_MOST_PROBLEMS]]
+        self._send_if_changed("problems", file=controller.scene.name, problems=shown, more=len(problems) - len(shown))
         self._send_if_changed(
-            "problems", file=controller.scene.path.name, problems=shown, more=len(problems) - len(shown)
-        )
-        self._send_if_changed(
-            "status", playing=controller.clock.playing, mode=controller.mode, moved=controller.free is not None
+            "status",
+            playing=controller.clock.playing,
+            mode=controller.mode,
+            moved=controller.free is not None,
+            closable=self._stop is not None,
         )
 
     def _send_panels(self) -> None:
@@ -145,7 +153,7 @@ class TabConnection:
             selection=selection,
         )
         lossless = (picture.sharp and not controller.clock.playing) or not is_opaque(picture.pixels)
-        self._send(encode_picture(picture.pixels, ".png" if lossless else ".jpg"))
+        self._send(partial(encode_picture, picture.pixels, ".png" if lossless else ".jpg"))
         self._unseen += 1
 
     def _row_of(self, key: int) -> int:
@@ -244,10 +252,16 @@ class TabConnection:
         self._send_message("camera", yaml=self._controller.eye().as_yaml())
 
     @_command
+    def close(self) -> None:
+        if self._stop is not None:
+            self._stop()
+
+    @_command
     def save(self) -> None:
         controller = self._controller
-        picture = encode_picture(controller.still(), ".png")
+        picture = partial(encode_picture, controller.still(), ".png")
         self._send_message(
-            "download", name=controller.scene.path.stem + ("" if controller.mode == "color" else f".{controller.mode}")
+            "download",
+            name=PurePath(controller.scene.name).stem + ("" if controller.mode == "color" else f".{controller.mode}"),
         )
         self._send(picture)

@@ -13,7 +13,7 @@ from scenegraph.gpu.window import open_window
 from scenegraph.output.pictures import is_opaque, on_white
 from scenegraph.problems import SceneError
 from scenegraph.viewer.controller import Mode, ViewController
-from scenegraph.viewer.live_scene import LiveScene
+from scenegraph.viewer.live_scene import ViewedScene
 from scenegraph.viewer.watching import watching
 
 _FIRST_SIZE = (960, 720)
@@ -23,7 +23,7 @@ _MODE_KEYS = {str(number): mode for number, mode in enumerate(get_args(Mode), 1)
 _ERROR_LINES = 9
 
 
-def show_window(scene: LiveScene, make_controller: Callable[[], ViewController]) -> None:
+def show_window(scene: ViewedScene, make_controller: Callable[[], ViewController]) -> None:
     """Returns when the window is closed. Raises `NoWindow` where there can be none."""
     width, height = scene.settings.get("size", _FIRST_SIZE)
     shrink = max(width / _LONGEST_SIDE, height / _LONGEST_SIDE, 1)
@@ -31,7 +31,7 @@ def show_window(scene: LiveScene, make_controller: Callable[[], ViewController])
     from rendercanvas.glfw import loop
 
     window = _Window(canvas, context, loop, make_controller())
-    with watching(scene, lambda: loop.call_soon_threadsafe(window.reload)):
+    with watching(scene.changes, lambda: loop.call_soon_threadsafe(window.reload)):
         loop.run()
 
 
@@ -120,7 +120,7 @@ class _Window:
         self._context.set_bitmap(np.asarray(shown))
         status = "error" if errors else f"{controller.clock.time:.2f} s"
         # The joiner keeps rendercanvas from reading $fps in a file's name as a placeholder.
-        name = controller.scene.path.name.replace("$", "$\u2060")
+        name = controller.scene.name.replace("$", "$\u2060")
         self._canvas.set_title(f"{name} - {status} - scenegraph")
 
 

@@ -7,6 +7,7 @@ import time
 
 import pytest
 from helpers import heed_ctrl_c
+from playwright.sync_api import expect, sync_playwright
 
 PATIENCE = 90
 # Two cards that face an orthographic camera which shows y from -2 to 2, so every pixel's colour is known.
@@ -32,6 +33,14 @@ nodes:
         visible: shown
   - name: "${title}"
 """
+PIXEL = """([x, y]) => {
+  const canvas = document.getElementById("picture");
+  if (canvas?.dataset.sharp !== "true") return null;
+  const unit = Math.min(canvas.width, canvas.height) / 4;
+  const at = [canvas.width / 2 + x * unit, canvas.height / 2 - y * unit];
+  return [...canvas.getContext("2d").getImageData(...at, 1, 1).data].slice(0, 3);
+}"""
+expect.set_options(timeout=PATIENCE * 1000)
 
 
 class Viewer:
@@ -116,3 +125,36 @@ def program():
         return (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
 
     return find
+
+
+@pytest.fixture(scope="module")
+def context(program):
+    path = program("chromium", "chromium-browser", "google-chrome")
+    unwanted = ("gpu", "quic", "background-networking", "component-update", "sync")
+    with sync_playwright() as playwright:
+        flags = ["--no-first-run", *(f"--disable-{name}" for name in unwanted)]
+        context = playwright.chromium.launch(executable_path=path, args=flags).new_context(
+            viewport={"width": 1100, "height": 520}, has_touch=True, permissions=["clipboard-read", "clipboard-write"]
+        )
+        context.set_default_timeout(PATIENCE * 1000)
+        yield context
+
+
+@pytest.fixture
+def open_page(context, until):
+    """A page's `color` and `sees` take a point of the cards' plane. It may ask for nothing beyond its address."""
+    pages, faults = [], []
+
+    def open_page(address, *others):
+        pages.append(page := context.new_page())
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda asked: asked.url.startswith((address, "blob:", *others)) or faults.append(asked))
+        page.goto(address)
+        page.color = lambda x, y: page.frames[-1].evaluate(PIXEL, [x, y])
+        page.sees = lambda x, y, color: until(lambda: page.color(x, y) == color)
+        return page
+
+    yield open_page
+    for page in pages:
+        page.close()
+    assert not faults

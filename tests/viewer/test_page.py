@@ -3,28 +3,12 @@
 import numpy as np
 import pytest
 from PIL import Image
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import scenegraph as sg
 
 RED, GREEN, BLUE, WHITE = [255, 0, 0], [0, 255, 0], [0, 0, 255], [255, 255, 255]
-FLAGS = "gpu quic background-networking component-update sync"
 MARKUP = "<img src=x onerror=alert(1)>"
-PIXEL = """([x, y]) => {
-  const canvas = document.getElementById("picture"), unit = Math.min(canvas.width, canvas.height) / 4;
-  if (canvas.dataset.sharp !== "true") return null;
-  const at = [canvas.width / 2 + x * unit, canvas.height / 2 - y * unit];
-  return [...canvas.getContext("2d").getImageData(...at, 1, 1).data].slice(0, 3);
-}"""
-expect.set_options(timeout=90_000)
-
-
-@pytest.fixture(scope="module")
-def browser(program):
-    path = program("chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        flags = ["--no-first-run", *(f"--disable-{name}" for name in FLAGS.split())]
-        yield playwright.chromium.launch(executable_path=path, args=flags)
 
 
 @pytest.fixture(scope="module")
@@ -32,27 +16,13 @@ def viewer(start_viewer):
     return start_viewer().read_address()
 
 
-@pytest.fixture(scope="module")
-def context(browser):
-    permissions = ["clipboard-read", "clipboard-write"]
-    context = browser.new_context(viewport={"width": 1100, "height": 520}, has_touch=True, permissions=permissions)
-    context.set_default_timeout(90_000)
-    return context
-
-
 @pytest.fixture
-def page(context, viewer, cards, until):
+def page(open_page, viewer, cards):
     viewer.save(cards)
-    page, faults = context.new_page(), []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("request", lambda request: request.url.startswith((viewer.address, "blob:")) or faults.append(request))
-    page.goto(viewer.address)
-    page.sees = lambda x, y, color: until(lambda: page.evaluate(PIXEL, [x, y]) == color)
+    page = open_page(viewer.address)
     expect(page.locator(".name")).to_have_text(["eye", "arm", "claw", "plain"])
     page.sees(0, 0, RED)
-    yield page
-    page.close()
-    assert not faults
+    return page
 
 
 def at(page, x, y):
@@ -143,7 +113,7 @@ def test_a_picked_node_shows_its_place_and_live_matrices(page, until):
     expect(page.locator("#place")).to_have_text("cards.yaml:15")
     expect(page.locator("[aria-selected=true] .name")).to_have_text("claw")
     assert page.locator("#axes .x circle").bounding_box()["x"] > at(page, 1.3, 0)[0]
-    until(lambda: (color := page.evaluate(PIXEL, [1.255, -0.1])) and color[0] < 99 and color[1] > 150)  # the outline
+    until(lambda: (color := page.color(1.255, -0.1)) and color[0] < 99 and color[1] > 150)  # the outline
     page.locator("#scrubber").fill("2")
     expect(page.locator("#time")).to_have_value("2.00")
     for name, translation in (("local", [1, 0, 0]), ("world", [1, 0.5, 0]), ("modelview", [1, 0.5, -10])):

@@ -12,6 +12,7 @@ menu.onchange = () => send("camera", { name: menu.value });
 byId("reset").onclick = () => send("reset");
 byId("copy").onclick = () => send("copy_camera");
 byId("save").onclick = () => send("save");
+byId("close").onclick = () => send("close");
 byId("help").onclick = () => byId("help-dialog").showModal();
 byId("trackball").onclick = ({ target }) =>
   target.setAttribute("aria-pressed", target.getAttribute("aria-pressed") !== "true");
@@ -32,7 +33,8 @@ on("scene", ({ cameras: [standard, ...names], camera }) => {
   menu.value = camera;
 });
 
-on("status", ({ mode, moved }) => {
+on("status", ({ mode, moved, closable }) => {
+  byId("close").hidden = !closable;
   for (const button of modes) button.setAttribute("aria-pressed", button.dataset.mode === mode);
   byId("reset").disabled = !moved;
 });
