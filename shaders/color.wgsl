@@ -16,6 +16,15 @@ fn to_working_space(c: vec3f) -> vec3f {
     }
 }
 
+// Three bytes of one word, in sRGB.
+fn color_bytes(c: vec3f) -> u32 {
+    var encoded = saturate(c);
+    if SRGB {
+        encoded = srgb_from_linear(encoded);
+    }
+    return dot(vec3u(encoded * 255.0 + 0.5), vec3(1u, 256u, 65536u));
+}
+
 // Khronos PBR Neutral: colours stay as they are up to 0.76, and then roll off toward white.
 fn neutral(light: vec3f) -> vec3f {
     let low = least(light);

@@ -20,6 +20,9 @@ fn mesh_vertex(in: Vertex) -> Varyings {
     if EYE_POSITION {
         out.eye = eye;
     }
+    if MOTION {
+        out.motion = motion_of(in, eye);
+    }
     if TINT {
         out.tint = in.tint;
     }

@@ -125,9 +125,10 @@ class Renderer:
     ) -> Frame:
         """`render` for the viewer and for batches, which hold a scene's state and may bring their own viewpoint."""
         wanted, time = with_sources(checked_outputs(outputs)), checked_time(time)
+        flow = any(each.name == "flow" for each in wanted)
         with self._rasterizer.device.using(), state.lock:
             state, chosen = _settled(state, settings)
-            label_map, view = label_map_of(state.tree, chosen), state.evaluator.view(chosen, time, viewpoint)
+            label_map, view = label_map_of(state.tree, chosen), state.evaluator.view(chosen, time, viewpoint, flow)
             arrays = self._rasterizer.render(state.evaluator, view, [each for each in wanted if not each.source])
             if "color" in arrays and viewpoint is None:
                 warn_if_badly_exposed(view, arrays["color"], lambda: lighting_changes(state.tree, chosen))

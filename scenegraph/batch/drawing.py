@@ -74,5 +74,7 @@ def draw_frame(
 ) -> Frame:
     timeline = timeline_of(state, options)
     settings = {**options.settings, "camera": camera.path} if camera.path else options.settings
-    viewpoint = Viewpoint(turn=360 * index / timeline.frames) if options.turntable else None
+    viewpoint = (
+        Viewpoint(turn=360 * index / timeline.frames, turn_step=360 / timeline.frames) if options.turntable else None
+    )
     return renderer._render(state, options.start + index / timeline.fps, outputs, settings, viewpoint, index)

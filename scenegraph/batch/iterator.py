@@ -69,7 +69,7 @@ def frames(
         raise wrong_argument("'renderer'", "a Renderer", renderer)
     if not isinstance(turntable, int | np.bool_ | None):
         raise wrong_argument("'turntable'", "True or False", turntable)
-    if time is not None and (turntable or settings.keys() & {"duration", "fps"}):
+    if time is not None and (turntable or settings.keys() & {"duration", *["fps"] * ("flow" not in outputs)}):
         raise SceneError("'time' picks one moment, so it cannot go with 'turntable', 'duration' or 'fps'.")
     if seeds is not None and (not np.iterable(seeds) or "seed" in settings):
         raise SceneError("give either 'seed', a number, or 'seeds', such as range(100).")

@@ -101,7 +101,8 @@ class Plan:
             if output.has_sidecar:
                 options = replace(options, settings={**options.settings, "labels": self.labels})
             # Only what shapes this file counts, so that a batch can be made longer and resumed.
-            settings = sorted((key, value) for key, value in options.settings.items() if key not in ("duration", "fps"))
+            idle = ("duration",) if "flow" in output.outputs else ("duration", "fps")
+            settings = sorted((key, value) for key, value in options.settings.items() if key not in idle)
             moment = options.start, index / info.timeline.fps, options.turntable
             extent = info.timeline if output.movie or options.turntable else None
             source = __version__, self._digests[scene.token], sorted(variant.values.items()), _seed(variant, info)

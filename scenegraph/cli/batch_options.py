@@ -106,7 +106,10 @@ batch_options = stacked(
         "--sweep", multiple=True, metavar="NAME=A,B,C", callback=_sweeps, help="Draw each of these values. Repeatable."
     ),
     click.option(
-        "--outputs", metavar="LIST", callback=_outputs, help="Any of color,depth,normal,id,label. [default: color]"
+        "--outputs",
+        metavar="LIST",
+        callback=_outputs,
+        help="Any of color,depth,normal,id,label,position,albedo,flow. [default: color]",
     ),
     click.option(
         "--labels", metavar="LIST", callback=_labels, help="Fix the class numbers, as in cat,dog or cat=17,dog=18."
@@ -173,7 +176,7 @@ def _refuse_contradictions(spec: BatchSpec, loading: LoadOptions, given: dict[st
             raise click.UsageError(message)
 
     output, numbered = spec.output, "-o frames/{frame:04d}.png"
-    for option in ("turntable", "duration", "fps"):
+    for option in ("turntable", "duration", *["fps"] * ("flow" not in output.outputs)):
         refuse(
             given[option] and not spec.options.sequence,
             f"--{option} needs a sequence. Name one, as in -o film.mp4, -o film.gif or {numbered}.",

@@ -25,7 +25,7 @@ class Sources(NamedTuple):
     given: int
 
 
-STREAMS = ("positions", "normals", "colors", "uvs", "second_uvs", "tangents")
+STREAMS = ("positions", "normals", "colors", "uvs", "second_uvs", "tangents", "shifts")
 _SMALL = 64  # triangles, which can be tried against every vertex
 
 
@@ -57,7 +57,8 @@ class Mesh:
 
     `positions` are float32 offsets from the float64 `origin`, which keeps the shape of a mesh at map
     coordinates. Triangles with no `normals` are shaded flat. `colors` are sRGB with straight alpha, from 0 to 1.
-    Texture coordinate (0, 0) is an image's top left. `tangents` are as in glTF.
+    Texture coordinate (0, 0) is an image's top left. `tangents` are as in glTF. `shifts` say how far a skin or
+    morph targets will move each vertex by the next frame, and are brought up to date only for flow.
 
     Shapes and models share their meshes, so only the owner of a copy, made by `dataclasses.replace`, updates one.
     """
@@ -70,6 +71,7 @@ class Mesh:
     uvs: Array | None = None
     second_uvs: Array | None = None
     tangents: Array | None = None
+    shifts: Array | None = None
     versions: dict[str, int] = field(init=False, default_factory=lambda: dict.fromkeys(STREAMS, 0))
 
     @classmethod

@@ -8,15 +8,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scenegraph.arrays import Array, unit
+from scenegraph.geometry.distortion import Distortion
 from scenegraph.geometry.transforms import rigid_inverse
 from scenegraph.problems import SceneError
 
 OPENCV_FROM_EYE = np.diag([1.0, -1, -1, 1])
+NO_DISTORTION = Distortion()
 
 
 @dataclass(frozen=True)
 class Lens:
-    """A window in eye space: at distance 1 for a perspective lens, at any distance for an orthographic one."""
+    """A window in eye space: at distance 1 for a perspective lens, at any distance for an orthographic one.
+
+    With a `distortion` that bends, the window is where rays land once they are bent.
+    """
 
     orthographic: bool
     left: float
@@ -25,6 +30,7 @@ class Lens:
     top: float
     near: float | None = None
     far: float | None = None
+    distortion: Distortion = NO_DISTORTION
 
     @classmethod
     def centred(cls, orthographic: bool, half_height: float, size: tuple[int, int]) -> Self:
@@ -139,7 +145,7 @@ class Camera:
         if world.shape[-1:] != (3,):
             raise SceneError(f"'points' needs numbers of the shape (N, 3), not {world.shape}.")
         seen = (world - self._pose[:3, 3]) @ self.extrinsics[:3, :3].T
-        flat = seen[..., :2] / (1 if self._lens.orthographic else np.where(seen[..., 2:] > 0, seen[..., 2:], np.nan))
+        flat = seen[..., :2] if self._lens.orthographic else self._lens.distortion.project(seen)
         return flat * self.intrinsics.diagonal()[:2] + self.intrinsics[:2, 2]
 
     def __repr__(self) -> str:

@@ -29,6 +29,7 @@ class _Outline(NamedTuple):
 
     points: Array
     colors: Array
+    shifts: Array
     solid: Array
     source: Array
 
@@ -98,7 +99,8 @@ def _clipped(piece: Piece, heights: Array) -> tuple[Piece, _Outline | None]:
     ends = numbers[np.where(tip_stays[:, None], rim[:, ::-1], rim)[closed].ravel()]
     colors = np.ones((len(ends), 4), np.float32) if rest.colors is None else rest.colors[ends]
     solid = piece.solid[crossed[closed]].repeat(2)
-    return left, _Outline(rest.positions[ends] + mesh.origin, colors, solid, np.full(len(ends), piece.source))
+    shifts = np.zeros((len(ends), 3), np.float32) if rest.shifts is None else rest.shifts[ends]
+    return left, _Outline(rest.positions[ends] + mesh.origin, colors, shifts, solid, np.full(len(ends), piece.source))
 
 
 def _streams(mesh: Mesh, heights: Array, inner: Array, outer: Array, used: Array) -> dict[str, Any]:
@@ -149,6 +151,7 @@ def _caps(
                 mesh.origin,
                 np.tile(normal.astype(np.float32), (len(ends), 1)),
                 uvs=None if mesh.uvs is None else np.zeros((len(ends), 2), np.float32),
+                shifts=None if mesh.shifts is None else outline.shifts[ends],
             )
             if mesh.colors is not None and kind == "own":
                 cap = replace(cap, colors=np.repeat(np.array(colors, np.float32), counts, 0))

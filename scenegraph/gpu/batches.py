@@ -60,6 +60,7 @@ class Batches:
         self.starts = np.zeros(0, np.intp)
         self.placements: Any = None
         self.world_placements: Any = None  # made by the first shadow map
+        self.moving_placements: Any = None  # made by the first flow
         self.tints: Any = None
         self.materials: Any = None
         self.material_blocks = np.zeros(0, MATERIAL_BLOCK.slot)
@@ -119,7 +120,7 @@ class Batches:
         if len(self._rows) != len(keys):
             self._rows = np.empty((len(keys), _PLACEMENT_FLOATS), np.float32)
             self.placements = self.device.buffer("placements", self._rows.nbytes, "VERTEX")
-            self.world_placements = None
+            self.world_placements = self.moving_placements = None
             self.tints = self.device.buffer("tints", len(keys) * TINT.dtype.itemsize, "VERTEX")
 
     def _write_tints(self, snapshot: Snapshot) -> None:
@@ -173,6 +174,13 @@ class Batches:
         if self.world_placements is None:
             self.world_placements = self.device.buffer("world placements", rows.nbytes, "VERTEX")
         self.device.write(self.world_placements, rows)
+
+    def write_moving_placements(self, view: View) -> None:
+        matrices = np.concatenate([view.eye.modelview, view.motions()], dtype=np.float32)
+        rows = np.ascontiguousarray(self.in_instance_order(matrices.reshape(24, -1).T))
+        if self.moving_placements is None:
+            self.moving_placements = self.device.buffer("moving placements", rows.nbytes, "VERTEX")
+        self.device.write(self.moving_placements, rows)
 
     def for_each_item(self, values: list[bool]) -> Array:
         """From a value for each batch."""

@@ -10,6 +10,8 @@ class Flag(enum.Flag):
     # The frame
     SRGB = auto()  # colours are decoded, and light is added up in linear space
     ORTHOGRAPHIC = auto()
+    DISTORTED = auto()  # the finished picture's lens bends rays
+    FISHEYE = auto()
     OWN_DEPTH = auto()  # the shader writes depth, as the driver's own would be too coarse
     NEUTRAL = auto()  # the tone mappings
     ACES = auto()
@@ -51,6 +53,8 @@ class Flag(enum.Flag):
     VERTEX_COLORS = auto()
     UV = auto()
     SECOND_UV = auto()
+    MOTION = auto()  # how far it goes by the next frame
+    SHIFTS = auto()  # its vertices move within it too
 
     # Its material
     LIT = auto()

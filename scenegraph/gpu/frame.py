@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from scenegraph.assets.colors import srgb_to_linear
+from scenegraph.geometry.projection import Camera
 from scenegraph.gpu.batches import Batches
 from scenegraph.gpu.bindings import Binding, Group, make_group
 from scenegraph.gpu.culling import Draw
@@ -69,11 +70,21 @@ class Frame:
             Flag.SRGB.when(self.srgb)
             | Flag.ORTHOGRAPHIC.when(lens.orthographic)
             | Flag.OWN_DEPTH.when(coarse and lens.far > _OPENGL_DEPTH_RATIO * lens.near)
+            | Flag.DISTORTED.when(any(camera._lens.distortion.bends for camera in self.cameras.values()))
+            | Flag.FISHEYE.when(self.view.own_camera._lens.distortion.fisheye)
             | _TONE_MAPPINGS[self.snapshot.tone_mapping]
         )
         self.draws: list[Draw] = self.space.recorder.visible_draws(self.scene, self.view)
         self.translucent = [draw for draw in self.draws if draw.batch.blends]
         self.opaque = [draw for draw in self.draws if not draw.batch.blends] if self.translucent else self.draws
+
+    @property
+    def cameras(self) -> dict[str, Camera]:
+        """Those that shaders project through, by their names in the `View` uniform."""
+        view = self.view
+        if view.next_frame is not None:
+            return {"projection": view.own_camera, "next_projection": view.next_frame.camera}
+        return {} if view.face_of is None else {"projection": view.face_of}
 
     @cached_property
     def sampling(self) -> Sampling:

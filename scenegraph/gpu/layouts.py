@@ -73,6 +73,7 @@ _VARYINGS = {
     Flag.TANGENTS: "tangent: vec4f",
     Flag.EMISSIVE: "@interpolate(flat) emissive: vec4f",
     Flag.GROUND_TRUTH: "@interpolate(flat) id: u32",
+    Flag.MOTION: "motion: vec3f",
 }
 
 
@@ -88,11 +89,24 @@ def varyings(flags: Flag) -> str:
     return located("Varyings", members, "@builtin(position) @invariant clip: vec4f")
 
 
+PROJECTION = Struct(
+    "Projection",
+    focal="vec2f",
+    centre="vec2f",  # in pixels from the picture's corner
+    above="vec4f",  # these and the next three are a `Distortion`'s
+    below="vec3f",
+    limit="f32",
+    tangential="vec2f",
+)
 VIEW = Struct(
     "View",
     clip_from_eye="mat4x4f",
     world_from_eye="mat3x3f",
     environment_from_eye="mat3x3f",
+    camera_from_eye="mat3x3f",  # a wide lens is drawn as several faces, each turned its own way
+    projection="Projection",
+    next_projection="Projection",
+    eye_in_world="vec3f",
     window="vec4f",  # the lens's left, right, bottom and top
     inner="vec4f",  # the corners of a tile without its margins, as shares of the whole tile
     background="vec4f",  # premultiplied
@@ -160,7 +174,7 @@ MATERIAL_BLOCK = Struct(
     **{f"{slot}_{axis}": "vec3f" for slot in TEXTURE_SLOTS for axis in "uv"},  # the rows of each texture transform
 )
 UNIFORMS_WGSL = "".join(
-    [struct.wgsl for struct in (VIEW, LIGHT, SHADOW, MATERIAL, MATERIAL_BLOCK)]
+    [struct.wgsl for struct in (PROJECTION, VIEW, LIGHT, SHADOW, MATERIAL, MATERIAL_BLOCK)]
     + [f"const {word.upper()}_MODEL = {number}u;\n" for number, word in enumerate(TYPES)]
 )
 
@@ -169,6 +183,9 @@ MODELVIEW_ROWS, NORMAL_ROWS = (tuple(f"{matrix}_{axis}" for axis in "xyz") for m
 PLACEMENT = Stream("instance", **dict.fromkeys(MODELVIEW_ROWS, "vec4f"), **dict.fromkeys(NORMAL_ROWS, "vec3f"))
 # The same for shadow maps, whose "eye" is a fixed point of the world.
 WORLD_PLACEMENT = Stream("instance", **dict.fromkeys(MODELVIEW_ROWS, "vec4f"))
+# And for flow, with how much the modelview matrix grows by the next frame.
+MOTION_ROWS = tuple(f"motion_{axis}" for axis in "xyz")
+MOVING_PLACEMENT = Stream("instance", **dict.fromkeys(MODELVIEW_ROWS + MOTION_ROWS, "vec4f"))
 # The fourth number of `emissive` is the node's scale, which multiplies the thickness of glass.
 TINT = Stream("instance", tint="vec4f", emissive="vec4f", id="u32")
 SEGMENT = Stream("instance", start="vec3f", end="vec3f", color="vec4f", width="f32")
@@ -182,5 +199,6 @@ VERTEX_STREAMS = {
         "uv": "vec2f",
         "second_uv": "vec2f",
         "tangent": "vec4f",
+        "shift": "vec3f",
     }.items()
 }

@@ -18,7 +18,7 @@ _WIDENED = {
 }
 _SOURCES = {
     "position": "positions", "other_end": "positions", "normal": "normals", "color": "colors", "tangent": "tangents",
-    "uv": "uvs", "second_uv": "second_uvs",
+    "uv": "uvs", "second_uv": "second_uvs", "shift": "shifts",
 }  # fmt: skip
 _WIDEST_VERTEX = 16
 

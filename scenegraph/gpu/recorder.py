@@ -64,7 +64,8 @@ class DrawRecorder:
             sample_count=state.samples,
         )
         bundle.set_bind_group(0, key.group.handle, list(key.offsets))
-        bundle.set_vertex_buffer(0, scene.world_placements if Flag.SHADOW_MAP in flags else scene.placements)
+        placements = scene.moving_placements if Flag.MOTION in key.mesh_pass.needs else scene.placements
+        bundle.set_vertex_buffer(0, scene.world_placements if Flag.SHADOW_MAP in flags else placements)
         bundle.set_vertex_buffer(1, scene.tints)
         # A token stands for the pass, whose own hash would be worked out again for every batch.
         kind = self.device.shared((_Prepared, key.mesh_pass, key.group.signature, key.flipped), object)

@@ -201,9 +201,15 @@ class Tile:
         values = np.zeros((), VIEW.dtype)
         values["world_from_eye"][:, :3] = view.pose[:3, :3].T
         values["environment_from_eye"][:, :3] = view.environment_from_eye.T
+        values["camera_from_eye"][:, :3] = view.camera_from_eye.T
+        for name, camera in self.frame.cameras.items():
+            matrix, distortion = camera.intrinsics, camera._lens.distortion
+            above, below, tangential = distortion.terms
+            values[name] = matrix.diagonal()[:2], matrix[:2, 2] + 0.5, above, below, distortion.limit, tangential
         environment, exposure = view.snapshot.environment, view.snapshot.exposure
         for name, value in {
             "clip_from_eye": clip_from_eye.T,
+            "eye_in_world": view.pose[:3, 3],
             "window": (lens.left, lens.right, lens.bottom, lens.top),
             "inner": (x / width, y / height, (x + self.inner.width) / width, (y + self.inner.height) / height),
             "background": self.frame.background,

@@ -7,6 +7,8 @@ from scenegraph.gpu.batches import Batch, has_surface_alpha
 from scenegraph.gpu.flags import Flag
 from scenegraph.gpu.layouts import (
     MODELVIEW_ROWS,
+    MOTION_ROWS,
+    MOVING_PLACEMENT,
     NORMAL_ROWS,
     PLACEMENT,
     TINT,
@@ -84,6 +86,7 @@ def variant_of(batch: Batch, mesh_pass: MeshPass, software: bool, room: int) -> 
         | Flag.CLOSED.when(mesh.closed)
         | Flag.EYE_POSITION.when(placed or Flag.EYE_POSITION in needs or Flag.OWN_DEPTH in mesh_pass.flags)
         | Flag.TINT.when(colored)
+        | (Flag.MOTION | Flag.SHIFTS.when(mesh.shifts is not None)).when(Flag.MOTION in needs)
         | Flag.NORMALS.when(normals)
         | Flag.TANGENTS.when(normals and mapped and mesh.tangents is not None)
         | Flag.VERTEX_COLORS.when(colored and mesh.colors is not None)
@@ -106,9 +109,9 @@ def variant_of(batch: Batch, mesh_pass: MeshPass, software: bool, room: int) -> 
     if floor := mesh.topology.floor:
         generated.append(f"const FLOOR_AXIS = {floor.axis};\nconst FLOOR_COAT = {floor.coat};")
     names = _present(flags, _VERTEX_INPUTS)
-    placement = WORLD_PLACEMENT if Flag.SHADOW_MAP in flags else PLACEMENT
+    placement = MOVING_PLACEMENT if Flag.MOTION in flags else WORLD_PLACEMENT if Flag.SHADOW_MAP in flags else PLACEMENT
     streams = (
-        (placement, MODELVIEW_ROWS + NORMAL_ROWS * normals),
+        (placement, MODELVIEW_ROWS + NORMAL_ROWS * normals + MOTION_ROWS * (Flag.MOTION in flags)),
         (TINT, _present(flags, _TINT_INPUTS)),
         *((VERTEX_STREAMS[name], (name,)) for name in names),
     )
@@ -117,7 +120,7 @@ def variant_of(batch: Batch, mesh_pass: MeshPass, software: bool, room: int) -> 
 
 _VERTEX_INPUTS = {
     "position": Flag.NONE, "other_end": Flag.LINES, "normal": Flag.NORMALS, "color": Flag.VERTEX_COLORS,
-    "uv": Flag.UV, "second_uv": Flag.SECOND_UV, "tangent": Flag.TANGENTS,
+    "uv": Flag.UV, "second_uv": Flag.SECOND_UV, "tangent": Flag.TANGENTS, "shift": Flag.SHIFTS,
 }  # fmt: skip
 _TINT_INPUTS = {"tint": Flag.NONE, "emissive": Flag.EMISSIVE, "id": Flag.GROUND_TRUTH}
 

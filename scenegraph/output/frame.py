@@ -110,6 +110,25 @@ class Frame:
         """(height, width) uint32: the class number, or 0 where there is none. `labels` names the numbers."""
         return self._array("label")
 
+    @property
+    def position(self) -> Array:
+        """(height, width, 3) float32: the world point that is seen, or 0."""
+        return self._array("position")
+
+    @property
+    def albedo(self) -> Array:
+        """(height, width, 3) uint8: the sRGB colour of that point before lighting, or 0."""
+        return self._array("albedo")
+
+    @property
+    def flow(self) -> Array:
+        """(height, width, 2) float32: how many pixels right and down that point moves in the next `1 / fps` seconds.
+
+        It is 0 where nothing is hit, and NaN where the point will be behind the camera. It cannot foresee an edit,
+        so the vertices of `set_vertices` count as fixed to their node.
+        """
+        return self._array("flow")
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the colour picture. The file appears whole or not at all.
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.hints import suggest
-from scenegraph.output.previews import depth_colors, normal_colors, number_colors
+from scenegraph.output.previews import depth_colors, flow_colors, normal_colors, number_colors, position_colors
 from scenegraph.posing.label_map import LabelMap
 from scenegraph.problems import SceneError
 
@@ -44,10 +44,20 @@ OUTPUTS = {
     output.name: output
     for output in (
         Output("color", np.uint8, 4),
-        Output("depth", np.float32, 1, depth_colors, "-in.eye.z", ("EYE_POSITION",)),
+        Output("depth", np.float32, 1, depth_colors, "-(view.camera_from_eye * in.eye).z", ("EYE_POSITION",)),
         Output("normal", np.float32, 3, normal_colors, "view.world_from_eye * smooth_normal(in, front)", ("NORMALS",)),
         Output("id", np.uint32, 1, number_colors, "in.id"),
         Output("label", np.uint32, 1, number_colors, source="id", derive=lambda ids, labels: labels.label_of[ids]),
+        Output(
+            "position",
+            np.float32,
+            3,
+            position_colors,
+            "view.world_from_eye * in.eye + view.eye_in_world",
+            ("EYE_POSITION",),
+        ),
+        Output("albedo", np.uint8, 3, np.asarray, "color_bytes(base.rgb)", ("TINT",)),
+        Output("flow", np.float32, 2, flow_colors, "flow_of(in)", ("EYE_POSITION", "MOTION")),
     )
 }
 

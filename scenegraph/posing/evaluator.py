@@ -23,13 +23,14 @@ from scenegraph.posing.lint import (
     warn_if_outrun,
     warn_if_shaded_by_itself,
 )
+from scenegraph.posing.motion import NextPose
 from scenegraph.posing.placements import Placements
 from scenegraph.posing.poser import Poser
 from scenegraph.posing.projector import Projector
 from scenegraph.posing.snapshot import Occlusion, Snapshot, Surfaces
 from scenegraph.posing.staging import with_ground
 from scenegraph.posing.surfaces import surfaces_of, tints_of
-from scenegraph.posing.view import EyeSpace, View
+from scenegraph.posing.view import EyeSpace, NextFrame, View
 
 _OCCLUSION_SHARE = 0.25  # of the subject's size, for a radius that is not given
 
@@ -41,6 +42,7 @@ class Evaluator:
         self.tree = tree
         poser = Poser(tree)
         self.matrices, self.posed = poser.matrices, poser.posed
+        self._next_pose = poser.next_pose
         self._framer = Framer(self.matrices, self.posed, duration)
         self._grounded: tuple[object, Items] | None = None
         self._placements: Placements | None = None
@@ -60,10 +62,12 @@ class Evaluator:
         shot = self._framer.shot(settings, time, viewpoint)
         return self._project(self._placed(settings, time)[1], shot)[0]
 
-    def snapshot(self, settings: Settings, time: float, wireframe: bool = False) -> Snapshot:
+    def snapshot(
+        self, settings: Settings, time: float, wireframe: bool = False, later: NextPose | None = None
+    ) -> Snapshot:
         tree, rig = self.tree, rig_of(self.tree, settings)
         exposure, occlusion = self._exposure(settings, time), self._occlusion(settings, time)
-        items, placements = self._placed(settings, time)
+        items, placements = self._placed(settings, time, later)
         surfaces = surfaces_of(tree, items)
         if wireframe:
             surfaces = self._as_wireframe(surfaces)
@@ -104,10 +108,16 @@ class Evaluator:
         default = radius or _OCCLUSION_SHARE * self._framer.subject_size()
         return Occlusion(default, radius is None, strength, settings.at("shades_points", time))
 
-    def view(self, settings: Settings, time: float, viewpoint: Viewpoint | None = None) -> View:
+    def view(self, settings: Settings, time: float, viewpoint: Viewpoint | None = None, flow: bool = False) -> View:
+        """With `flow`, the view also knows the next frame."""
+        later, following = None, None
+        if flow:
+            then = time + 1 / settings.fps
+            shot, later = self._framer.shot(settings, then, viewpoint and viewpoint.next()), self._next_pose(then)
+            following = NextFrame(Camera(shot.pose, shot.lens, shot.size), later.world)
         shot = self._framer.shot(settings, time, viewpoint)  # first, as framing poses the scene at other times
-        snapshot = self.snapshot(settings, time, viewpoint is not None and viewpoint.wireframe)
-        view = View(snapshot, *self._project(snapshot.placements, shot))
+        snapshot = self.snapshot(settings, time, viewpoint is not None and viewpoint.wireframe, later)
+        view = View(snapshot, *self._project(snapshot.placements, shot), following)
         if viewpoint is None or viewpoint.lens is None:
             self._lint(view, shot, settings, time)
         return view
@@ -135,9 +145,9 @@ class Evaluator:
             self._wired = surfaces, replace(surfaces, materials=materials)
         return self._wired[1]
 
-    def _placed(self, settings: Settings, time: float) -> tuple[Items, Placements]:
+    def _placed(self, settings: Settings, time: float, later: NextPose | None = None) -> tuple[Items, Placements]:
         box = self._framer.ground_box(settings) if settings.at("ground", time) else None
-        world, items, meshes = self.posed(time)
+        world, items, meshes = self.posed(time, later)
         if box is not None and len(items):
             if self._grounded is None or self._grounded[0] != (items, box.tobytes()):
                 self._grounded = (items, box.tobytes()), with_ground(items, box, self.tree.up)

@@ -55,7 +55,7 @@ class Items:
         for deformed in self.deformed:
             row, column = self.node[deformed.item], deformed.shape.morph_column
             weights = None if column is None else tree[column][:, row]
-            joints = _joint_matrices(tree, world, row, deformed.shape)
+            joints = joint_matrices(tree, world, row, deformed.shape)
             state = (
                 [array.tobytes() for array in (weights, joints) if array is not None],
                 deformed.part.mesh.versions["positions"],
@@ -68,7 +68,7 @@ class Items:
         return self.meshes
 
 
-def _joint_matrices(tree: Tree, world: Array, row: int, shape: Shape) -> Array | None:
+def joint_matrices(tree: Tree, world: Array, row: int, shape: Shape) -> Array | None:
     if shape.rig is None:
         return None
     joints = tree.rows_of(shape.rig.joint_keys[tree["model_slot"][row]])

@@ -69,10 +69,10 @@ class Placements:
         if items:
             _, self.middles[:, items], self.halves[:, items] = mesh_boxes(meshes)
 
-    def matrices(self, at: Rows, nodes: Rows) -> Array:
-        """World from `positions`, for some items whose `nodes` are given too."""
+    def matrices(self, at: Rows, nodes: Rows, world: Array | None = None) -> Array:
+        """World from `positions`, for some items whose `nodes` are given too. `world` stands in for the nodes' own."""
         scale, origins = (None if part is None else gather(part, at) for part in (self._scale, self._origins))
-        return folded(gather(self.world, nodes), scale, origins)
+        return folded(gather(self.world if world is None else world, nodes), scale, origins)
 
     def in_world(self) -> tuple[Array, Boxes]:
         """Every item's matrix and box."""

@@ -8,6 +8,7 @@ from scenegraph.geometry.mesh import Mesh
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.items import Items, items_of
 from scenegraph.posing.matrices import WorldMatrices
+from scenegraph.posing.motion import NextPose
 
 if TYPE_CHECKING:
     from scenegraph.posing.sections import Sections
@@ -18,10 +19,15 @@ class Poser:
         self.tree = tree
         self.matrices = WorldMatrices(tree)
 
-    def posed(self, time: float) -> tuple[Array, Items, list[Mesh]]:
+    def next_pose(self, time: float) -> NextPose:
+        return NextPose.of(self.tree, self.matrices.pose(time))
+
+    def posed(self, time: float, later: NextPose | None = None) -> tuple[Array, Items, list[Mesh]]:
         world = self.matrices.pose(time)
         items = items_of(self.tree)
         items.posed_meshes(self.tree, world)
+        if later is not None:
+            later.set_shifts(self.tree, items)
         if self.tree.has("section"):
             items = self._sections.cut(items)
         return world, items, items.meshes

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,6 +31,13 @@ class EyeSpace:
     revision: int = 0
 
 
+class NextFrame(NamedTuple):
+    """The camera and the nodes' (3, 4) world matrices, one frame later."""
+
+    camera: Camera
+    world: Array
+
+
 @dataclass(frozen=True, eq=False)
 class View:
     """Valid for as long as its snapshot is."""
@@ -37,6 +45,28 @@ class View:
     snapshot: Snapshot
     camera: Camera
     eye: EyeSpace
+    next_frame: NextFrame | None = None
+    face_of: Camera | None = None  # the distorted camera whose picture this view is a part of
+
+    @property
+    def own_camera(self) -> Camera:
+        """The camera of the finished picture."""
+        return self.face_of or self.camera
+
+    @property
+    def camera_from_eye(self) -> Array:
+        """The rotation into the eye space of `own_camera`."""
+        return np.eye(3) if self.face_of is None else self.face_of._pose[:3, :3].T @ self.pose[:3, :3]
+
+    def motions(self) -> Array:
+        """For each item, how much its modelview matrix under `own_camera` grows by the next frame: (3, 4, items)."""
+        assert self.next_frame is not None
+        placements, ends = self.snapshot.placements, []
+        for camera, world in ((self.own_camera, placements.world), self.next_frame):
+            turn, place = camera._pose[:3, :3], camera._pose[:3, 3]
+            ends.append(np.einsum("ji,jkn->ikn", turn, placements.matrices(slice(None), placements.node, world)))
+            ends[-1][:, 3] -= (place @ turn)[:, None]
+        return ends[1] - ends[0]
 
     @property
     def lens(self) -> Lens:
@@ -51,7 +81,7 @@ class View:
     @cached_property
     def _world_from_rig(self) -> Array:
         """The rotation of what is `on_camera`."""
-        turn, up = self.pose[:3, :3], self.snapshot.level
+        turn, up = self.own_camera._pose[:3, :3], self.snapshot.level
         if up is None:
             return turn
         back = unit(cross(turn[:, 0], up))

@@ -35,6 +35,9 @@ def _words(output: Output) -> int:
 
 def _fit(outputs: Sequence[Output], with_color: bool) -> bool:
     size = sum(16 if _words(output) == 3 else 4 * _words(output) for output in outputs) + _COLOR_BYTES * with_color
+    needs = {name for output in outputs for name in output.needs}
+    if "MOTION" in needs and (with_color or "NORMALS" in needs):  # it takes the vertex attributes of the normal matrix
+        return False
     return len(outputs) + with_color <= _MOST_TARGETS and size <= _MOST_BYTES
 
 
@@ -75,6 +78,8 @@ def _run(tile: Tile) -> None:
         if not _fit([*groups[-1], output], False):
             groups.append([])
         groups[-1].append(output)
+    if tile.frame.view.next_frame is not None and tile.frame.draws:
+        tile.frame.scene.write_moving_placements(tile.frame.view)
     written: dict[str, Target] = {}
     for group in groups:
         colors: list[dict[str, Any]] = []

@@ -1,0 +1,36 @@
+"""How a scene will have moved by its next frame, which is what flow shows."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from scenegraph.arrays import Array
+from scenegraph.assets.deformation import deform
+from scenegraph.graph.tree import Tree
+from scenegraph.posing.items import Items, joint_matrices
+
+
+@dataclass(frozen=True, eq=False)
+class NextPose:
+    """Copies of the nodes' (3, 4) world matrices and of the columns of morph weights."""
+
+    world: Array
+    morphs: dict[str, Array]
+
+    @classmethod
+    def of(cls, tree: Tree, world: Array) -> Self:
+        return cls(world.copy(), {name: tree[name].copy() for name in tree.names_under("morph.")})
+
+    def set_shifts(self, tree: Tree, items: Items) -> None:
+        """Tells each skinned or morphed mesh, which must be posed, how far its vertices will go."""
+        for each in items.deformed:
+            if each.part.deformation is None:
+                continue
+            row, column, mesh = items.node[each.item], each.shape.morph_column, items.meshes[items.mesh[each.item]]
+            weights = None if column is None else self.morphs[column][:, row]
+            later = deform(each.part, weights, joint_matrices(tree, self.world, row, each.shape))["positions"]
+            shifts = later - mesh.positions
+            if mesh.shifts is None or not np.array_equal(shifts, mesh.shifts):
+                mesh.update(shifts=shifts)
+                items.revision += 1
