@@ -17,6 +17,12 @@ def wrong_argument(name: str, wanted: str, value: object) -> SceneError:
     return SceneError(f"{name} must be {wanted}, not {reprlib.repr(value)}.")
 
 
+def checked_flag(flag: Any, name: str) -> bool:
+    if not isinstance(flag, int | np.bool_ | None):
+        raise wrong_argument(f"'{name}'", "True or False", flag)
+    return bool(flag)
+
+
 def checked_time(time: Any) -> float:
     if not isinstance(time, int | float | np.integer | np.floating) or not _is_finite(time):
         raise wrong_argument("the time", "a finite number of seconds", time)

@@ -2,22 +2,27 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, Self, Unpack
 
 import numpy as np
 
 from scenegraph.adapter_choice import BEST_ADAPTER, AdapterChoice
-from scenegraph.api.arguments import checked_time
+from scenegraph.api.arguments import checked_flag, checked_time
 from scenegraph.api.keywords import RenderKeys
 from scenegraph.api.nodes import Renderable, state_of
 from scenegraph.api.state import SceneState
+from scenegraph.arrays import Array
 from scenegraph.graph.settings import Settings
 from scenegraph.output.frame import Frame, Subject
-from scenegraph.output.table import checked_outputs, with_sources
+from scenegraph.output.regions import Region, regions_of
+from scenegraph.output.table import OUTPUTS, checked_outputs, with_sources
 from scenegraph.posing.framer import Viewpoint
-from scenegraph.posing.label_map import label_map_of
+from scenegraph.posing.label_map import label_map_of, seen_with_kin
+from scenegraph.posing.layers import disjoint_layers
 from scenegraph.posing.lighting import lighting_changes
 from scenegraph.posing.lint import warn_if_badly_exposed
+from scenegraph.posing.view import View
 
 
 class Renderer:
@@ -57,7 +62,13 @@ class Renderer:
         return self._rasterizer.device.handle
 
     def render(
-        self, scene: Renderable, time: float = 0, outputs: Iterable[str] = ("color",), **settings: Unpack[RenderKeys]
+        self,
+        scene: Renderable,
+        time: float = 0,
+        outputs: Iterable[str] = ("color",),
+        *,
+        amodal: bool = False,
+        **settings: Unpack[RenderKeys],
     ) -> Frame:
         """Draws one frame on this renderer's device.
 
@@ -65,6 +76,7 @@ class Renderer:
             scene: The scene to draw.
             time: The moment, in seconds.
             outputs: The arrays to make, such as `"color"`, `"depth"` and `"id"`. `Frame` lists them all.
+            amodal: Whether the frame's `objects` and `annotations` tell their `visible_fraction`. It brings `id` along.
             **settings: Keys of a scene's `render` section, such as `size` or `look`. They beat the scene's own.
 
         Returns:
@@ -80,7 +92,7 @@ class Renderer:
             >>> frame.depth.shape
             (48, 64)
         """
-        return self._render(state_of(scene), time, outputs, settings)
+        return self._render(state_of(scene), time, outputs, settings, amodal=checked_flag(amodal, "amodal"))
 
     def draw(self, scene: Renderable, texture: Any, time: float = 0, **settings: Unpack[RenderKeys]) -> None:
         """Draws into a wgpu texture, at the texture's size, and reads nothing back.
@@ -122,9 +134,10 @@ class Renderer:
         settings: Mapping[str, Any],
         viewpoint: Viewpoint | None = None,
         index: int = 0,
+        amodal: bool = False,
     ) -> Frame:
         """`render` for the viewer and for batches, which hold a scene's state and may bring their own viewpoint."""
-        wanted, time = with_sources(checked_outputs(outputs)), checked_time(time)
+        wanted, time = with_sources([*checked_outputs(outputs), *["id"] * amodal]), checked_time(time)
         flow = any(each.name == "flow" for each in wanted)
         with self._rasterizer.device.using(), state.lock:
             state, chosen = _settled(state, settings)
@@ -133,8 +146,18 @@ class Renderer:
             if "color" in arrays and viewpoint is None:
                 warn_if_badly_exposed(view, arrays["color"], lambda: lighting_changes(state.tree, chosen))
             world = view.snapshot.placements.world.copy() if "id" in arrays else None
+            silhouettes = self._silhouettes(state, view, seen_with_kin(arrays["id"], label_map)) if amodal else None
         arrays |= {each.name: each.derive(arrays[each.source], label_map) for each in wanted if each.derive}
-        return Frame(arrays, view.camera, Subject(time, state.graph.seed, state.graph.params, label_map, world), index)
+        subject = Subject(time, state.graph.seed, state.graph.params, label_map, world, silhouettes)
+        return Frame(arrays, view.camera, subject, index)
+
+    def _silhouettes(self, state: SceneState, view: View, nodes: Array) -> list[Region]:
+        """What each of some nodes would cover if it were alone. One that would cover nothing is left out."""
+        found = []
+        for items in disjoint_layers(view, nodes):
+            ids = self._rasterizer.render(state.evaluator, replace(view, only=items), [OUTPUTS["id"]])["id"]
+            found += regions_of(ids)
+        return found
 
     @contextmanager
     def _holding(self, state: SceneState) -> Iterator[None]:
@@ -176,7 +199,12 @@ def shared_renderer(choice: AdapterChoice = BEST_ADAPTER) -> Renderer:
 
 
 def render(
-    scene: Renderable, time: float = 0, outputs: Iterable[str] = ("color",), **settings: Unpack[RenderKeys]
+    scene: Renderable,
+    time: float = 0,
+    outputs: Iterable[str] = ("color",),
+    *,
+    amodal: bool = False,
+    **settings: Unpack[RenderKeys],
 ) -> Frame:
     """Draws one frame of a scene, with a renderer that the whole program shares.
 
@@ -184,6 +212,7 @@ def render(
         scene: The scene to draw.
         time: The moment, in seconds.
         outputs: The arrays to make, such as `"color"`, `"depth"` and `"id"`. `Frame` lists them all.
+        amodal: Whether the frame's `objects` and `annotations` tell their `visible_fraction`. It brings `id` along.
         **settings: Keys of a scene's `render` section, such as `size` or `look`. They beat the scene's own.
 
     Returns:
@@ -199,4 +228,4 @@ def render(
         >>> frame.color.shape, frame.depth.shape
         ((48, 64, 4), (48, 64))
     """
-    return shared_renderer().render(scene, time, outputs, **settings)
+    return shared_renderer().render(scene, time, outputs, amodal=amodal, **settings)

@@ -1,8 +1,8 @@
 """The frames that an expanded scene has, and the drawing of one."""
 
 from collections import Counter
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 from scenegraph.api.renderer import Renderer
 from scenegraph.api.state import SceneState
@@ -64,6 +64,21 @@ def prepare(state: SceneState, options: DrawOptions) -> SceneState:
     return state
 
 
+def moment_of(
+    state: SceneState, options: DrawOptions, camera: CameraChoice, index: int
+) -> tuple[float, Mapping[str, Any], Viewpoint | None]:
+    """The time, the settings and the viewpoint of one frame."""
+    timeline = timeline_of(state, options)
+    settings = {**options.settings, "camera": camera.path} if camera.path else options.settings
+    turn = 360 * index / timeline.frames if options.turntable else None
+    viewpoint = Viewpoint(turn=turn, turn_step=360 / timeline.frames, fixed_lights=options.fixed_lights)
+    return (
+        options.start + index / timeline.fps,
+        settings,
+        viewpoint if options.turntable or options.fixed_lights else None,
+    )
+
+
 def draw_frame(
     renderer: Renderer,
     state: SceneState,
@@ -72,9 +87,5 @@ def draw_frame(
     index: int,
     outputs: Iterable[str],
 ) -> Frame:
-    timeline = timeline_of(state, options)
-    settings = {**options.settings, "camera": camera.path} if camera.path else options.settings
-    viewpoint = (
-        Viewpoint(turn=360 * index / timeline.frames, turn_step=360 / timeline.frames) if options.turntable else None
-    )
-    return renderer._render(state, options.start + index / timeline.fps, outputs, settings, viewpoint, index)
+    time, settings, viewpoint = moment_of(state, options, camera, index)
+    return renderer._render(state, time, outputs, settings, viewpoint, index, options.amodal)

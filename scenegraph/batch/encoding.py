@@ -3,9 +3,11 @@
 import io
 import json
 import zlib
+from collections.abc import Callable
 
 import numpy as np
 
+from scenegraph.batch.formats.base import Addition
 from scenegraph.batch.jobs import DrawJob, DrawResult
 from scenegraph.output.frame import Frame
 from scenegraph.output.pictures import NO_ALPHA, encode_picture, loses_alpha, place_of
@@ -13,7 +15,7 @@ from scenegraph.output.table import preview
 from scenegraph.problems import Fault, Problem, problem_at
 
 
-def encode(job: DrawJob, frame: Frame, problems: list[Problem]) -> DrawResult:
+def encode(job: DrawJob, frame: Frame, additions: list[Callable[[], Addition]], problems: list[Problem]) -> DrawResult:
     output, result = job.output, DrawResult(problems)
     if "color" in output.outputs and loses_alpha(frame.color, output.ending):
         problems.append(Problem(NO_ALPHA, severity="warning"))
@@ -34,6 +36,9 @@ def encode(job: DrawJob, frame: Frame, problems: list[Problem]) -> DrawResult:
             result.files[f".{name}.png"] = encode_picture(preview(name, array), ".png")
     if output.has_sidecar:
         entries = _sidecar_entries(frame) | ({"annotations": frame.annotations} if output.annotated else {})
+        for files, more in (make() for make in additions):
+            result.files |= files
+            entries |= more
         checksums = {ending: zlib.crc32(data) for ending, data in result.files.items()}
         result.files[".json"] = _json_lines(entries | {"fingerprint": job.fingerprint, "crc32": checksums}).encode()
     return result

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 from scenegraph.adapter_choice import AdapterChoice
+from scenegraph.api.state import SceneState
 from scenegraph.batch.inputs import Inputs
 from scenegraph.batch.jobs import CheckJob, CheckResult, DrawJob, DrawResult
 from scenegraph.batch.worker import Worker, automatic_antialias, check_on_worker, draw_on_worker
@@ -31,6 +32,10 @@ class Executor:
 
     def check(self, jobs: Iterable[CheckJob]) -> Iterator[tuple[CheckJob, CheckResult]]:
         return (self._note(job, self._check_here(job)) for job in jobs)
+
+    def expand(self, job: DrawJob) -> SceneState:
+        """Always in this process."""
+        return self._worker.expand(job)
 
     def automatic_antialias(self, adapter: AdapterChoice) -> str:
         return automatic_antialias(adapter)

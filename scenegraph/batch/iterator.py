@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from scenegraph.api.arguments import checked_time, wrong_argument
+from scenegraph.api.arguments import checked_flag, checked_time, wrong_argument
 from scenegraph.api.keywords import RenderKeys
 from scenegraph.api.nodes import state_of
 from scenegraph.api.renderer import Renderer, shared_renderer
@@ -28,6 +28,7 @@ def frames(
     time: float | None = None,
     turntable: bool = False,
     outputs: Iterable[str] = ("color",),
+    amodal: bool = False,
     renderer: Renderer | None = None,
     **settings: Unpack[RenderKeys],
 ) -> Iterator[Frame]:
@@ -46,6 +47,7 @@ def frames(
         time: The one moment to draw. Without it, a scene gives every frame of its duration.
         turntable: Whether the camera orbits the scene once. A still scene takes 6 seconds.
         outputs: The arrays to make, such as `"color"`, `"depth"` and `"id"`. `Frame` lists them all.
+        amodal: Whether the frame's `objects` and `annotations` tell their `visible_fraction`. It brings `id` along.
         renderer: A renderer to use in place of the shared one.
         **settings: Keys of a scene's `render` section, such as `size`, `duration` and `fps`. `camera="all"` goes
             through every camera.
@@ -67,8 +69,7 @@ def frames(
         raise wrong_argument("'sweep'", "a dict with a list of values for each parameter", sweep)
     if not isinstance(renderer, Renderer | None):
         raise wrong_argument("'renderer'", "a Renderer", renderer)
-    if not isinstance(turntable, int | np.bool_ | None):
-        raise wrong_argument("'turntable'", "True or False", turntable)
+    turntable, amodal = checked_flag(turntable, "turntable"), checked_flag(amodal, "amodal")
     if time is not None and (turntable or settings.keys() & {"duration", *["fps"] * ("flow" not in outputs)}):
         raise SceneError("'time' picks one moment, so it cannot go with 'turntable', 'duration' or 'fps'.")
     if seeds is not None and (not np.iterable(seeds) or "seed" in settings):
@@ -79,14 +80,14 @@ def frames(
     mixes, own_seed = list(combinations(sweep or {})), settings.pop("seed", None)
     all_cameras = str(settings.get("camera")) == "all" and bool(settings.pop("camera"))
     options = DrawOptions(
-        dict(settings), checked_time(0 if time is None else time), time is None, bool(turntable), all_cameras
+        dict(settings), checked_time(0 if time is None else time), time is None, turntable, all_cameras, amodal
     )
     has_numbers = base.settings(settings).labels is not None
 
     def variants() -> Iterator[tuple[dict[str, Any], int | None]]:
         return ((mix, seed) for seed in ([own_seed] if seeds is None else seeds) for mix in mixes)
 
-    if not has_numbers and {"id", "label"} & set(outputs):
+    if not has_numbers and (amodal or {"id", "label"} & set(outputs)):
         if not isinstance(seeds, Sized | None):
             raise SceneError("seeds with no length cannot be searched for labels. Name them: labels=['cat', 'dog'].")
         found = numbered(label for variant in variants() for label in labels_of(base.variant(*variant), options))

@@ -57,7 +57,10 @@ class CheckResult:
 
 @dataclass(frozen=True)
 class DrawJob:
-    """Draw one frame of the file `path`, whose `fingerprint` stands for all that it is made from."""
+    """Draw one frame of the file `path`, whose `fingerprint` stands for all that it is made from.
+
+    `index` counts the frames of a sequence, and `number` the pictures or movies of the batch.
+    """
 
     scene: SceneFile
     options: DrawOptions
@@ -69,11 +72,12 @@ class DrawJob:
     adapter: AdapterChoice
     path: Path
     fingerprint: str
+    number: int
 
 
 @dataclass
 class DrawResult:
-    """A job's files by the ends of their names, or its `pixels` if it goes into a movie."""
+    """A job's files by the names of their parts, or its `pixels` if it goes into a movie."""
 
     problems: list[Problem]
     files: dict[str, bytes] = field(default_factory=dict)

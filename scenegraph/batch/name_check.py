@@ -36,7 +36,7 @@ def check_names(outputs: Callable[[], Iterator[Path]], inputs: Iterable[Path], c
         _check_spelling(path)
         folded = _folded(real(path))
         if any(_same_file(path, source) for source in read.get(folded, ())):
-            raise error_at(place_of(path), "the scene reads this file, so it is not replaced. Name another with -o.")
+            raise error_at(place_of(path), "the scene reads this file, so it is not replaced. Name another output.")
         hashes.append(hash(folded))
 
     ordered = np.sort(hashes)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from scenegraph.problems import Fault
 
 OWN_FIELDS = ("scene", "frame", "seed", "camera")
+INDEX = "index"  # counts a batch's pictures, unless the scene has a parameter of that name
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f/\\:*?"<>|]')
 _FORMAT = re.compile(r"(.?[<>^])?[+-]?0?\d{0,2}(\.\d{1,2})?[deEfgxXs]?")
 

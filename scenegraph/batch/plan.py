@@ -13,7 +13,7 @@ from scenegraph.batch.executor import Executor
 from scenegraph.batch.jobs import CheckJob, DrawJob, SceneFile, VariantInfo
 from scenegraph.batch.labels import Label, numbered
 from scenegraph.batch.name_check import check_names
-from scenegraph.batch.names import OWN_FIELDS, Argument
+from scenegraph.batch.names import INDEX, OWN_FIELDS, Argument
 from scenegraph.batch.reporter import Reporter
 from scenegraph.batch.spec import MAX_PICTURES, BatchSpec, Variant
 from scenegraph.files import display_name
@@ -75,26 +75,33 @@ class Plan:
         if self.spec.options.sequence and info.timeline.duration == 0:
             reporter.note([problem_at(place_of(display_name(scene.path)), _STILL, "warning")])
 
-    def _files(self) -> Iterator[tuple[SceneFile, Variant, VariantInfo, CameraChoice, int, Path]]:
-        spec = self.spec
+    def _pictures(self) -> Iterator[tuple[SceneFile, Variant, VariantInfo, CameraChoice, int]]:
         for scene, infos in self._variant_info.items():
-            for variant, info in zip(spec.variants(), infos, strict=True):
-                if info is None:
-                    continue
-                for camera in info.cameras:
-                    for index in range(1 if spec.output.movie else info.timeline.frames):
-                        own = zip(OWN_FIELDS, (scene.path.stem, index, _seed(variant, info), camera.name), strict=True)
-                        values = {**dict(info.defaults), **variant.params, **{k: Argument(str(v), v) for k, v in own}}
-                        try:
-                            path = spec.name.fill(values)
-                        except Fault as fault:
-                            raise error_at(place_of(spec.name.text), str(fault)) from None
-                        yield scene, variant, info, camera, index, path
+            for variant, info in zip(self.spec.variants(), infos, strict=True):
+                if info is not None:
+                    for camera in info.cameras:
+                        for index in range(1 if self.spec.output.movie else info.timeline.frames):
+                            yield scene, variant, info, camera, index
+
+    def _files(self) -> Iterator[tuple[SceneFile, Variant, VariantInfo, CameraChoice, int, Path]]:
+        name, layout = self.spec.name, self.spec.output.layout
+        for number, (scene, variant, info, camera, index) in enumerate(self._pictures()):
+            own = zip(OWN_FIELDS, (scene.path.stem, index, _seed(variant, info), camera.name), strict=True)
+            values = {INDEX: Argument(str(number), number), **dict(info.defaults), **variant.params}
+            try:
+                path = (
+                    layout.picture(number) if layout else name.fill(values | {k: Argument(str(v), v) for k, v in own})
+                )
+            except Fault as fault:
+                raise error_at(place_of(name.text), str(fault)) from None
+            yield scene, variant, info, camera, index, path
 
     def first_jobs(self) -> Iterator[DrawJob]:
         """The job of each picture, and the first of each movie."""
         spec, output = self.spec, self.spec.output
-        for scene, variant, info, camera, index, path in self._files():
+        extras = [name for name in ("amodal", "fixed_lights") if getattr(spec.options, name)]
+        extras += [output.layout.option] if output.layout else []
+        for number, (scene, variant, info, camera, index, path) in enumerate(self._files()):
             options = spec.options
             if info.antialias == "auto":
                 options = replace(options, settings={**options.settings, "antialias": self.automatic_antialias})
@@ -107,15 +114,17 @@ class Plan:
             extent = info.timeline if output.movie or options.turntable else None
             source = __version__, self._digests[scene.token], sorted(variant.values.items()), _seed(variant, info)
             identity = ascii(
-                (source, settings, camera.path, moment, extent, spec.opening.up, *spec.opening.model.items())
+                (source, settings, camera.path, moment, extent, spec.opening.up, *spec.opening.model.items(), *extras)
             )
             fingerprint = f"scenegraph-{hashlib.sha256(identity.encode()).hexdigest()[:32]}"
             yield DrawJob(
-                scene, options, variant, camera, index, info.timeline, output, spec.adapter, path, fingerprint
+                scene, options, variant, camera, index, info.timeline, output, spec.adapter, path, fingerprint, number
             )
 
     def _paths(self) -> Iterator[Path]:
-        yield from [self.spec.coco] if self.spec.coco else []
+        for each in self.spec.output.formats:
+            yield from each.index_files()
+            yield from filter(each.may_write, self._inputs)
         for *_, path in self._files():
             yield from self.spec.output.paths(path).values()
 
@@ -130,6 +139,6 @@ class Plan:
             "camera": spec.options.all_cameras,
         }
         missing = [f"{{{name}}}" for name, varies in varying.items() if varies and name not in spec.name.fields]
-        if missing:
+        if missing and not spec.output.layout:
             return f"Put {' and '.join(missing)} in the name that -o gives."
         return "Look for a file, a seed or a value that is given twice, or two that are spelled alike."

@@ -38,5 +38,5 @@ class Reporter:
         """Steps were done, or `skipped` as they needed no work."""
 
     def wrote(self, paths: list[Path]) -> None:
-        """A picture with the files beside it, a movie or a COCO file is in place."""
+        """A picture with the files beside it, a movie or a data set's index is in place."""
         self.written += 1

@@ -20,7 +20,7 @@ from scenegraph.output.integrity import is_whole
 def read_sidecar(job: DrawJob) -> dict[str, Any] | None:
     """The JSON beside a picture, if it was made for this very job."""
     with suppress(OSError, ValueError, KeyError, TypeError):
-        entries = json.loads(job.path.with_suffix(".json").read_bytes())
+        entries = json.loads(job.output.path_of(job.path, ".json").read_bytes())
         if entries["fingerprint"] == job.fingerprint and ("annotations" in entries or not job.output.annotated):
             return entries
     return None
@@ -35,6 +35,7 @@ def is_finished(job: DrawJob) -> bool:
             return is_whole(job.path, job.fingerprint)
         if entries := read_sidecar(job):
             del paths[".json"]
+            paths |= {part: job.output.path_of(job.path, part) for part in entries["crc32"] if not part.startswith(".")}
             return all(entries["crc32"][ending] == zlib.crc32(path.read_bytes()) for ending, path in paths.items())
     return False
 
@@ -53,11 +54,19 @@ class ScratchCleaner:
                         scratch.unlink(missing_ok=True)
 
 
+def clear_scratch_below(folder: Path) -> None:
+    """For a folder that is one batch's alone, whose files cannot all be named beforehand."""
+    with suppress(OSError):
+        for scratch in folder.rglob(".????????-????????????.part"):
+            scratch.unlink(missing_ok=True)
+
+
 def stale_sidecars(job: DrawJob) -> list[str]:
     """The endings of what another run wrote beside this picture, and this one will leave as it is."""
     with suppress(OSError, ValueError, KeyError, TypeError):
-        entries = json.loads(job.path.with_suffix(".json").read_bytes())
+        entries = json.loads(job.output.path_of(job.path, ".json").read_bytes())
         if entries["fingerprint"] != job.fingerprint:
-            left = {".json", *entries["crc32"]} - job.output.paths(job.path).keys()
-            return sorted(ending for ending in left if job.path.with_suffix(ending).is_file())
+            endings = {".json", *(part for part in entries["crc32"] if part.startswith("."))}
+            left = endings - job.output.paths(job.path).keys()
+            return sorted(ending for ending in left if job.output.path_of(job.path, ending).is_file())
     return []

@@ -1,20 +1,18 @@
 """Runs a batch from beginning to end."""
 
-import os
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 
 from scenegraph.batch.executor import Executor
+from scenegraph.batch.formats.base import Entries, Finished
 from scenegraph.batch.jobs import DrawJob
 from scenegraph.batch.plan import Plan
 from scenegraph.batch.reporter import Reporter
-from scenegraph.batch.resume import ScratchCleaner, is_finished, read_sidecar, stale_sidecars
+from scenegraph.batch.resume import ScratchCleaner, clear_scratch_below, is_finished, read_sidecar, stale_sidecars
 from scenegraph.batch.spec import BatchSpec
 from scenegraph.batch.writer import Writer
 from scenegraph.hints import listing
-from scenegraph.output.coco import CocoImage, write_coco
 from scenegraph.output.pictures import place_of
 from scenegraph.problems import Problem, problem_at
 
@@ -26,18 +24,15 @@ def run(spec: BatchSpec, executor: Executor, reporter: Reporter) -> None:
         return
     plan.check_names()
     plan.automatic_antialias = executor.automatic_antialias(spec.adapter)
+    if spec.resume and spec.output.layout:
+        clear_scratch_below(spec.output.layout.path)
     reporter.begin("rendering", "frame", plan.frame_count)
     with closing(Writer(reporter)) as writer:
         for job, finish in executor.draw(_jobs_to_draw(plan, reporter, writer)):
             writer.add(job, finish)
         writer.wait()
-    if spec.coco and reporter.written + reporter.kept:
-        if not plan.labels:
-            reporter.note([Problem("no node has a 'label', so the COCO file has no annotations.", severity="warning")])
-        if spec.resume:
-            ScratchCleaner().clear([spec.coco])
-        write_coco(spec.coco, plan.labels, _coco_images(plan, spec.coco.parent))
-        reporter.wrote([spec.coco])
+    if reporter.written + reporter.kept:
+        _write_indexes(plan, executor, reporter)
 
 
 def _jobs_to_draw(plan: Plan, reporter: Reporter, writer: Writer) -> Iterator[DrawJob]:
@@ -61,19 +56,20 @@ def _jobs_to_draw(plan: Plan, reporter: Reporter, writer: Writer) -> Iterator[Dr
             yield replace(job, index=index)
 
 
-def _coco_images(plan: Plan, folder: Path) -> Iterator[CocoImage]:
-    """Read back from each picture's JSON, so that a resumed batch gives the same file as an unbroken one."""
-    for number, job in enumerate(plan.first_jobs(), 1):
-        if entries := read_sidecar(job):
-            yield CocoImage(number, _name_from(folder, job.path), entries["size"], entries["annotations"])
+def _write_indexes(plan: Plan, executor: Executor, reporter: Reporter) -> None:
+    def pictures() -> Iterator[tuple[DrawJob, Entries]]:
+        return ((job, entries) for job in plan.first_jobs() if (entries := read_sidecar(job)))
 
+    def warn(message: str) -> None:
+        reporter.note([Problem(message, severity="warning")])
 
-def _name_from(folder: Path, picture: Path) -> str:
-    """How `picture` is reached from `folder`, with forward slashes."""
-    try:
-        name = Path(os.path.relpath(picture, folder))
-        if (folder / name).resolve() != picture.resolve():  # ".." leads elsewhere from inside a link
-            name = Path(os.path.relpath(picture.resolve(), folder.resolve()))
-    except ValueError:  # on another drive
-        name = picture.absolute()
-    return name.as_posix()
+    output = plan.spec.output
+    for each in output.formats:
+        if each.needs_labels and not plan.labels:
+            warn(f"no node has a 'label', so the {each.option.upper()} file has no annotations.")
+        if plan.spec.resume:
+            ScratchCleaner().clear(each.index_files())
+        each.write_index(Finished(plan.labels, pictures, executor.expand, warn))
+        reporter.wrote(each.index_files())
+    if output.layout and (extra := output.layout.picture(plan.frame_count)).exists():
+        warn(f"'{extra}' and any later pictures are from an earlier run, and may not match this one. Remove them.")

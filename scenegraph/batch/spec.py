@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from scenegraph.adapter_choice import BEST_ADAPTER, AdapterChoice
 from scenegraph.api.open_options import NO_OPTIONS, OpenOptions
+from scenegraph.batch.formats.base import Format, Layout
 from scenegraph.batch.names import Argument, NameTemplate
 
 MAX_PICTURES = 10_000_000
@@ -24,6 +25,8 @@ class DrawOptions:
     sequence: bool = False
     turntable: bool = False
     all_cameras: bool = False
+    amodal: bool = False
+    fixed_lights: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class OutputSpec:
     movie: bool = False
     preview: bool = False
     annotated: bool = False
+    formats: tuple[Format, ...] = ()
 
     @property
     def ground_truth(self) -> tuple[str, ...]:
@@ -42,14 +46,29 @@ class OutputSpec:
 
     @property
     def has_sidecar(self) -> bool:
-        """Whether a JSON file stands beside each picture."""
-        return bool(self.ground_truth) or self.annotated
+        """Whether each picture has a JSON file."""
+        return bool(self.ground_truth or self.formats) or self.annotated
+
+    @property
+    def drawn(self) -> set[str]:
+        """`outputs`, and those that the JSON file and the formats are made from."""
+        return set(self.outputs).union(["id"] * self.has_sidecar, *(each.outputs for each in self.formats))
+
+    @property
+    def layout(self) -> Layout | None:
+        return next((each for each in self.formats if isinstance(each, Layout)), None)
+
+    def path_of(self, picture: Path, part: str) -> Path:
+        """A `part` is the end of a file's name, or else it is a layout's own."""
+        if part == self.ending:
+            return picture
+        return picture.with_suffix(part) if self.layout is None else self.layout.path_of(picture, part)
 
     def paths(self, picture: Path) -> dict[str, Path]:
-        """Each file of a picture, by the end of its name. The JSON comes last."""
+        """The files that every picture has, by the ends of their names. The JSON comes last."""
         endings = [f".{name}.{kind}" for name in self.ground_truth for kind in ("npy", "png")[: 1 + self.preview]]
-        beside = {ending: picture.with_suffix(ending) for ending in endings + [".json"] * self.has_sidecar}
-        return {self.ending: picture} | beside if "color" in self.outputs else beside
+        endings = [self.ending] * ("color" in self.outputs) + endings + [".json"] * self.has_sidecar
+        return {ending: self.path_of(picture, ending) for ending in endings}
 
 
 class Variant(NamedTuple):
@@ -82,7 +101,6 @@ class BatchSpec:
     adapter: AdapterChoice = BEST_ADAPTER
     strict: bool = False
     resume: bool = False
-    coco: Path | None = None
 
     @property
     def variant_count(self) -> int:

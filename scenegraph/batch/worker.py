@@ -14,7 +14,7 @@ from scenegraph.batch.encoding import encode
 from scenegraph.batch.inputs import Inputs, RecordingFiles, ShippedFiles
 from scenegraph.batch.jobs import CheckJob, CheckResult, DrawJob, DrawResult, SceneFile, VariantInfo
 from scenegraph.batch.labels import labels_of
-from scenegraph.batch.names import OWN_FIELDS, Argument
+from scenegraph.batch.names import INDEX, OWN_FIELDS, Argument
 from scenegraph.batch.spec import DrawOptions, Variant
 from scenegraph.document.written import plain
 from scenegraph.files import Files, display_name
@@ -79,26 +79,36 @@ class Worker:
                 found.inputs.merge(self._files.inputs)
         return found
 
+    def expand(self, job: DrawJob) -> SceneState:
+        """The scene of a job that has been drawn, whose warnings have therefore been shown."""
+        with self._lock, collecting_problems(False, display_name(job.scene.path)) as problems:
+            self._open(job.scene)
+            return self._expand(job.scene, job.variant, job.options)
+        raise SceneError(problems)
+
     def draw(self, job: DrawJob) -> Callable[[], DrawResult]:
         """Gives the rest of the work, which needs no GPU and may be done on another thread."""
-        outputs = {*job.output.outputs, *["id"] * job.output.has_sidecar}
         with self._lock, self._collecting(job.scene) as problems:
             self._open(job.scene)
             state = self._expand(job.scene, job.variant, job.options)
             renderer = shared_renderer(job.adapter)
-            frame = draw_frame(renderer, state, job.options, job.camera, job.index, outputs)
-        return partial(DrawResult, problems) if has_error(problems) else partial(encode, job, frame, problems)
+            frame = draw_frame(renderer, state, job.options, job.camera, job.index, job.output.drawn)
+            additions = [each.capture(job, frame, state, renderer) for each in job.output.formats]
+        return (
+            partial(DrawResult, problems) if has_error(problems) else partial(encode, job, frame, additions, problems)
+        )
 
 
 def _variant_info(state: SceneState, variant: Variant, job: CheckJob) -> VariantInfo:
     options, params = job.options, plain(state.graph.params)
     settings, cameras = state.settings(options.settings), cameras_of(state, options)
-    for name in sorted(job.named - params.keys()):
-        hint = suggest(name, [*OWN_FIELDS, *params])
+    for name in sorted(job.named - params.keys() - {INDEX}):
+        hint = suggest(name, [*OWN_FIELDS, INDEX, *params])
         raise SceneError(f"the output's name holds {{{name}}}, which is no parameter of the scene.{hint}")
     if job.first and not (options.sequence or options.all_cameras):  # finds a fault before an adapter is needed
         state.evaluator.view(settings, options.start)
-    defaults = tuple((name, _as_written(params[name])) for name in sorted(job.named - variant.params.keys()))
+    named = (job.named & params.keys()) - variant.params.keys()
+    defaults = tuple((name, _as_written(params[name])) for name in sorted(named))
     seed = state.graph.seed if variant.seed is None else None
     return VariantInfo(timeline_of(state, options), cameras, settings.antialias, seed, defaults)
 

@@ -76,11 +76,14 @@ class Writer:
 
     def _write_files(self, job: DrawJob, result: DrawResult) -> None:
         """None takes its place until all are written. The JSON, which vouches for the rest, goes last."""
-        paths = job.output.paths(job.path)
+        paths = {part: job.output.path_of(job.path, part) for part in result.files}
         with ExitStack() as stack:
-            for ending, path in reversed(paths.items()):
-                stack.enter_context(replacing(path)).write_bytes(result.files[ending])
-        self._reporter.wrote(list(paths.values()))
+            for part, path in reversed(paths.items()):
+                stack.enter_context(replacing(path)).write_bytes(result.files[part])
+            if layout := job.output.layout:
+                for path in reversed(list(layout.surplus(job.path, result.files))):
+                    path.unlink()
+        self._reporter.wrote([job.path] if layout else list(paths.values()))
 
     def _write_frame(self, job: DrawJob, result: DrawResult) -> None:
         assert result.pixels is not None

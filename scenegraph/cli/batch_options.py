@@ -1,13 +1,16 @@
 """The options of `render` that make sequences and batches, and the batch that they describe."""
 
+import os
 import re
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import click
 
 from scenegraph.adapter_choice import AdapterChoice
-from scenegraph.batch.names import OWN_FIELDS, Argument, NameTemplate
+from scenegraph.batch.formats.base import Format
+from scenegraph.batch.names import INDEX, OWN_FIELDS, Argument, NameTemplate
 from scenegraph.batch.spec import MAX_PICTURES, BatchSpec, DrawOptions, OutputSpec
 from scenegraph.cli.loading import LoadOptions
 from scenegraph.cli.options import (
@@ -22,6 +25,7 @@ from scenegraph.cli.options import (
 from scenegraph.problems import Fault, SceneError
 
 _PICTURES, _MOVIES = (".png", ".jpg", ".jpeg", ".webp"), (".gif", ".mp4", ".webm")
+_USUAL_NAMES = {"coco": "coco.json", "nerf": "transforms.json"}
 _SEEDS = re.compile(r"\s*(-?[0-9]{1,15})\s*(?:\.\.\s*(-?[0-9]{1,15})\s*)?")
 
 
@@ -115,7 +119,11 @@ batch_options = stacked(
         "--labels", metavar="LIST", callback=_labels, help="Fix the class numbers, as in cat,dog or cat=17,dog=18."
     ),
     click.option("--preview", is_flag=True, help="Also write each ground-truth output as a PNG to look at."),
+    click.option("--amodal", is_flag=True, help="Also tell what share of each object is visible."),
     click.option("--coco", metavar="FILE", type=FILE, help="Write the boxes and masks of labelled nodes as COCO JSON."),
+    click.option("--nerf", metavar="FILE", type=FILE, help="Write the cameras as a transforms.json for NeRF."),
+    click.option("--yolo", metavar="FOLDER", type=FILE, help="Write a detection set in Ultralytics' layout."),
+    click.option("--bop", metavar="FOLDER", type=FILE, help="Write a set of object poses in BOP's layout."),
     click.option("--resume", is_flag=True, help="Redo only what is missing or stale."),
     click.option("--workers", metavar="N", type=click.IntRange(1, 1024), help="Draw in N processes. [default: 1]"),
     click.option("--scheduler", metavar="ADDRESS", help="Draw on the Dask cluster at this address."),
@@ -142,29 +150,47 @@ def _template(output: str | None) -> NameTemplate:
     return name
 
 
+def _formats(given: dict[str, Any]) -> tuple[Format, ...]:
+    """Each is imported only when it is asked for."""
+    options = [option for option in ("yolo", "bop", "coco", "nerf") if given[option] is not None]
+    modules = {option: import_module(f"scenegraph.batch.formats.{option}") for option in options}
+    return tuple(getattr(module, option.title())(given[option]) for option, module in modules.items())
+
+
 def make_batch_spec(loading: LoadOptions, given: dict[str, Any]) -> BatchSpec:
     """`given` holds every other option of `render` by its name."""
-    name = _template(given["output"])
+    has_layout = given["yolo"] is not None or given["bop"] is not None
+    name = _template(given["output"] or ("{index}.png" if has_layout else None))
     keys = ("size", "camera", "view", "duration", "fps", "labels", *PICTURE_KEYS)
     settings = given_settings(**{key: given[key] for key in keys})
     all_cameras = settings.get("camera") == "all" and bool(settings.pop("camera"))
     numbered = "frame" in name.fields
     animated = name.ending == ".webp" and bool(given["duration"] or given["turntable"])
     movie = not numbered and (name.ending in _MOVIES or animated)
+    counted = INDEX in name.fields and any(given[key] for key in ("turntable", "duration", "fps"))
+    annotated = given["amodal"] or given["coco"] is not None
     seed = loading.seed
     params = {key: [typed] for key, typed in loading.typed.items()}
     spec = BatchSpec(
         given["files"],
         name,
-        DrawOptions(settings, given["time"] or 0.0, movie or numbered, given["turntable"], all_cameras),
-        OutputSpec(name.ending, given["outputs"], movie, given["preview"], given["coco"] is not None),
+        DrawOptions(
+            settings,
+            given["time"] or 0.0,
+            movie or numbered or counted,
+            given["turntable"],
+            all_cameras,
+            amodal=given["amodal"],
+            fixed_lights=given["nerf"] is not None,
+        ),
+        OutputSpec(name.ending, given["outputs"], movie, given["preview"], annotated, _formats(given)),
         params | given["sweep"],
         given["seeds"] if seed is None else [range(seed, seed + 1)],
         root=loading.root,
         opening=loading.opening,
         strict=loading.strict,
         adapter=AdapterChoice(given["backend"], given["adapter"]),
-        **{key: given[key] for key in ("resume", "coco")},
+        resume=given["resume"],
     )
     _refuse_contradictions(spec, loading, given)
     return spec
@@ -187,14 +213,22 @@ def _refuse_contradictions(spec: BatchSpec, loading: LoadOptions, given: dict[st
     )
     refuse(output.movie and output.has_sidecar, f"ground truth goes beside single pictures. Use {numbered}.")
     refuse(output.preview and not output.ground_truth, "--preview shows ground truth. Add some: --outputs color,depth.")
-    refuse(output.annotated and "color" not in output.outputs, "--coco lists pictures, so --outputs needs color.")
     refuse(
         given["labels"] and not output.has_sidecar, "--labels numbers ground truth. Add some: --outputs color,label."
     )
-    refuse(
-        spec.coco and (_is_folder(spec.coco) or spec.coco in Path(spec.name.text).parents),
-        "--coco names a file, not a folder, as in --coco data/coco.json.",
-    )
+    refuse(given["yolo"] and given["bop"], "--yolo and --bop each name the pictures. Keep one.")
+    for each in output.formats:
+        option = f"--{each.option}"
+        refuse("color" not in output.outputs, f"{option} lists pictures, so --outputs needs color.")
+        if each is output.layout:
+            refuse(given["output"], f"{option} names the pictures itself. Leave out -o.")
+            refuse(os.path.isfile(each.path), f"{option} names a folder, and '{each.path}' is a file.")  # noqa: PTH113
+        else:
+            picture = output.layout.picture(0) if output.layout else Path(spec.name.text)
+            refuse(
+                _is_folder(each.path) or each.path in picture.parents,
+                f"{option} names a file, not a folder, as in {option} data/{_USUAL_NAMES[each.option]}.",
+            )
     refuse(given["seeds"] and loading.seed is not None, "--seed and --seeds contradict each other. Keep one.")
     refuse(given["workers"] and given["scheduler"] is not None, "--workers and --scheduler contradict each other.")
     refuse(given["scheduler"] == "", "--scheduler needs an address, as in tcp://127.0.0.1:8786.")

@@ -35,7 +35,7 @@ def render(context: click.Context, /, loading: LoadOptions, **given: Any) -> Non
     """Draw scene or model files to pictures, video or ground truth.
 
     The output's ending picks PNG, JPEG, WebP, GIF, MP4 or WebM. Its name may hold {scene}, {frame:04d}, {seed},
-    {camera} and any parameter. GIF, MP4, WebM and {frame} make a sequence, which starts at --time.
+    {camera}, {index} and any parameter. GIF, MP4, WebM and {frame} make a sequence, which starts at --time.
     '--camera all' draws through every camera.
 
     \b
@@ -46,6 +46,7 @@ def render(context: click.Context, /, loading: LoadOptions, **given: Any) -> Non
       scenegraph render scene.yaml --sweep count=4,8,12 -o "out/{count}.png"
       scenegraph render scene.yaml --outputs color,depth,id --preview
       scenegraph render dataset.yaml --seeds 0..999 -o "data/{seed}.png" --coco data/coco.json --workers 4
+      scenegraph render dataset.yaml --seeds 0..999 --yolo data
     """
     from scenegraph.output.movies import check_encoder
 

@@ -10,6 +10,8 @@ from scenegraph.export.job import ExportJob
 from scenegraph.export.surfaces import portable, settled_materials
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.transforms import cofactors, transform_points
+from scenegraph.graph.tree import Tree
+from scenegraph.posing.framer import Posed
 from scenegraph.posing.matrices import square
 from scenegraph.problems import Fault
 
@@ -34,17 +36,26 @@ class Copies:
 
 
 def flatten(job: ExportJob) -> list[Copies]:
-    tree = job.tree
-    world, items, meshes = job.evaluator.posed(job.start)
-    materials, material_of = settled_materials(tree, items)
+    tree, posed = job.tree, job.evaluator.posed(job.start)
     job.note_loss("animation (time 0 is written)", tree.moves and job.time is None)
     job.note_loss("cameras", len(tree.rows_with("camera")))
     job.note_loss("lights", len(tree.rows_with("light")) or job.settings.environment)
+    if not (found := copies_of(tree, posed, np.arange(len(posed[1])), np.eye(4))):
+        raise Fault("there is nothing to export: no visible node has a 'mesh' or a 'model'.")
+    return found
+
+
+def copies_of(tree: Tree, posed: Posed, chosen: Array, frame_from_world: Array) -> list[Copies]:
+    """Of the `chosen` items, in another frame."""
+    world, items, meshes = posed
+    materials, material_of = settled_materials(tree, items)
     found = []
-    for members in groups(items.mesh * len(materials) + material_of):
+    for members in (chosen[group] for group in groups((items.mesh * len(materials) + material_of)[chosen])):
         material = materials[material_of[members[0]]]
         mesh, _ = portable(meshes[items.mesh[members[0]]], material.wireframe)
-        matrices = square(items.matrices(world, members, mesh.origin[:, None].repeat(len(members), 1)))
+        matrices = frame_from_world @ square(
+            items.matrices(world, members, mesh.origin[:, None].repeat(len(members), 1))
+        )
         drawn = matrices[:, :3, :3].any((1, 2))
         if not drawn.any() or len(mesh.indices) == 0:
             continue
@@ -56,8 +67,6 @@ def flatten(job: ExportJob) -> list[Copies]:
         indices = np.where(mirrored, mesh.indices[:, ::-1], mesh.indices)
         vertices = transform_points(matrices[drawn], mesh.positions)
         found.append(Copies(mesh, material, items.node[members[drawn]], vertices, normals, indices))
-    if not found:
-        raise Fault("there is nothing to export: no visible node has a 'mesh' or a 'model'.")
     return found
 
 

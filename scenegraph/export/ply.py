@@ -23,9 +23,13 @@ def encode_ply(job: ExportJob) -> dict[Path, bytes]:
         job.note_lost_widths(copies.material)
         uncoloured = replace(copies.material, color=None, opacity=1.0)
         job.note_loss("materials other than their colour", copies.mesh.corners == 3 and uncoloured != Material())
+    return {job.path: ply_bytes(kept)}
+
+
+def ply_bytes(kept: list[Copies]) -> bytes:
     has_normals = any(copies.normals is not None for copies in kept)
     if has_normals:
-        kept = [_with_normals(copies) for copies in kept]
+        kept = [with_normals(copies) for copies in kept]
     points = np.concatenate([copies.vertices.reshape(-1, 3) for copies in kept])
     columns = {"x y z": ("double", points.astype("<f8")) if needs_doubles(points) else ("float", points.astype("<f4"))}
     if has_normals:
@@ -40,10 +44,10 @@ def encode_ply(job: ExportJob) -> dict[Path, bytes]:
     if len(edges := _elements(kept, 2)):
         header += [f"element edge {len(edges)}", "property int vertex1", "property int vertex2"]
         tables.append(edges)
-    return {job.path: b"".join(["\n".join([*header, "end_header\n"]).encode(), *(t.tobytes() for t in tables)])}
+    return b"".join(["\n".join([*header, "end_header\n"]).encode(), *(t.tobytes() for t in tables)])
 
 
-def _with_normals(copies: Copies) -> Copies:
+def with_normals(copies: Copies) -> Copies:
     """Every vertex has a normal or none has, so flat triangles get vertices of their own."""
     if copies.normals is not None:
         return copies

@@ -38,6 +38,10 @@ def visible_draws(batches: Batches, view: View) -> list[Draw]:
         return []
     uncut = (np.minimum.reduceat(batches.in_instance_order(eye.nearest), batches.starts) > view.lens.near).tolist()
     faces = [_faces(batch, whole) for batch, whole in zip(batches.batches, uncut, strict=True)]
+    if view.only is not None:
+        chosen = np.zeros(len(eye.in_view), bool)
+        chosen[view.only] = True
+        return chosen_draws(batches, chosen, faces, ~chosen)
     if eye.in_view.all():
         pairs = zip(batches.batches, faces, strict=True)
         return [Draw(batch, batch.first, batch.count, side) for batch, sides in pairs if batch.count for side in sides]

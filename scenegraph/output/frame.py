@@ -14,19 +14,24 @@ from scenegraph.document.written import plain
 from scenegraph.geometry.projection import Camera
 from scenegraph.output.instances import seen_instances, seen_nodes
 from scenegraph.output.pictures import encode_picture, write_picture
+from scenegraph.output.regions import Region, regions_of
 from scenegraph.posing.label_map import LabelMap
 from scenegraph.problems import SceneError
 
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """What a frame was drawn from. `world` (3, 4, ids) comes with a frame that has ids."""
+    """What a frame was drawn from. `world` (3, 4, ids) comes with a frame that has ids.
+
+    `silhouettes` come with an amodal frame, and are what each node would cover if it were alone.
+    """
 
     time: float
     seed: int
     params: Mapping[str, Any]
     label_map: LabelMap
     world: Array | None
+    silhouettes: list[Region] | None = None
 
 
 class Frame:
@@ -65,18 +70,28 @@ class Frame:
 
     @cached_property
     def objects(self) -> list[dict[str, Any]]:
-        """Each node that is seen: its `id`, `path`, `label`, `bbox`, `pixels` and `world` matrix."""
+        """Each node that is seen: its `id`, `path`, `label`, `bbox`, `pixels` and `world` matrix.
+
+        With `amodal=True`, `visible_fraction` is its pixels over those that it would cover in this picture alone.
+        """
         return seen_nodes(*self._sightings())
 
     @cached_property
     def annotations(self) -> list[dict[str, Any]]:
-        """COCO's instances: one for each node that a label is written on, with all its parts and its `world` matrix."""
-        return seen_instances(*self._sightings())
+        """COCO's instances: one for each node that a label is written on, with all its parts and its `world` matrix.
 
-    def _sightings(self) -> tuple[Array, LabelMap, Array]:
-        ids, subject = self.id, self._subject
+        With `amodal=True`, each has a `visible_fraction`, as in `objects`.
+        """
+        return seen_instances(*self._sightings(), self.camera.size)
+
+    @cached_property
+    def _regions(self) -> list[Region]:
+        return regions_of(self.id)
+
+    def _sightings(self) -> tuple[list[Region], list[Region] | None, LabelMap, Array]:
+        seen, subject = self._regions, self._subject
         assert subject.world is not None
-        return ids, subject.label_map, subject.world
+        return seen, subject.silhouettes, subject.label_map, subject.world
 
     def _array(self, name: str) -> Array:
         if name not in self._arrays:

@@ -2,42 +2,53 @@
 
 from typing import Any
 
-import numpy as np
-
 from scenegraph.arrays import Array
 from scenegraph.output.coco import run_length_mask
-from scenegraph.output.regions import regions_of
+from scenegraph.output.regions import Region, joined_regions
 from scenegraph.posing.label_map import LabelMap
 from scenegraph.posing.matrices import square
 
 
-def seen_nodes(ids: Array, label_map: LabelMap, world: Array) -> list[dict[str, Any]]:
-    """`world` is (3, 4, ids)."""
+def seen_nodes(
+    seen: list[Region], silhouettes: list[Region] | None, label_map: LabelMap, world: Array
+) -> list[dict[str, Any]]:
+    """`silhouettes` are what each node would cover alone. `world` is (3, 4, ids)."""
+    alone = None if silhouettes is None else {region.value: region for region in silhouettes}
     return [
         {
-            "id": node,
-            "path": label_map.paths[node],
-            "label": label_map.labels.get(int(label_map.label_of[node])),
-            "bbox": box,
-            "pixels": pixels,
-            "world": square(world[..., node]).tolist(),
+            "id": region.value,
+            "path": label_map.paths[region.value],
+            "label": label_map.labels.get(int(label_map.label_of[region.value])),
+            "bbox": region.box,
+            "pixels": region.pixels,
+            **_visibility(region, alone),
+            "world": square(world[..., region.value]).tolist(),
         }
-        for node, box, pixels, _, _ in regions_of(ids)
+        for region in seen
     ]
 
 
-def seen_instances(ids: Array, label_map: LabelMap, world: Array) -> list[dict[str, Any]]:
+def seen_instances(
+    seen: list[Region], silhouettes: list[Region] | None, label_map: LabelMap, world: Array, size: tuple[int, int]
+) -> list[dict[str, Any]]:
     """In COCO's form: one for each node that a label is written on, with all its parts."""
-    height, width = ids.shape
+    alone = None if silhouettes is None else joined_regions(silhouettes, label_map.label_owner)
     return [
         {
-            "category_id": int(label_map.label_of[region.value]),
-            "path": label_map.paths[region.value],
+            "category_id": int(label_map.label_of[owner]),
+            "path": label_map.paths[owner],
             "bbox": region.box,
             "area": region.pixels,
+            **_visibility(region, alone),
             "iscrowd": 0,
-            "world": square(world[..., region.value]).tolist(),
-            "segmentation": run_length_mask(region, (width, height)),
+            "world": square(world[..., owner]).tolist(),
+            "segmentation": run_length_mask(region, size),
         }
-        for region in regions_of(label_map.label_owner.astype(np.uint32)[ids])
+        for owner, region in joined_regions(seen, label_map.label_owner).items()
     ]
+
+
+def _visibility(seen: Region, alone: dict[int, Region] | None) -> dict[str, float]:
+    if alone is None:
+        return {}
+    return {"visible_fraction": seen.pixels / max(seen.pixels, alone.get(seen.value, seen).pixels)}

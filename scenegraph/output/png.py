@@ -12,7 +12,7 @@ import numpy as np
 from scenegraph.arrays import Array
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_COLOR_TYPES = {3: 2, 4: 6}  # by the number of channels
+_COLOR_TYPES = {1: 0, 3: 2, 4: 6}  # by the number of channels
 _UP_FILTER = 2
 _BAND_BYTES = 2**18  # filtered at a time, so that a large picture is never copied whole
 
@@ -37,6 +37,20 @@ def encode_png(pixels: Array, channels: int, fingerprint: str = "") -> bytes:
             rows[:, 1 + channel :: channels] = differences[..., channel]
         pieces.append(compressor.compress(rows.data))
     pieces.append(compressor.flush())
-    header = _chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, _COLOR_TYPES[channels], 0, 0, 0))
+    return _file(width, height, 8, _COLOR_TYPES[channels], pieces, fingerprint)
+
+
+def encode_grey_png(pixels: Array) -> bytes:
+    """Writes (height, width) uint8 or uint16."""
+    height, width = pixels.shape
+    values = pixels.astype(pixels.dtype.newbyteorder(">"), copy=False).view(np.uint8)
+    rows = np.full((height, 1 + values.shape[1]), _UP_FILTER, np.uint8)
+    rows[0, 1:] = values[0]
+    np.subtract(values[1:], values[:-1], out=rows[1:, 1:])
+    return _file(width, height, 8 * pixels.itemsize, _COLOR_TYPES[1], [zlib.compress(rows.data, 2)])
+
+
+def _file(width: int, height: int, bits: int, color_type: int, pieces: list[bytes], fingerprint: str = "") -> bytes:
+    header = _chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, bits, color_type, 0, 0, 0))
     private = _chunk(b"sgFP", fingerprint.encode()) if fingerprint else b""
     return b"".join([_SIGNATURE, header, *(_chunk(b"IDAT", piece) for piece in pieces if piece), private, PNG_END])

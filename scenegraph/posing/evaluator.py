@@ -9,12 +9,14 @@ from scenegraph.arrays import Array
 from scenegraph.assets.material import EdgeStyle
 from scenegraph.geometry.projection import Camera, Lens
 from scenegraph.geometry.transforms import UP_VECTORS
+from scenegraph.graph.looks import LOOKS
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.bounds import AXES, box_from, reach
 from scenegraph.posing.cameras import Shot
 from scenegraph.posing.exposure import automatic_exposure
 from scenegraph.posing.framer import Framer, Viewpoint
+from scenegraph.posing.framing import orbit_rotation
 from scenegraph.posing.items import Items
 from scenegraph.posing.lighting import environment_of, lights_of, rig_of
 from scenegraph.posing.lint import (
@@ -118,6 +120,10 @@ class Evaluator:
         shot = self._framer.shot(settings, time, viewpoint)  # first, as framing poses the scene at other times
         snapshot = self.snapshot(settings, time, viewpoint is not None and viewpoint.wireframe, later)
         view = View(snapshot, *self._project(snapshot.placements, shot), following)
+        if viewpoint is not None and viewpoint.fixed_lights:
+            look = LOOKS[settings.look]
+            rig = orbit_rotation(look["azimuth"], look["elevation"], self.tree.up)
+            view = replace(view, snapshot=replace(snapshot, rim=0.0), fixed_rig=rig)
         if viewpoint is None or viewpoint.lens is None:
             self._lint(view, shot, settings, time)
         return view

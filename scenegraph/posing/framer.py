@@ -39,6 +39,7 @@ class Viewpoint:
     turn_step: float = 0.0  # how much farther the orbit goes by the next frame
     exact_size: bool = False  # `pixel_ratio` widens lines, but leaves the size as it is given
     wireframe: bool = False  # draws every surface as its edges
+    fixed_lights: bool = False  # the default lights stay as they are for the default view
 
     def next(self) -> "Viewpoint":
         return self if self.turn is None else replace(self, turn=self.turn + self.turn_step)

@@ -22,6 +22,14 @@ class LabelMap:
     label_owner: Array
 
 
+def seen_with_kin(ids: Array, label_map: LabelMap) -> Array:
+    """The nodes in an id picture, and every other part of the labelled instances that they belong to."""
+    wanted = np.zeros(len(label_map.label_owner), bool)
+    wanted[ids] = True
+    owners = label_map.label_owner[wanted]
+    return np.flatnonzero(wanted | np.isin(label_map.label_owner, owners[owners > 0]))
+
+
 def label_numbers(tree: Tree, settings: Settings) -> dict[str, int]:
     names = sorted(set(tree.things("label", tree.rows_with("label"))[0]))
     if settings.labels is None:

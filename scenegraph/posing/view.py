@@ -40,13 +40,19 @@ class NextFrame(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """Valid for as long as its snapshot is."""
+    """Valid for as long as its snapshot is.
+
+    With a `fixed_rig`, what is `on_camera` keeps that rotation whichever way the camera looks.
+    With `only`, just those items are drawn.
+    """
 
     snapshot: Snapshot
     camera: Camera
     eye: EyeSpace
     next_frame: NextFrame | None = None
     face_of: Camera | None = None  # the distorted camera whose picture this view is a part of
+    fixed_rig: Array | None = None
+    only: Array | None = None
 
     @property
     def own_camera(self) -> Camera:
@@ -81,7 +87,7 @@ class View:
     @cached_property
     def _world_from_rig(self) -> Array:
         """The rotation of what is `on_camera`."""
-        turn, up = self.own_camera._pose[:3, :3], self.snapshot.level
+        turn, up = self.own_camera._pose[:3, :3] if self.fixed_rig is None else self.fixed_rig, self.snapshot.level
         if up is None:
             return turn
         back = unit(cross(turn[:, 0], up))
