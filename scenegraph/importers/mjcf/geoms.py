@@ -16,7 +16,7 @@ from scenegraph.importers.mjcf.textures import Textures
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.robot_shapes import COLLISION_MATERIAL, unit_shape
 
-_PLANE, _HEIGHT_FIELD, _SPHERE, _CAPSULE, _ELLIPSOID, _CYLINDER, _BOX, _MESH = range(8)
+_PLANE, _HEIGHT_FIELD, _SPHERE, _CAPSULE, _ELLIPSOID, _CYLINDER, _BOX, _MESH = range(8)  # any other has a mesh
 _DEFAULT_RGBA = (0.5, 0.5, 0.5, 1)
 _SHININESS = 128  # OpenGL's greatest exponent, which MuJoCo's 1 stands for
 _HIGHLIGHT = 0.5  # MuJoCo's lights have less specular than diffuse colour
@@ -33,8 +33,8 @@ class Geoms:
         material = self._material(geom)
         if material.opacity == 0 or (shape := self._shape(geom)) is None:
             return None
-        mesh, scale, extent = shape
-        return self._node(geom, name, scale, self._textures.parts(geom, mesh, material, extent))
+        mesh, scale, primitive = shape
+        return self._node(geom, name, scale, self._textures.parts(geom, mesh, material, primitive))
 
     def collision(self, geom: int) -> ModelNode | None:
         if (shape := self._shape(geom)) is None:
@@ -65,24 +65,22 @@ class Geoms:
             shininess=max(float(shininess) * _SHININESS, 1),
         )
 
-    def _shape(self, geom: int) -> tuple[Mesh, Array, Array | None] | None:
-        """A mesh, its scale, and for a primitive the half sides of that mesh's box. A plane is endless, so has none."""
+    def _shape(self, geom: int) -> tuple[Mesh, Array, str] | None:
+        """A mesh, its scale, and its kind if it is a `unit_shape`. A plane is endless, so it has none."""
         kind, size = self._compiled.geom_type[geom], self._compiled.geom_size[geom]
         radius, half_length, _ = size
         if kind == _PLANE:
             return None
         if kind in (_SPHERE, _ELLIPSOID):
-            mesh, scale = unit_shape("sphere"), size if kind == _ELLIPSOID else np.full(3, radius)
-        elif kind == _CAPSULE:
-            mesh, scale = unit_shape("capsule", float(2 * half_length / radius)), np.full(3, radius)
-        elif kind == _CYLINDER:
-            mesh, scale = unit_shape("cylinder"), np.array([radius, radius, 2 * half_length])
-        elif kind == _BOX:
-            mesh, scale = unit_shape("box"), 2 * size
-        else:
-            asset = (self._terrain if kind == _HEIGHT_FIELD else self._mesh)(self._compiled.geom_dataid[geom])
-            return None if asset is None else (asset, np.ones(3), None)
-        return mesh, scale, mesh.box[1]
+            return unit_shape("sphere"), size if kind == _ELLIPSOID else np.full(3, radius), "sphere"
+        if kind == _CAPSULE:
+            return unit_shape("capsule", float(2 * half_length / radius)), np.full(3, radius), "capsule"
+        if kind == _CYLINDER:
+            return unit_shape("cylinder"), np.array([radius, radius, 2 * half_length]), "cylinder"
+        if kind == _BOX:
+            return unit_shape("box"), 2 * size, "box"
+        asset = (self._terrain if kind == _HEIGHT_FIELD else self._mesh)(self._compiled.geom_dataid[geom])
+        return None if asset is None else (asset, np.ones(3), "")
 
     def _vertices(self, index: int) -> Array:
         return self._compiled.mesh_vert[self._compiled.mesh_vertadr[index] :][: self._compiled.mesh_vertnum[index]]

@@ -1,5 +1,6 @@
-"""Lays MuJoCo's textures on geoms. Most geoms have no UVs: MuJoCo projects a flat texture along Z, or a cube map."""
+"""Lays textures on geoms as MuJoCo does: by a shape's own UVs, projected along Z, or as a cube map."""
 
+import math
 from dataclasses import replace
 from functools import cache
 from itertools import combinations, product
@@ -15,6 +16,7 @@ from scenegraph.geometry.mesh import Mesh
 from scenegraph.importers.model_file import ModelFile
 
 _FLAT = 0
+_TINY = 1e-6
 _COLOR_ROLES = [1, 8]  # rgb and rgba
 # For each face of a cube map, in OpenGL's order: its axis, and those of its image's right and down.
 _X, _Y, _Z = np.eye(3)
@@ -24,32 +26,29 @@ _FACES = np.array([(_X, -_Z, -_Y), (-_X, _Z, -_Y), (_Y, _X, _Z), (-_Y, _X, -_Z),
 class Textures:
     def __init__(self, file: ModelFile, compiled: SimpleNamespace) -> None:
         self._file, self._compiled = file, compiled
-        self._images, self._projected, self._cube_faces = (
-            cache(self._read_images),
-            cache(_projected),
-            cache(_cube_faces),
-        )
+        self._images, self._with_uvs, self._cube_faces = cache(self._read_images), cache(_with_uvs), cache(_cube_faces)
 
-    def parts(self, geom: int, mesh: Mesh, material: Material, extent: Array | None) -> tuple[Part, ...]:
-        """`extent` has the half sides of a primitive's mesh, which MuJoCo's texture coordinates count as 1."""
+    def parts(self, geom: int, mesh: Mesh, material: Material, primitive: str) -> tuple[Part, ...]:
+        """`primitive` is the kind of `unit_shape` that the mesh is, if it is one."""
         compiled = self._compiled
         index = compiled.geom_matid[geom]
         if index < 0 or (texture := compiled.mat_texid[index, _COLOR_ROLES].max()) < 0:
             return (Part(mesh, material),)
-        images, repeat, size = self._images(texture), compiled.mat_texrepeat[index], compiled.geom_size[geom]
-        uniform = compiled.mat_texuniform[index]
-        if extent is not None:  # a round shape states its radius only once
-            size = np.where(size > 0, size, size[0]) if size[2] > 0 else size[[0, 0, int(size[1] > 0)]]
+        images, size = self._images(texture), compiled.geom_size[geom]
+        if primitive and size[2] == 0:  # a round shape states its radius only once
+            size = size[[0, 0, int(size[1] > 0)]]
+        stretch = size if compiled.mat_texuniform[index] else np.ones(3)
         if compiled.tex_type[texture] != _FLAT:
-            stretch = (size if uniform else np.ones(3)) / (1 if extent is None else extent)
             return tuple(
                 Part(face, replace(material, texture=Texture(images[k % len(images)], ("clamp", "clamp"))))
-                for k, face in self._cube_faces(mesh, tuple(stretch)).items()
+                for k, face in self._cube_faces(mesh, primitive, tuple(stretch)).items()
             )
-        if extent is None and mesh.uvs is not None:
-            return (Part(mesh, replace(material, texture=Texture(images[0]))),)
-        scale = repeat * (size[:2] if uniform else 1) / (size if extent is None else extent)[:2]
-        return (Part(self._projected(mesh, tuple(scale)), replace(material, texture=Texture(images[0]))),)
+        across, down = (compiled.mat_texrepeat[index] * stretch[:2]).tolist()
+        laid = Texture(images[0], scale=(across, down))
+        if not primitive and mesh.uvs is None:
+            half_x, half_y = np.maximum(size[:2], _TINY).tolist()
+            laid = replace(laid, scale=(across / 2 / half_x, -down / 2 / half_y), offset=(-0.5, -0.5))
+        return (Part(self._with_uvs(mesh, primitive), replace(material, texture=laid)),)
 
     def _read_images(self, texture: int) -> list[Image]:
         """One, or the six faces of a cube map."""
@@ -61,15 +60,50 @@ class Textures:
         return [self._file.charged(image_from_array(face, name)) for face in np.split(pixels, count)]
 
 
-def _projected(mesh: Mesh, scale: tuple[float, float]) -> Mesh:
-    uvs = mesh.vertices[:, :2] * scale * (0.5, -0.5) - 0.5
-    return replace(mesh, uvs=np.nan_to_num(uvs, posinf=0, neginf=0).astype(np.float32))
+def _unit_corners(mesh: Mesh, primitive: str) -> tuple[Array, Array]:
+    """Each triangle's corners on the shape that MuJoCo scales, which spans −1 to 1; and whether it is on a round end.
+
+    A capsule is three such shapes: a cylinder, and two halves of a sphere.
+    """
+    corners = mesh.vertices[mesh.indices]
+    ends = np.full((len(corners), 1, 1), primitive == "sphere")
+    if primitive != "capsule":
+        return corners / (mesh.box[1] if primitive else 1), ends
+    half_length, middles = mesh.box[1, 2] - 1, corners.mean(1, keepdims=True)[..., 2:]
+    ends = np.abs(middles) > half_length
+    on_sphere = corners - np.sign(middles) * (0, 0, half_length)
+    return np.where(ends, on_sphere, corners / (1, 1, max(half_length, _TINY))), ends
 
 
-def _cube_faces(mesh: Mesh, stretch: tuple[float, ...]) -> dict[int, Mesh]:
+def _with_uvs(mesh: Mesh, primitive: str) -> Mesh:
+    """A mesh from a file keeps its own, or else has its X and Y."""
+    if not primitive:
+        return mesh if mesh.uvs is not None else replace(mesh, uvs=mesh.vertices[:, :2].astype(np.float32))
+    assert mesh.normals is not None
+    (corners, ends), normals = _unit_corners(mesh, primitive), mesh.normals[mesh.indices]
+    x, y, z = np.moveaxis(corners, -1, 0)
+    facing = np.abs(normals.mean(1, keepdims=True))
+    if primitive == "box":
+        u, v = (1 + np.where(facing[..., 0] > 0.5, y, x)) / 2, (1 - np.where(facing[..., 2] > 0.5, y, z)) / 2
+    else:
+        around = x + 1j * y
+        middle = around.mean(1, keepdims=True)  # a corner's angle is taken near its triangle's, so the seam is clean
+        u = (np.angle(middle) % math.tau + np.angle(np.where(np.abs(around) > _TINY, around / middle, 1))) / math.tau
+        polar = np.arccos(z.clip(-1, 1)) / np.pi
+        polar = polar if primitive == "sphere" else 2 * polar - (z.mean(1, keepdims=True) < 0)
+        v = np.where(ends[..., 0], polar, (1 - z) / 2)
+        if primitive == "cylinder":
+            u, v = (np.where(facing[..., 2] > 0.5, (1 + flat) / 2, side) for flat, side in ((x, u), (y, v)))
+    vertices, uvs = mesh.vertices[mesh.indices.ravel()], np.column_stack([u.ravel(), v.ravel()])
+    triangles = np.arange(len(vertices)).reshape(-1, 3)
+    return Mesh.of(vertices, triangles, normals=normals.reshape(-1, 3), uvs=uvs, closed=True)
+
+
+def _cube_faces(mesh: Mesh, primitive: str, stretch: tuple[float, ...]) -> dict[int, Mesh]:
     """The share of the mesh that each face of a cube map covers, with UVs into that face."""
     assert mesh.normals is not None
-    corners = np.hstack([mesh.vertices * stretch, mesh.vertices, mesh.normals])[mesh.indices]
+    directions = _unit_corners(mesh, primitive)[0] * stretch
+    corners = np.dstack([directions, mesh.vertices[mesh.indices], mesh.normals[mesh.indices]])
     for (first, second), sign in product(combinations(range(3), 2), (1, -1)):
         corners = _split(corners, corners[..., first] + sign * corners[..., second])
     nearest = (corners[..., :3].sum(1) @ _FACES[:, 0].T).argmax(1)
