@@ -18,7 +18,20 @@ from scenegraph.geometry.projection import Camera
 from scenegraph.problems import SceneError
 
 # Under these, the keys are the author's own names, and mean nothing to the language.
-_SECTIONS = ("params", "let", "materials", "meshes", "prefabs", "with", "with_", "joints", "packages", "labels", "data")
+_SECTIONS = (
+    "params",
+    "let",
+    "materials",
+    "meshes",
+    "prefabs",
+    "with",
+    "with_",
+    "joints",
+    "packages",
+    "labels",
+    "data",
+    "args",
+)
 
 
 def from_python(value: Any, own_names: bool = False) -> Any:

@@ -89,7 +89,7 @@ class Mesh:
     ) -> Self:
         """Checks and packs arrays of any number type. With no indices, every vertex is a point."""
         points = np.asarray(vertices).reshape(-1, 3)
-        elements = np.arange(len(points))[:, None] if indices is None else np.asarray(indices)
+        elements = np.arange(len(points), dtype=np.uint32)[:, None] if indices is None else np.asarray(indices)
         check_indices(elements, len(points))
         low, high = _extremes(points)
         if not np.abs([low, high]).max() < 1e30:

@@ -17,6 +17,7 @@ from scenegraph.gpu.gl_lock import gl_lock
 from scenegraph.problems import DeviceError
 
 UNIFORM_ALIGNMENT = 256
+_MOST_STAGED = 2**26
 T = TypeVar("T")
 
 _devices: dict[int, "Device"] = {}  # by the number of the adapter
@@ -52,6 +53,7 @@ class Device:
             handle.limits[f"max-{kind}-per-shader-stage"] for kind in ("sampled-textures", "samplers")
         )
         self._lock = threading.RLock()
+        self._staged = 0
         self._shared: dict[Hashable, Any] = {}
         if self.backend == "opengl":
             _never_dropped.add(handle)
@@ -89,6 +91,10 @@ class Device:
         data = np.ascontiguousarray(array).reshape(-1).view(np.uint8)
         if len(data):
             self.queue.write_buffer(buffer, offset, np.pad(data, (0, -len(data) % 4)) if len(data) % 4 else data)
+        self._staged += len(data)
+        if self._staged > _MOST_STAGED:  # wgpu keeps a copy of all that is written until the next submission
+            self._staged = 0
+            self.queue.submit([])
 
 
 def aligned(size: int, step: int = UNIFORM_ALIGNMENT) -> int:

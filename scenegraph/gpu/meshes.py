@@ -1,6 +1,6 @@
 """Meshes on the GPU: split to fit the device, with lines and points widened into triangles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,17 +21,27 @@ _SOURCES = {
     "uv": "uvs", "second_uv": "second_uvs", "shift": "shifts",
 }  # fmt: skip
 _WIDEST_VERTEX = 16
+_WIDENED_AT_ONCE = 2**17  # lines or points, so that a large cloud needs little memory beyond its buffers
 
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """As much of a topology as fits in the device's buffers. `source` picks its vertices from a mesh's."""
+    """As much of a topology as fits in the device's buffers. `source` picks its vertices from a mesh's.
+
+    For lines and points, `source` has a row for each element, and `ends` widens that row.
+    """
 
     indices: Any
     index_format: str
     count: int
     source: Array | slice
-    other_end: Array | None = None
+    ends: Array | None = None
+
+    def pick(self, values: Array, other_end: bool) -> Array:
+        if isinstance(self.source, slice):
+            return values[self.source]
+        rows = self.source if self.ends is None else self.source[:, 1 - self.ends if other_end else self.ends].ravel()
+        return values.take(rows, axis=0)
 
 
 class MeshBuffers:
@@ -50,7 +60,7 @@ class MeshBuffers:
         if version != mesh.versions[source]:
             values = getattr(mesh, source)
             values = np.zeros((len(mesh.positions), 2), np.float32) if values is None else values
-            values = values[piece.other_end if name == "other_end" else piece.source]
+            values = piece.pick(values, name == "other_end")
             buffer = buffer or self.device.buffer(f"{name} stream", values.nbytes, "VERTEX")
             self.device.write(buffer, values)
             self._streams[piece, name] = mesh.versions[source], buffer
@@ -66,20 +76,24 @@ def upload_topology(device: Device, mesh: Mesh, wireframe: bool) -> list[Piece]:
     if elements.shape[1] == 3 and max(len(mesh.positions) * _WIDEST_VERTEX, elements.nbytes) <= device.max_buffer:
         return [_piece(device, elements, slice(None))]
     step = device.max_buffer // (6 * _WIDEST_VERTEX)
-    return [_part(device, elements[start : start + step]) for start in range(0, len(elements), step)]
+    if elements.shape[1] < 3:
+        return _widened(device, elements, min(step, _WIDENED_AT_ONCE))
+    parts = (np.unique(elements[k : k + step].ravel(), return_inverse=True) for k in range(0, len(elements), step))
+    return [_piece(device, renumbered, source) for source, renumbered in parts]
 
 
-def _part(device: Device, elements: Array) -> Piece:
-    if elements.shape[1] == 3:
-        source, renumbered = np.unique(elements.ravel(), return_inverse=True)
-        return _piece(device, renumbered, source)
+def _widened(device: Device, elements: Array, step: int) -> list[Piece]:
+    """The pieces share one buffer of indices."""
+    if len(elements) == 0:
+        return []
     ends, triangles = _WIDENED[elements.shape[1]]
-    indices = np.arange(len(elements), dtype=np.uint32)[:, None] * len(ends) + triangles
-    other_end = elements[:, 1 - ends].ravel() if elements.shape[1] == 2 else None
-    return _piece(device, indices, elements[:, ends].ravel(), other_end)
+    indices = np.arange(min(len(elements), step), dtype=np.uint32)[:, None] * len(ends) + triangles
+    first = _piece(device, indices, slice(None))
+    parts = (elements[start : start + step] for start in range(0, len(elements), step))
+    return [replace(first, count=len(part) * len(triangles), source=part, ends=ends) for part in parts]
 
 
-def _piece(device: Device, indices: Array, source: Array | slice, other_end: Array | None = None) -> Piece:
+def _piece(device: Device, indices: Array, source: Array | slice) -> Piece:
     index_format = "uint16" if indices.max() < 0xFFFF else "uint32"
     buffer = device.upload("indices", indices.astype(index_format, copy=False), "INDEX")
-    return Piece(buffer, index_format, indices.size, source, other_end)
+    return Piece(buffer, index_format, indices.size, source)

@@ -159,5 +159,5 @@ def _unpacked(packed: Array) -> Array:
     packed = packed.astype(np.float32, copy=False).view(np.uint32) if packed.dtype.kind == "f" else packed
     colors = np.ones((len(packed), 4), np.float32)
     for channel, shift in enumerate((16, 8, 0)):
-        colors[:, channel] = (packed >> shift).astype(np.uint8) / np.float32(255)
+        np.divide((packed >> shift).astype(np.uint8), np.float32(255), out=colors[:, channel])
     return colors

@@ -1,6 +1,7 @@
 """What the formats of scanners share: points with colours, normals and named properties."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from scenegraph.arrays import Array
 from scenegraph.assets.model import Part
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.importers.colors import mostly_above
-from scenegraph.importers.finite import finite_points
+from scenegraph.importers.finite import all_finite, finite_points
 from scenegraph.importers.model_file import ModelFile
 
 _SAMPLE = 100_000
@@ -58,7 +59,15 @@ def point_parts(
         return ()
     if normals is not None and not (np.abs(normals[:: len(normals) // _SAMPLE + 1]) > 0).any():  # never filled in
         normals = None
-    return (Part(Mesh.of(vertices, colors=colors, normals=normals), properties=Properties(columns, shown)),)
+    # Colours that are packed already are taken as they are, since a copy would be as large as the file.
+    packed = colors is not None and colors.dtype == np.float32 and colors.shape[1] == 4 and all_finite(colors)
+    mesh = Mesh.of(vertices, colors=None if packed else colors, normals=normals)
+    return (
+        Part(
+            replace(mesh, colors=np.ascontiguousarray(colors)) if packed else mesh,
+            properties=Properties(columns, shown),
+        ),
+    )
 
 
 def stacked(columns: Mapping[str, Array], *spellings: str) -> Array | None:

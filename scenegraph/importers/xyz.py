@@ -114,6 +114,8 @@ def _guessed_names(values: list[Array]) -> list[str]:
     # Leica's layout has an intensity before the colour. A last column that is constant is an alpha after it.
     if len(values) in (7, 10) and not (len(values) == 7 and np.ptp(sample[:, 6]) == 0 if len(sample) else False):
         starts = [*starts[1:], 3]
+    elif len(values) == 9:
+        starts = [3, 6, 4, 5]
     for labels, fits in ((_NORMALS, is_normal), (_COLORS, is_color)):
         start = next((k for k in starts if not any(names[k : k + 3]) and fits(sample[:, k : k + 3])), None)
         if start is not None:

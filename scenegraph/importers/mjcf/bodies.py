@@ -1,4 +1,4 @@
-"""MJCF: a node for each body, with its joints, its geoms and its cameras."""
+"""MJCF: a node for each body, with its joints, its geoms, its cameras and its named sites."""
 
 import io
 import re
@@ -40,6 +40,12 @@ def read(file: ModelFile) -> Model:
         colliding[compiled.pair_geom1] = colliding[compiled.pair_geom2] = True
         nodes += filter(None, map(geoms.collision, np.flatnonzero(colliding).tolist()))
     nodes += (_camera(compiled, k, name) for k, name in enumerate(cameras))
+    taken |= {*names, "collision"}
+    nodes += (
+        _site(compiled, k, name + "_site" * (name in taken))
+        for k, name in enumerate(compiled.site_names.tolist())
+        if name
+    )
     if compiled.nflex or compiled.nskin:
         file.warn("its flexes and skins are left out.")
     return Model(nodes, "z")
@@ -88,6 +94,12 @@ def _joints(compiled: SimpleNamespace, bodies: list[str]) -> dict[int, list[Join
         limits = (low, high) if compiled.jnt_limited[k] else None
         joints[body].append(Joint(name, sliding, axis[:, 0], limits, anchor=anchor, rest=rest))
     return joints
+
+
+def _site(compiled: SimpleNamespace, k: int, name: str) -> ModelNode:
+    """A place to attach a tool or a camera to. It draws nothing."""
+    body = int(compiled.site_bodyid[k])
+    return ModelNode(name, body, *_in_body(compiled, body, compiled.site_xpos[k], compiled.site_xmat[k]))
 
 
 def _camera(compiled: SimpleNamespace, k: int, name: str) -> ModelNode:

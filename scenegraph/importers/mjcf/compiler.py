@@ -14,15 +14,23 @@ from scenegraph.problems import Fault
 _MODEL = """
     body_parentid jnt_type jnt_bodyid jnt_qposadr jnt_limited jnt_range
     geom_type geom_bodyid geom_dataid geom_matid geom_group geom_size geom_pos geom_quat geom_rgba
-    geom_contype geom_conaffinity pair_geom1 pair_geom2 cam_bodyid cam_fovy cam_resolution
+    geom_contype geom_conaffinity pair_geom1 pair_geom2 site_bodyid cam_bodyid cam_fovy cam_resolution
     mesh_vertadr mesh_vertnum mesh_faceadr mesh_facenum mesh_normaladr mesh_texcoordadr mesh_graphadr
     mesh_vert mesh_normal mesh_texcoord mesh_face mesh_facenormal mesh_facetexcoord mesh_graph
     hfield_size hfield_nrow hfield_ncol hfield_adr hfield_data
     mat_texid mat_texuniform mat_texrepeat mat_emission mat_specular mat_shininess mat_rgba
     tex_type tex_height tex_width tex_nchannel tex_adr tex_data nflex nskin
 """
-_DATA = "qpos xpos xmat xanchor xaxis cam_xpos cam_xmat"
-_NAMED = {"body": "nbody", "joint": "njnt", "geom": "ngeom", "camera": "ncam", "texture": "ntex", "key": "nkey"}
+_DATA = "qpos xpos xmat xanchor xaxis cam_xpos cam_xmat site_xpos site_xmat"
+_NAMED = {
+    "body": "nbody",
+    "joint": "njnt",
+    "geom": "ngeom",
+    "site": "nsite",
+    "camera": "ncam",
+    "texture": "ntex",
+    "key": "nkey",
+}
 
 
 def compile_model(contents: dict[str, bytes], main: str, keyframe: str | None) -> bytes:

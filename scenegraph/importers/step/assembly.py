@@ -15,7 +15,7 @@ from scenegraph.importers.gltf.scene import read_document
 from scenegraph.importers.isolation import require, run_isolated
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.step.mesher import to_glb
-from scenegraph.importers.step.records import check_whole, names_other_files, products_by_occurrence
+from scenegraph.importers.step.records import check_entities, check_whole, names_other_files, products_by_occurrence
 from scenegraph.problems import FatalFault, Fault
 
 _MILLIMETRES = 1000
@@ -50,6 +50,8 @@ def _meshed(data: bytes, tolerance: float | None, name: str) -> bytes:
     glb, printed = run_isolated("OpenCascade", to_glb, data, tolerance, activity=f"meshing {name}")
     if found := _SYNTAX_ERROR.search(printed):
         raise Fault(f"line {found[1]}: it is damaged there, and is not valid STEP.")
+    if "ERR" in printed or not glb:
+        check_entities(data)
     if not glb:
         raise Fault("it is damaged, or holds no surfaces to draw.")
     return (b"!" if "ERR" in printed else b" ") + glb

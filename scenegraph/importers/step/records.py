@@ -18,6 +18,13 @@ _EXTERNAL = re.compile(
     rb"\b(?:DOCUMENT_FILE|DCMFL|APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT|AEIA"
     rb"|PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS|PDWAD)\b(?!')"
 )
+_TEXT_OR_COMMENT = re.compile(rf"{_TEXT}|/\*.*?\*/", re.DOTALL)
+_STATEMENT = re.compile(r"[^;\s][^;]*")
+_ENTITY = re.compile(r"#0*(\d+)\s*=([^=]*\))\s*")
+_REFERENCE = re.compile(r"#0*([1-9]\d*)")  # some writers put #0 for nothing
+_SHAPE = re.compile(
+    r"\b(?!\w*(?:STYLE|FONT))\w*(?:BREP|SHELL|FACE|LOOP|EDGE|VERTEX|CURVE|PLACEMENT|OCCURRENCE)\w*\s*\(|\b(?:LINE|CIRCLE|ELLIPSE|PLANE|VECTOR)\b"
+)
 
 
 def check_whole(data: bytes) -> None:
@@ -26,6 +33,27 @@ def check_whole(data: bytes) -> None:
     if b"END-ISO-10303-21" not in data and b"end-iso-10303-21" not in data:
         lines = data.rstrip().count(b"\n") + 1
         raise Fault(f"line {lines}: it is cut off, with no 'END-ISO-10303-21'.")
+
+
+def check_entities(data: bytes) -> None:
+    """Finds the damage that OpenCascade only counts: an entity that is garbled, or a shape with a piece missing."""
+    text = _TEXT_OR_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), decoded(data))
+
+    def fault(position: int, complaint: str) -> Fault:
+        line = text.count("\n", 0, position) + 1
+        return Fault(f"line {line}: it is damaged there: {complaint}.")
+
+    entities: dict[str, tuple[int, str]] = {}
+    for statement in _STATEMENT.finditer(text):
+        if "#" in statement[0]:
+            entity = _ENTITY.fullmatch(statement[0])
+            if not entity or entity[2].count("(") != entity[2].count(")"):
+                raise fault(statement.start(), "the entity is not valid STEP")
+            entities[entity[1]] = statement.start(), entity[2]
+    for number, (position, body) in entities.items():
+        missing = next((other for other in _REFERENCE.findall(body) if other not in entities), None)
+        if missing and _SHAPE.search(body):
+            raise fault(position, f"#{number} needs #{missing}, which is not in the file")
 
 
 def names_other_files(data: bytes) -> bool:

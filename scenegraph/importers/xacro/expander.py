@@ -104,6 +104,8 @@ def _explained(causes: list[BaseException], top: Path, current: Path, macros: li
         sought = f"$(arg {cause})"
         example = f'--model "args={{{cause}: VALUE}}"'
         message = f"the argument '{cause}' has no value. Give it under the model's 'args', as in {example}"
+    elif isinstance(cause, NameError) and re.search("'(true|false)'", str(cause)):
+        message += ". If it comes from 'args', quote it there to keep its capital, as in 'True'"
     elif isinstance(cause, RecursionError):
         message = "its macros or includes call each other without end"
     if sought:  # xacro keeps no lines, so the text at fault is looked up
