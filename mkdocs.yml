@@ -10,10 +10,10 @@ theme:
   palette:
     - {media: "(prefers-color-scheme: light)", scheme: default}
     - {media: "(prefers-color-scheme: dark)", scheme: slate}
+extra_css: [site.css]
 
 markdown_extensions:
   - attr_list
-  - mkdocs-click
   - pymdownx.highlight: {extend_pygments_lang: [{name: yml, lang: yaml}]}
   - pymdownx.superfences
   - toc: {permalink: true}
@@ -39,21 +39,31 @@ nav:
   - tutorial.md
   - gallery.md
   - Recipes:
+      - recipes/shapes.md
+      - recipes/arranging.md
+      - recipes/cameras.md
       - recipes/materials.md
+      - recipes/lights.md
+      - recipes/looks.md
+      - recipes/models.md
+      - recipes/video.md
       - recipes/python.md
       - recipes/viewer.md
-      - recipes/video.md
       - recipes/batches.md
       - recipes/synthetic-data.md
+      - recipes/troubleshooting.md
   - Explanations:
       - explanations/spaces.md
+      - explanations/shading.md
+      - explanations/embedding.md
       - explanations/architecture.md
       - explanations/performance.md
   - Reference:
       - reference/language.md
       - reference/scene.md
-      - reference/formats.md
-      - reference/command-line.md
       - reference/commands.md
       - reference/api.md
+      - reference/formats.md
+      - reference/outputs.md
+      - reference/batch-rules.md
   - contributing.md

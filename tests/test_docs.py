@@ -30,6 +30,6 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-def test_the_reference_follows_the_models():
-    tool = runpy.run_path(str(PROJECT / "tools" / "reference.py"))
-    assert tool["PAGE"].read_text(encoding="utf-8") == tool["reference"](), "run: make docs"
+def test_the_generated_references_are_up_to_date():
+    for path, text in runpy.run_path(str(PROJECT / "tools" / "reference.py"))["pages"]().items():
+        assert path.read_text(encoding="utf-8") == text, "run: python tools/reference.py"

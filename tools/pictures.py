@@ -39,6 +39,7 @@ def run_commands(text: str, quick: bool) -> None:
         assert program == "scenegraph", f"a bash block holds only scenegraph commands, not {program}"
         if quick and arguments[0] == "render":
             arguments += ["--size", "{}x{}".format(*QUICK_SIZE)]
+            arguments += ["--fps", "2"] * any(word.endswith((".gif", ".mp4", ".webm")) for word in arguments)
         assert not commands.main(arguments, "scenegraph", standalone_mode=False), f"failed: {shlex.join(arguments)}"
 
 
@@ -87,7 +88,7 @@ def as_webp(image: Image.Image) -> bytes:
 
     if getattr(image, "is_animated", False):
         image.load()  # a WebP file gives its frame's duration only then
-        return encode(quality=70, duration=image.info["duration"], loop=0)
+        return encode(quality=60, duration=image.info["duration"], loop=0)
     return min(encode(lossless=True), encode(quality=90, method=6), key=len)
 
 

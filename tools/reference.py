@@ -1,26 +1,43 @@
-"""Writes docs/reference/scene.md from the models that validate scenes, so that the two cannot drift apart."""
+"""Writes the scene reference from the validating models, and the command reference from the commands' own help."""
 
 import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import click
+
+from scenegraph.cli.main import commands
 from scenegraph.document.fields import TaggedUnion
 from scenegraph.document.schema import TAGGED_UNIONS, scene_schema
 
-PAGE = Path(__file__).resolve().parent.parent / "docs" / "reference" / "scene.md"
+FOLDER = Path(__file__).resolve().parent.parent / "docs" / "reference"
 INTRODUCTION = """\
 # Scene reference
 
 Every key of the language, with its default. [The scene language](language.md) explains how they work together.
 This page is generated from the validating models by `make docs`.
 """
+COMMANDS_INTRODUCTION = """\
+# Commands
+
+`FILE` is a scene file or a model file. An option on the command line beats the same setting in the file.
+This page is generated from each command's `--help` by `make docs`.
+
+| Exit code | Meaning |
+| --- | --- |
+| 0 | The command succeeded. |
+| 1 | A scene, an asset or the output is at fault. |
+| 2 | The command was used wrongly. |
+| 3 | The [graphics adapter](../recipes/troubleshooting.md#choose-a-graphics-adapter) is missing, or could not draw. |
+| 130 | `render` was stopped with Ctrl-C. |
+"""
 SECTIONS = {
     "Top level": ["SceneFile", "Param", "Prefab"],
     "Render settings": ["RenderSpec", "EnvironmentSpec", "ViewSpec"],
     "Nodes": ["NodeSpec", "Step", "Shear", "Repeat", "Section", "OverrideSpec", "Keyframes"],
     "Materials": ["MaterialSpec", "TextureSpec"],
-    "Models": ["ModelSpec", "Animation"],
+    "Models": ["ModelSpec", "Animation", "Trajectory"],
 }
 
 
@@ -46,7 +63,7 @@ def union_section(union: TaggedUnion, definitions: dict[str, Any]) -> Iterator[s
         yield from table(definitions["Attenuation"], "Attenuation")
 
 
-def reference() -> str:
+def scene_reference() -> str:
     schema = scene_schema()
     definitions = schema["$defs"] | {"SceneFile": schema}
     lines = [INTRODUCTION.rstrip()]
@@ -60,5 +77,20 @@ def reference() -> str:
     return "\n".join(lines) + "\n"
 
 
+def command_reference() -> str:
+    sections = [COMMANDS_INTRODUCTION]
+    for name, command in commands.commands.items():
+        context = click.Context(
+            command, info_name=f"scenegraph {name}", terminal_width=100, **commands.context_settings
+        )
+        sections.append(f"## {name}\n\n```text\n{command.get_help(context)}\n```\n")
+    return "\n".join(sections)
+
+
+def pages() -> dict[Path, str]:
+    return {FOLDER / "scene.md": scene_reference(), FOLDER / "commands.md": command_reference()}
+
+
 if __name__ == "__main__":
-    PAGE.write_text(reference(), encoding="utf-8")
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8")
