@@ -7,7 +7,9 @@ const DEPTH_TOLERANCE = 5e-7;
 fn mesh_fragment(in: Varyings, @builtin(front_facing) front: bool) -> Targets {
     var out: Targets;
     let base = base_color(in);
-    if COLOR {
+    if COLOR && PYRENDER {
+        out.color = pyrender_color(in);
+    } else if COLOR {
         out.color = forward_color(in, surface_of(in, front, base.rgb), select(base.a, 1.0, CUTOUT));
     }
     if GBUFFER {

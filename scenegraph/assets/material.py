@@ -57,7 +57,7 @@ class Texture:
 
     image: Image
     wrap: tuple[str, str] = ("repeat", "repeat")  # each repeat, clamp or mirror
-    filter: str = "linear"  # or nearest
+    filter: str = "linear"  # or nearest; or OpenGL's three, to magnify, shrink and mix levels: "linear nearest none"
     uv_set: int = 0
     offset: tuple[float, float] = (0.0, 0.0)
     rotate: float = 0.0

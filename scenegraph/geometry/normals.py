@@ -19,6 +19,11 @@ def face_normals(vertices: Array, triangles: Array) -> Array:
     return _faces_and_angles(vertices, triangles, np.float64)[0].T
 
 
+def vertex_normals(vertices: Array, triangles: Array) -> Array:
+    """With no crease, and no welding of vertices that stand in one place."""
+    return _averages(*_faces_and_angles(vertices, triangles), triangles, len(vertices))
+
+
 def weld(vertices: Array) -> Array:
     """For each vertex, a number below their count that it shares with those at exactly the same place."""
     # Sorting one hash is several times faster than sorting by three coordinates. Adding 0 turns -0 into 0.

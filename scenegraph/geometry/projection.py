@@ -60,6 +60,12 @@ class Lens:
         depth = [0, 0, -one / (one - zero), -zero * one / (one - zero)]
         return np.array([[2 / width, 0, across, 0], [0, 2 / height, up, 0], depth, [0, 0, -1, 0]])
 
+    @property
+    def depth_ratio(self) -> float:
+        """Of a perspective lens's far plane to its near one, which says how much precision its depth needs."""
+        assert self.near is not None and self.far is not None
+        return self.far / self.near
+
     @cached_property
     def side_planes(self) -> Array:
         """Four rows of (normal, offset) in eye space, positive inside."""

@@ -75,6 +75,10 @@ class Flag(enum.Flag):
     BLEND = auto()
     GLASS = auto()
 
+    # The shading model of `scenegraph.pyrender`, which then stands in for that of every material
+    PYRENDER = auto()
+    PAINTED = auto()  # vertex colours count
+
     # Compositing
     LAYERS = auto()
     MARGINS = auto()

@@ -69,7 +69,7 @@ class Frame:
         self.flags = (
             Flag.SRGB.when(self.srgb)
             | Flag.ORTHOGRAPHIC.when(lens.orthographic)
-            | Flag.OWN_DEPTH.when(coarse and lens.far > _OPENGL_DEPTH_RATIO * lens.near)
+            | Flag.OWN_DEPTH.when(coarse and lens.depth_ratio > _OPENGL_DEPTH_RATIO)
             | Flag.DISTORTED.when(any(camera._lens.distortion.bends for camera in self.cameras.values()))
             | Flag.FISHEYE.when(self.view.own_camera._lens.distortion.fisheye)
             | _TONE_MAPPINGS[self.snapshot.tone_mapping]

@@ -9,10 +9,11 @@ from scenegraph.gpu.layouts import UNIFORMS_WGSL, Stream, vertex_input
 from scenegraph.gpu.linker import link
 from scenegraph.gpu.targets import DEPTH_FORMAT
 
-# For premultiplied colour.
+# For premultiplied colour, but for `straight`.
 _BLENDS = {
     "over": {"src_factor": "one", "dst_factor": "one-minus-src-alpha", "operation": "add"},
     "under": {"src_factor": "one-minus-dst-alpha", "dst_factor": "one", "operation": "add"},
+    "straight": {"src_factor": "src-alpha", "dst_factor": "one-minus-src-alpha", "operation": "add"},
     "max": {"src_factor": "one", "dst_factor": "one", "operation": "max"},
 }
 _RGB, _RGBA = 0b0111, 0b1111
@@ -28,7 +29,7 @@ class TargetState(NamedTuple):
     samples: int = 1
     depth_test: str | None = "greater-equal"  # None for a pass with no depth buffer
     depth_write: bool = True
-    blend: Literal["over", "under", "max", None] = None
+    blend: Literal["over", "under", "straight", "max", None] = None
     slope_bias: float = 0.0
 
 

@@ -10,7 +10,7 @@ from scenegraph.arrays import Array
 from scenegraph.gpu.batches import Batches
 from scenegraph.gpu.device import Attached, Device
 from scenegraph.gpu.frame import Frame, Workspace
-from scenegraph.gpu.graph import needed_passes
+from scenegraph.gpu.graph import Pass, needed_passes
 from scenegraph.gpu.passes import PASSES
 from scenegraph.gpu.readback import Readback
 from scenegraph.gpu.resources import GROUND_TRUTH, PICTURE
@@ -32,8 +32,8 @@ _DRAWABLE_FORMATS = (
 
 
 class Rasterizer:
-    def __init__(self, device: Device) -> None:
-        self.device = device
+    def __init__(self, device: Device, passes: Sequence[Pass] = PASSES) -> None:
+        self.device, self._passes = device, passes
         self._space: Workspace | None = None
         self._readback = Readback(device)
         self._scenes: Attached[Batches] = Attached()
@@ -101,7 +101,7 @@ class Rasterizer:
         scene.update(view)
         space.recorder.refresh_meshes(scene)
         frame = Frame(space, scene, view, color, outputs, destination)
-        passes = needed_passes(PASSES, frame, [PICTURE] * color + [GROUND_TRUTH] * bool(outputs))
+        passes = needed_passes(self._passes, frame, [PICTURE] * color + [GROUND_TRUTH] * bool(outputs))
         whole = Tile(frame, Region(0, 0, *view.camera.size), Region(0, 0, *view.camera.size))
         for each in passes:
             if each.whole_picture:

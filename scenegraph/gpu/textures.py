@@ -66,6 +66,13 @@ def upload_image(device: Device, image: Image, srgb: bool, weigh_by_alpha: bool,
 
 def texture_sampler(device: Device, texture: Texture) -> Any:
     modes = {f"address_mode_{axis}": _ADDRESS_MODES[wrap] for axis, wrap in zip("uv", texture.wrap, strict=True)}
+    if " " in texture.filter:
+        magnify, shrink, between = texture.filter.split()
+        # A level of detail that stops short of a half stays on the first level, and still tells shrinking apart.
+        levels = (
+            {"mipmap_filter": "nearest", "lod_max_clamp": 0.25} if between == "none" else {"mipmap_filter": between}
+        )
+        return sampler(device, mag_filter=magnify, min_filter=shrink, **levels, **modes)
     if texture.filter == "nearest":
         return sampler(device, mag_filter="nearest", min_filter="nearest", mipmap_filter="linear", **modes)
     return smooth_sampler(device, max_anisotropy=1 if device.software else _ANISOTROPY, **modes)

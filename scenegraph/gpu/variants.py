@@ -71,10 +71,11 @@ def variant_of(batch: Batch, mesh_pass: MeshPass, software: bool, room: int) -> 
     mesh, material, needs = batch.mesh, batch.material, mesh_pass.needs
     shaded = bool(mesh_pass.flags & (Flag.COLOR | Flag.GBUFFER))
     lit, alpha, cuts = shaded and is_lit(batch), has_surface_alpha(mesh, material), material.alpha_cutoff is not None
+    lit |= shaded and Flag.PYRENDER in mesh_pass.flags and material.type != "unlit"  # lines and points too
     colored = shaded or alpha or cuts or Flag.TINT in needs
     oriented = lit or Flag.NORMALS in needs
     textures = _textures(batch, shaded, colored, room)
-    normals = oriented and batch.solid and mesh.normals is not None
+    normals = oriented and (batch.solid or lit) and mesh.normals is not None
     mapped = "normal_texture" in textures or "clearcoat_normal_texture" in textures
     # Drivers interpolate whatever is handed on, and the G-buffer of a closed, smooth shape needs no position.
     placed = (oriented and not (normals and mesh.closed)) or (lit and Flag.COLOR in mesh_pass.flags) or mapped

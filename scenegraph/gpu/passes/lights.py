@@ -36,11 +36,13 @@ class Feature(enum.IntFlag):
     RECTANGLE = enum.auto()
 
 
-_FEATURES_WGSL = "\n".join(f"const {feature.name} = {feature.value}u;" for feature in Feature)
+FEATURES_WGSL = "\n".join(f"const {feature.name} = {feature.value}u;" for feature in Feature)
 
 
-def _pack(view: View, power: Array, shadows: dict[int, LightShadows]) -> tuple[Array, list[int]]:
-    """A row for each light but the ambient ones, sorted by their features; and those features."""
+def pack_lights(
+    view: View, power: Array, shadows: dict[int, LightShadows], chosen: list[int] | None = None
+) -> tuple[Array, list[int]]:
+    """A row for each `chosen` light, or else each that is not ambient, sorted by their features; and those."""
     lights = view.snapshot.lights
     rows, features = np.zeros(len(power), LIGHT.dtype), np.zeros(len(power), int)
     rows["color"], (rows["position"], rows["direction"]) = power, view.lights_in_eye_space()
@@ -69,7 +71,7 @@ def _pack(view: View, power: Array, shadows: dict[int, LightShadows]) -> tuple[A
     for light, maps in shadows.items():
         rows["first_shadow"][light], rows["cascade_ends"][light] = maps.first, [*maps.cascade_ends, *[3e38] * 3][:3]
         features[light] += Feature.SHADOWED + maps.cube * Feature.CUBE
-    direct = np.flatnonzero(lights.kind != AMBIENT)
+    direct = np.flatnonzero(lights.kind != AMBIENT) if chosen is None else np.array(chosen, np.intp)
     order = direct[np.argsort(features[direct], kind="stable")]
     rows, features = rows.take(order), features[order]
     rows["group_end"] = np.searchsorted(features, features, "right")
@@ -93,7 +95,7 @@ def _run(tile: Tile) -> None:
     lights, environment, maps = frame.snapshot.lights, frame.snapshot.environment, tile.find(SHADOW_MAPS)
     color = srgb_to_linear(lights.color) if frame.srgb else lights.color
     power = color * (lights.intensity * frame.snapshot.exposure)[:, None]
-    rows, features = _pack(frame.view, power, {} if maps is None else maps.lights)
+    rows, features = pack_lights(frame.view, power, {} if maps is None else maps.lights)
     ambient = lights.kind == AMBIENT
     tile.view_values["ambient"] = power[ambient].sum(0)
     flags, bindings = Flag.AMBIENT.when(ambient.any()), [uniforms.push("lights", LIGHT, rows)]
@@ -130,7 +132,7 @@ def _run(tile: Tile) -> None:
     if any(m.type == "pbr" and (surrounded or any(m.sheen_color)) for m in frame.snapshot.surfaces.materials):
         bindings.append(Binding("reflectance", "texture", reflectance_table(device)))
         bindings.append(Binding("reflectance_sampler", "sampler", smooth_sampler(device)))
-    tile.write(LIGHTING, Lighting(flags, (_FEATURES_WGSL, _summing_function(tuple(features))), tuple(bindings)))
+    tile.write(LIGHTING, Lighting(flags, (FEATURES_WGSL, _summing_function(tuple(features))), tuple(bindings)))
 
 
 PASS = Pass(_run, reads=(SHADOW_MAPS, OCCLUSION), writes=(LIGHTING,), whole_picture=True)
