@@ -104,6 +104,7 @@ class Renderer:
             **settings: Keys of a scene's `render` section. They beat the scene's own.
 
         Raises:
+            TypeError: `texture` is not a wgpu texture.
             ValueError: The texture cannot be drawn into, or `size` differs from the texture's size.
             SceneError: A setting is refused, or an expression has no finite value at that time.
             DeviceError: The adapter cannot draw this scene.
