@@ -6,9 +6,10 @@ PYTEST_ARGS ?= --numprocesses logical --maxprocesses 4 --dist loadfile
 
 .PHONY: demo test lint docs site bench bytecode
 
-demo: $(VENV)/.base  ## Render Diskworld
+demo: $(VENV)/.base  ## Render a product shot and Diskworld
 	$(BIN)/scenegraph render scenes/diskworld.yaml --time 1 -o out/diskworld.png
-	@echo "The picture is $(CURDIR)/out/diskworld.png"
+	$(BIN)/scenegraph render scenes/product.yaml -o out/product.png
+	@echo "The pictures are $(CURDIR)/out/product.png and diskworld.png"
 
 test: $(VENV)/.dev bytecode  ## Run the tests; SCENEGRAPH_BACKEND picks the back end
 	$(BIN)/python -m pytest $(PYTEST_ARGS)

@@ -6,7 +6,7 @@ let:
   pitch: 0.04  # the radius that a gear gains with each tooth
   shafts: [[-1.2, 16, 0.17, 1], [0.64, 30, 0.24, -1]]  # place, teeth, radius and sense of turning
 
-render: {size: [1280, 720], background: white, duration: 8, environment: {file: studio, intensity: 0.6}, tone_mapping: neutral}
+render: {size: [1280, 720], duration: 8, look: technical, edges: {color: "#1d2733", width: 1.2}, ground: true}
 
 materials:
   casting: {type: pbr, color: "#6f93b4", roughness: 0.6}
@@ -28,11 +28,10 @@ prefabs:
         repeat: teeth
         rotate: [0, 0, 360 * i / n]
         children:
-          - {mesh: {type: cylinder, radius: 1, height: 0.59}, scale: [0.12, 1, 0.064], rotate: [90, 0, 0], translate: [radius - pitch, 0, 0]}
+          - {mesh: {type: cylinder, radius: 1, height: 0.5}, scale: [0.12, 1, 0.064], rotate: [90, 0, 0], translate: [radius - pitch, 0, 0]}
 
 nodes:
   - {camera: {fov: 22}, translate: [5.4, 8.8, 9.4], look_at: [0.1, -0.75, 0.1]}
-  - light: {type: directional, direction: [-0.35, -2, -1.7], intensity: 0.65, shadows: true}
 
   - name: housing
     section: {normal: [0, 1, 0], point: [0, cut, 0], cap: "#e2553f"}

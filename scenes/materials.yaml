@@ -4,11 +4,16 @@ params:
   columns: {default: 7, min: 2, max: 12}
   rows: {default: 4, min: 2, max: 8}
 
-render: {size: [1280, 720], environment: {file: studio, intensity: 0.62}, tone_mapping: neutral, background: "#2b3442"}
+render:
+  size: [1280, 720]
+  background: "#2b3442"
+  environment: {file: studio, intensity: 0.7}
+  tone_mapping: neutral
+  ambient_occlusion: {radius: 1}
 
 nodes:
   - {camera: {fov: 19}, translate: [0, 1.7 * columns, 1.7 * columns], look_at: [0, 0.2, 0.12]}
-  - light: {type: spot, cutoff: 32, inner_cutoff: 8, intensity: 0.95, shadows: true}
+  - light: {type: spot, cutoff: 32, inner_cutoff: 8, intensity: 0.95, radius: 1, shadows: true}
     translate: [-0.7 * columns, 1.5 * columns, 0.55 * columns]
     look_at: [0, 0, 0]
   - name: floor

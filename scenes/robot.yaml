@@ -1,7 +1,7 @@
 # A URDF robot lifts a block, shows it, and puts it back.
 #   scenegraph render robot.yaml -o robot.gif
 up: z
-render: {background: "#f4f6f9", duration: 6}
+render: {background: "#f4f6f9", duration: 6, ambient_occlusion: true, ground: true}
 
 let:
   # Shoulder and elbow, in degrees: raised, then down at the block.
@@ -26,8 +26,8 @@ nodes:
     translate: [0.12, 0, -0.015]
 
   - {camera: {fov: 32}, translate: [0.9, -1.45, 0.8], look_at: [0.12, 0, 0.13]}
-  - light: {type: ambient, intensity: 0.35}
-  - light: {type: directional, direction: [0.3, 0.7, -1], intensity: 0.75, shadows: true}
+  - light: {type: ambient, intensity: 0.45}
+  - light: {type: directional, direction: [0.3, 0.7, -1], intensity: 0.7, angle: 12, shadows: true}
 
 # Links are nodes, so things can be fixed to them.
 overrides:

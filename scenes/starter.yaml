@@ -8,13 +8,14 @@ params:                       # change these from outside: --set count=12
 render:
   size: [800, 600]
   background: white
+  ambient_occlusion: true     # darkens corners and contacts
   duration: 4                 # for a film: -o scene.gif
 
 nodes:
   # Leave the camera or the lights out, and good ones are supplied.
   - {camera: {fov: 35}, translate: [3, 3.2, 5], look_at: [0, 0.2, 0]}
-  - {light: {type: ambient, intensity: 0.25}}
-  - {light: {type: directional, direction: [1, -2.5, -1.5], intensity: 0.9, shadows: true}}
+  - {light: {type: ambient, intensity: 0.35}}
+  - {light: {type: directional, direction: [1, -2.5, -1.5], intensity: 0.8, angle: 8, shadows: true}}
 
   - name: floor
     mesh: {type: cylinder, radius: 2.1, height: 0.1, segments: 96}

@@ -42,26 +42,48 @@ def directions(height: int) -> Array:
     return np.stack(np.broadcast_arrays(-ring * np.sin(around), np.cos(polar)[:, None], ring * np.cos(around)), -1)
 
 
-@cache
-def studio() -> Environment:
-    """A grey room with a bright ceiling and four soft boxes, as a product photographer would set it."""
+Panel = tuple[tuple[float, float, float], tuple[float, float], tuple[float, float, float]]
+
+
+def _room(walls: dict[float, float], panels: list[Panel], softness: float) -> Environment:
+    """`walls` gives the light at some heights. A panel has a direction, half sides as slopes, and the light it adds."""
     toward = directions(256)
-    height = toward[..., 1]
-    light = np.interp(height, [-1, -0.15, 0.05, 0.5, 1], [0.3, 0.22, 0.36, 0.48, 0.7])[..., None] * np.ones(3)
-    for centre, half_sides, color in (
-        ((-0.55, 0.65, 0.6), (0.36, 0.26), (7.0, 6.8, 6.4)),
-        ((0.9, 0.25, 0.35), (0.16, 0.42), (2.6, 2.7, 2.9)),
-        ((0.25, 0.55, -0.85), (0.55, 0.11), (4.0, 4.0, 4.1)),
-        ((-0.85, 0.15, -0.5), (0.1, 0.35), (2.0, 2.0, 2.0)),
-    ):
+    light = np.interp(toward[..., 1], list(walls), list(walls.values()))[..., None] * np.ones(3)
+    for centre, half_sides, color in panels:
         forward = unit(np.array(centre))
         right = unit(np.cross(forward, (0, 1, 0)))
         depth = np.maximum(toward @ forward, 1e-6)
         inside = np.ones_like(depth)
         for axis, half in zip((right, np.cross(right, forward)), half_sides, strict=True):
-            inside *= np.clip((half - np.abs(toward @ axis) / depth) / 0.05 + 0.5, 0, 1)
+            inside *= np.clip((half - np.abs(toward @ axis) / depth) / softness + 0.5, 0, 1)
         light += inside[..., None] * color
-    return Environment(light.astype(np.float32))
+    return Environment(light.clip(0).astype(np.float32))
+
+
+@cache
+def studio() -> Environment:
+    """A grey room with a bright ceiling and four soft boxes, as a product photographer would set it."""
+    boxes = [
+        ((-0.55, 0.65, 0.6), (0.36, 0.26), (7.0, 6.8, 6.4)),
+        ((0.9, 0.25, 0.35), (0.16, 0.42), (2.6, 2.7, 2.9)),
+        ((0.25, 0.55, -0.85), (0.55, 0.11), (4.0, 4.0, 4.1)),
+        ((-0.85, 0.15, -0.5), (0.1, 0.35), (2.0, 2.0, 2.0)),
+    ]
+    return _room({-1: 0.3, -0.15: 0.22, 0.05: 0.36, 0.5: 0.48, 1: 0.7}, boxes, 0.05)
+
+
+@cache
+def light_tent() -> Environment:
+    """A white floor, so that metal suits a white page. Tall soft boxes and dark cards give upright metal its stripes."""
+    panels = [
+        ((-0.42, 1.0, 0.36), (0.4, 0.3), (4.2, 4.1, 4.0)),
+        ((-0.62, 0.15, 0.78), (0.13, 0.7), (3.0, 2.95, 2.8)),
+        ((0.95, 0.05, 0.1), (0.09, 0.7), (1.7, 1.75, 1.9)),
+        ((0.1, 0.4, -0.9), (0.7, 0.16), (0.9, 0.9, 0.9)),
+        ((0.6, -0.1, 0.8), (0.26, 1.0), (-0.42, -0.42, -0.42)),
+        ((-0.9, -0.1, -0.3), (0.3, 1.0), (-0.35, -0.35, -0.35)),
+    ]
+    return _room({-1: 0.25, -0.6: 0.5, -0.1: 0.72, 0.1: 0.45, 0.5: 0.42, 1: 0.55}, panels, 0.12)
 
 
 def decode_environment(data: bytes, name: str, budget: TexelBudget | None = None) -> Environment:

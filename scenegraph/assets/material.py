@@ -194,6 +194,11 @@ class Material:
     # fmt: on
 
     @property
+    def is_clear(self) -> bool:
+        """Whether most light passes. A clear sheet casts no shadow, and a clear solid casts half of one."""
+        return self.is_glass and self.transmission > 0.5
+
+    @property
     def is_glass(self) -> bool:
         return self.type == "pbr" and self.transmission > 0
 

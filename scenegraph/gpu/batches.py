@@ -197,7 +197,7 @@ def _batch(mesh: Mesh, number: int, material: Material, kind: int, first: int, c
     # Glass and shadow surfaces hide what is behind them, and make their own use of alpha.
     glass, catcher = solid and material.is_glass, solid and material.type == "shadow"
     blends = translucent and not glass and not catcher
-    casts = solid and not kind & _NO_SHADOW and not catcher and not (glass and material.transmission > 0.5)
+    casts = solid and not kind & _NO_SHADOW and not catcher and not (material.is_clear and not material.thickness)
     closed = solid and mesh.closed and not cuts and not blends
     offset = number * MATERIAL_BLOCK.slot.itemsize
     return Batch(

@@ -74,6 +74,7 @@ class Flag(enum.Flag):
     ALPHA_TO_COVERAGE = auto()
     BLEND = auto()
     GLASS = auto()
+    HALF_SHADOW = auto()  # it fills every other texel of a shadow map
 
     # The shading model of `scenegraph.pyrender`, which then stands in for that of every material
     PYRENDER = auto()

@@ -102,6 +102,7 @@ def variant_of(batch: Batch, mesh_pass: MeshPass, software: bool, room: int) -> 
         | Flag.ALPHA_TO_COVERAGE.when(cuts and alpha and mesh_pass.state.samples > 1)
         | Flag.BLEND.when(batch.blends)
         | Flag.GLASS.when(lit and batch.glass)
+        | Flag.HALF_SHADOW.when(Flag.SHADOW_MAP in mesh_pass.flags and material.is_clear)
     )
     # A struct cannot be empty.
     members = list(mesh_pass.targets) or ([] if Flag.OWN_DEPTH in flags else ["unused: f32"])

@@ -4,7 +4,7 @@ import numpy as np
 
 from scenegraph import limits
 from scenegraph.arrays import Array, unit
-from scenegraph.assets.environment import studio
+from scenegraph.assets.environment import light_tent, studio
 from scenegraph.geometry.transforms import euler_matrix, turn_up
 from scenegraph.graph.columns import LIGHT_SCALARS
 from scenegraph.graph.contents import AMBIENT, AREA
@@ -79,7 +79,7 @@ def environment_of(
         return EnvironmentLight(settings.environment, intensity, turn @ turn_up(tree.up, "y"), bool(background))
     rig = rig_of(tree, settings)
     if rig and rig.level:
-        return EnvironmentLight(studio(), rig.studio, np.eye(3), on_camera=True)
+        return EnvironmentLight(light_tent(), rig.studio, np.eye(3), on_camera=True)
     if rig and any(material.type == "pbr" for material in surfaces.materials):
         return EnvironmentLight(
             studio(), rig.studio, euler_matrix(np.array([-20.0, 0, 0])), pbr_only=True, on_camera=True

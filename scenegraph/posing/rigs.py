@@ -17,7 +17,7 @@ class Rig(NamedTuple):
     """`lamps` give the direction toward each light, in eye space, and its intensity. The first is the key.
 
     Metal shows only what surrounds it, so a rig brings a `studio` of that intensity along for PBR materials.
-    A `level` rig turns with the camera about the scene's up, and does not tilt; its studio lights every material.
+    A `level` rig turns with the camera about the scene's up, and does not tilt; a light tent lights every material.
     `rim` darkens surfaces as they turn from the eye, which parts a white object from a white page.
     A rig that `relights` replaces the lamps inside model files. With a `fill`, it adds that much studio to them.
     """
@@ -34,7 +34,7 @@ class Rig(NamedTuple):
 RIGS = {
     "plain": Rig(0.17, ((_KEY, 0.82), (_FILL, 0.25), (_RIM, 0.2)), 0.72),
     "auto": Rig(0.38, (((-0.45, 0.8, 0.6), 0.68), (_FILL, 0.12), (_RIM, 0.1)), 0.8, rim=0.5, fill=0.45),
-    "studio": Rig(0.0, (((-0.42, 1.0, 0.36), 0.5),), 0.66, level=True, rim=0.4, relights=True),
+    "studio": Rig(0.0, (((-0.42, 1.0, 0.36), 0.45),), 0.7, level=True, rim=0.35, relights=True),
     "technical": Rig(0.5, (((-0.35, 0.62, 0.7), 0.46), (_FILL, 0.08)), 0.8, relights=True),
 }
 _KEY_ANGLE = 24.0  # degrees across, when it casts a shadow

@@ -73,3 +73,12 @@ def test_sheen_lights_a_balls_rim_in_its_own_colour():
     cloth = {"type": "pbr", "color": "black", "specular_intensity": 0, "sheen_color": "blue", "sheen_roughness": 0.4}
     row = shoot(flat({"mesh": {"type": "sphere", "radius": 1}, "material": cloth}, {"light": "directional"}))[20]
     assert row[2, 2] > row[20, 2] + 40 and row[:, :2].max() == 0
+
+
+@pytest.mark.parametrize("angle", [0, 10])
+@pytest.mark.parametrize(("thickness", "passing"), [(0, 1), (0.2, 0.5)])
+def test_a_clear_sheet_casts_no_shadow_and_a_clear_solid_half_of_one(thickness, passing, angle):
+    sun = {"light": {"type": "directional", "direction": [1, 0, -1], "shadows": True, "angle": angle}}
+    pane = card(GLASS | {"thickness": thickness}, 3, translate=[-3, 0, 3])
+    picture = shoot(flat(card({"color": "white", "specular": 0}), pane, sun))
+    assert_near(picture[15:25, 15:25].mean(), to_bytes(passing / 2**0.5), 4)
