@@ -74,7 +74,7 @@ def studio() -> Environment:
 
 @cache
 def light_tent() -> Environment:
-    """A white floor, so that metal suits a white page. Tall soft boxes and dark cards give upright metal its stripes."""
+    """A white floor, so that metal suits a white page. Tall soft boxes and dark cards stripe upright metal."""
     panels = [
         ((-0.42, 1.0, 0.36), (0.4, 0.3), (4.2, 4.1, 4.0)),
         ((-0.62, 0.15, 0.78), (0.13, 0.7), (3.0, 2.95, 2.8)),

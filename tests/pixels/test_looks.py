@@ -50,7 +50,8 @@ def test_a_film_does_not_flicker_where_nothing_moves():
     scene = sg.Scene({"render": {"size": [200, 100], "look": "studio", "duration": 3}, "nodes": nodes})
     first, *others = (shoot(scene, time=time)[:, :80] for time in (0, 0.04, 1.5))
     assert first.std() > 10
-    assert_near(others, [first] * 2, 4)
+    for other in others:
+        assert_alike(other, first, 0.1, 3)
 
 
 def test_edges_are_outlines_and_creases_without_the_hidden_ones():

@@ -7,7 +7,7 @@ import pytest
 from helpers import PROJECT, assert_near, card, flat, plain, shoot
 
 import scenegraph as sg
-from scenegraph.gpu import rasterizer, tile
+from scenegraph.gpu import tile
 from scenegraph.gpu.flags import Flag
 from scenegraph.gpu.graph import Pass
 from scenegraph.gpu.linker import holds, library, link
@@ -15,6 +15,12 @@ from scenegraph.gpu.passes import PASSES, shadow_maps
 from scenegraph.gpu.resources import LIGHTING, PICTURE, SCENE
 
 SUN = {"name": "sun", "light": {"type": "directional", "direction": [1, -1, -2], "shadows": True}}
+
+
+def renderer_with(last_pass):
+    renderer = sg.Renderer()
+    renderer._rasterizer._passes = (*PASSES, last_pass)
+    return renderer
 
 
 def test_every_constant_that_a_shader_tests_is_declared_and_every_flag_is_used():
@@ -58,11 +64,10 @@ def test_a_pass_comes_after_one_that_writes_what_it_reads():
         written.update(each.writes)
 
 
-def test_a_pass_may_read_only_what_it_declares(monkeypatch):
+def test_a_pass_may_read_only_what_it_declares():
     nosy = Pass(lambda tile: tile.read(LIGHTING), reads=(SCENE,), writes=(PICTURE,))
-    monkeypatch.setattr(rasterizer, "PASSES", (*PASSES, nosy))
     with pytest.raises(AssertionError, match="does not say"):
-        sg.Renderer().render(flat(card({})))
+        renderer_with(nosy).render(flat(card({})))
 
 
 def test_margins_do_not_reach_the_picture(monkeypatch):
@@ -70,9 +75,8 @@ def test_margins_do_not_reach_the_picture(monkeypatch):
     whole = sg.render(scene, outputs=("color", "depth"))
     regions = []
     wide = Pass(lambda tile: regions.append((tile.outer, tile.inner)), writes=(PICTURE,), margin=lambda frame: 3)
-    monkeypatch.setattr(rasterizer, "PASSES", (*PASSES, wide))
     monkeypatch.setattr(tile, "_LARGEST_TARGET", 44)
-    tiled = sg.render(scene, outputs=("color", "depth"))
+    tiled = renderer_with(wide).render(scene, outputs=("color", "depth"))
     assert len(regions) == 9 and regions[4][0].width == regions[4][1].width + 6
     assert np.abs(tiled.color.astype(int) - whole.color).mean() < 0.2
     assert (np.abs(tiled.depth - whole.depth) > 1e-3).sum() <= 2
