@@ -37,11 +37,43 @@ fn composite_fragment(in: Screen) -> @location(0) vec4f {
     } else if UNDERLAY {
         color += (1.0 - color.a) * view.background;
     }
-    if PREMULTIPLIED {
+    if PHOTOGRAPH && DISTORTED {
+        // Glass in a face shows the photograph, which belongs to the distorted picture.
+        let landed = projected(view.projection, view.camera_from_eye * vec3(window_at(uv), -1.0));
+        uv = landed.pixel / view.projection.size;
+    }
+    if PREMULTIPLIED && PHOTOGRAPH {
+        return over_photograph(color, photograph_at(uv));
+    } else if PREMULTIPLIED {
         return color;
+    } else {
+        return finished(color, uv);
+    }
+}
+
+// It has a texel for each pixel, which is read as it is.
+fn photograph_at(uv: vec2f) -> vec4f {
+    let texel = uv * photograph_placing.factor + photograph_placing.offset;
+    return textureLoad(photograph, vec2i(clamp(texel, vec2(0.0), vec2f(textureDimensions(photograph)) - 0.5)), 0);
+}
+
+fn over_photograph(color: vec4f, behind: vec4f) -> vec4f {
+    return color + (1.0 - color.a) * vec4(behind.rgb * behind.a, behind.a);
+}
+
+// From premultiplied light to what the target holds.
+fn finished(drawn: vec4f, uv: vec2f) -> vec4f {
+    var color = drawn;
+    var behind = vec4(0.0);
+    if PHOTOGRAPH {
+        behind = photograph_at(uv);
+        color = over_photograph(color, behind);
     }
     if ALPHA {
         color = vec4(saturate(color.rgb / max(color.a, 1e-6)), color.a);
+        if PHOTOGRAPH {
+            color = select(color, behind, drawn.a == 0.0);
+        }
     } else {
         color.a = 1.0;
     }

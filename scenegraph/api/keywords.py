@@ -13,6 +13,12 @@ class SupportsArray(Protocol):
     def __array__(self) -> Any: ...
 
 
+class Picture(Protocol):
+    """A Pillow image."""
+
+    def getbands(self) -> tuple[str, ...]: ...
+
+
 class NodeHandle(Protocol):
     @property
     def path(self) -> str: ...
@@ -30,7 +36,7 @@ class RenderKeys(TypedDict, total=False):
     """The keys of a scene's `render` section."""
 
     size: Sequence[Any] | SupportsArray | None
-    background: Color | None
+    background: Color | File | Picture | None
     antialias: str | None
     look: str | None
     pixel_ratio: Number | None

@@ -11,6 +11,7 @@ import numpy as np
 from scenegraph.api.arguments import checked_params, checked_seed
 from scenegraph.api.edits import Edit, EditLog, replay
 from scenegraph.arrays import Array
+from scenegraph.document.backgrounds import holds_pixels
 from scenegraph.document.loading import Document, load_document
 from scenegraph.document.nodes import OverrideSpec
 from scenegraph.document.python_input import from_python
@@ -176,7 +177,9 @@ class SceneState:
         if name not in self._settings:
             settings = self.graph.compile_settings(self._validated(RenderSpec, written), self.graph.settings)
             self.graph.context.report.raise_if_any()
-            if len(self._settings) > 32:
+            if holds_pixels(written.get("background")):  # `name` leaves pixels out
+                return settings
+            if len(self._settings) > (4 if settings.photograph else 32):
                 self._settings.clear()
             self._settings[name] = settings
         return self._settings[name]

@@ -51,6 +51,8 @@ def _sidecar_entries(frame: Frame) -> dict[str, object]:
         "camera": camera.path,
         "projection": "orthographic" if camera._lens.orthographic else "perspective",
         "intrinsics": camera.intrinsics.tolist(),
+        "distortion": camera.distortion.tolist(),
+        "lens": camera.lens,
         "extrinsics": camera.extrinsics.tolist(),
         "time": frame.time,
         "seed": frame.seed,

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import math
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -82,6 +83,10 @@ def _one_camera(context: click.Context, option: click.Parameter, texts: tuple[st
 def _background(context: click.Context, option: click.Parameter, text: str | None) -> Any:
     if text is None:
         return None
+    if text.startswith("{"):
+        return _with_own_path(parse_value(text))
+    if "." in text and os.path.isfile(text):  # noqa: PTH113, as Path raises for a name that is too long
+        return {"file": Path(text).absolute()}
     return parse_value(f"[{text}]" if "," in text and not set(text) & set("[(") else text)
 
 
@@ -102,7 +107,7 @@ def _with_own_path(environment: Any) -> Any:
 
 def _assignments(context: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, Any]:
     given = {name: parse_value(value) for name, value in map(split_assignment, texts)}
-    return given | {name: _with_own_path(given[name]) for name in given.keys() & {"environment"}}
+    return given | {name: _with_own_path(given[name]) for name in given.keys() & {"environment", "background"}}
 
 
 def _time(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
@@ -141,7 +146,9 @@ adapter_options = stacked(
 )
 PICTURE_KEYS = ("background", "antialias", "look", "environment", "exposure", "edges", "pixel_ratio", "render")
 picture_options = stacked(
-    click.option("--background", metavar="COLOR", callback=_background, help="A colour, or transparent."),
+    click.option(
+        "--background", metavar="COLOR|FILE", callback=_background, help="A colour, transparent, or an image."
+    ),
     click.option(
         "--antialias", type=choice("none", "msaa", "ssaa", "adaptive", "high", "auto"), help="How edges are smoothed."
     ),

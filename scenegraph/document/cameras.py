@@ -4,12 +4,17 @@ from collections.abc import Callable
 from typing import Annotated, Any, ClassVar
 
 from scenegraph import limits
-from scenegraph.document.fields import Matrix, Number, Of, Positive, TaggedSpec, TaggedUnion, Value
+from scenegraph.arrays import Array
+from scenegraph.document.fields import Matrix, Number, Of, Positive, TaggedSpec, TaggedUnion, Value, Words
 from scenegraph.document.spec import ValidationContext, key
+from scenegraph.document.written import Entries
 from scenegraph.expressions.kinds import Kind
 
 SIDES = ("left", "right", "bottom", "top")
 _PINHOLE = ("fx", "fy", "cx", "cy")
+LENSES = ("pinhole", "fisheye")
+_LENS_WORDS = (("equidistant", "fisheye"), ("plumb_bob", "pinhole"), ("radtan", "pinhole"))
+_DISTORTION_WORDS = ("d", "dist", "dist_coeffs", "distortion_coefficients", "k1", "k2", "k3", "k4", "p1", "p2")
 _SIZE = Kind(
     f"a width and a height from 1 to {limits.PICTURE_SIDE:,} pixels",
     (2,),
@@ -18,6 +23,12 @@ _SIZE = Kind(
     whole=True,
     static=True,
 )
+
+
+class _Coefficients(Kind):
+    def _shaped(self, value: Array) -> Array:
+        """OpenCV gives them as a matrix of one row or one column."""
+        return super()._shaped(value.reshape(len(value), -1) if value.ndim == 3 and 1 in value.shape[1:] else value)
 
 
 class SizeRule(Of):
@@ -45,6 +56,12 @@ class CameraSpec(TaggedSpec):
 
     near: Positive | None = key("Nothing closer is drawn. Left out, it is fitted to the scene.")
     far: Positive | None = key("Nothing farther is drawn. Left out, it is fitted to the scene.")
+
+    @classmethod
+    def advice_within(cls, unknown: str, entries: Entries) -> str:
+        if unknown == "lens" and not isinstance(entries[unknown], str):
+            return cls.suggestion("focal_length")
+        return super().advice_within(unknown, entries)
 
     @classmethod
     def union(cls) -> TaggedUnion:
@@ -98,10 +115,14 @@ class FrustumCamera(CameraSpec):
 
 
 class IntrinsicsCamera(CameraSpec):
-    """A calibrated pinhole, by OpenCV's rules: the first pixel's centre is (0, 0)."""
+    """A calibrated camera, by OpenCV's rules: the first pixel's centre is (0, 0)."""
 
     noun = "intrinsics camera"
-    synonyms: ClassVar = CameraSpec.synonyms | {"k": "K", "camera_matrix": "K", "intrinsics": "K"}
+    synonyms: ClassVar = (
+        CameraSpec.synonyms
+        | {"k": "K", "camera_matrix": "K", "intrinsics": "K"}
+        | dict.fromkeys(_DISTORTION_WORDS, "distortion")
+    )
     exclusive_keys = tuple(("K", name) for name in _PINHOLE)
     fx: Positive | None = key("The horizontal focal length, in pixels.")
     fy: Positive | None = key("The vertical focal length, in pixels.")
@@ -111,6 +132,10 @@ class IntrinsicsCamera(CameraSpec):
         "In place of those four: the matrix `[[fx, 0, cx], [0, fy, cy], [0, 0, 1]]`."
     )
     size: Size = key("The picture size that these hold for, and the default one. Another size scales them.", ...)
+    distortion: Annotated[Value, Of(_Coefficients("a list of numbers", (-1,)))] | None = key(
+        "OpenCV's 4, 5 or 8 coefficients: k1, k2, p1, p2, k3, k4, k5, k6. For a fisheye, k1 to k4."
+    )
+    lens: Annotated[str, Words(LENSES, _LENS_WORDS)] = key("`pinhole`, or `fisheye` as in `cv2.fisheye`.", "pinhole")
     extrinsics: Matrix | None = key("The 3×4 or 4×4 matrix from the node's frame to OpenCV's camera axes.")
 
     def check(self, fault: Callable[[str, str], None]) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
+from scenegraph.document.backgrounds import PhotographSpec
 from scenegraph.document.cameras import CAMERAS
 from scenegraph.document.data import Trajectory
 from scenegraph.document.fields import words_schema
@@ -21,7 +22,7 @@ from scenegraph.expressions.keyframes import EASES, LOOPS
 TAGGED_UNIONS = (SHAPES, LIGHTS, CAMERAS)
 SPECS: tuple[type[Spec], ...] = (
     SceneFile, Param, Prefab, RenderSpec, EnvironmentSpec, ViewSpec, NodeSpec, OverrideSpec, Step, Shear, Repeat,
-    Section,
+    Section, PhotographSpec,
     MaterialSpec, TextureSpec, Attenuation, ModelSpec, Animation, Trajectory,
     *(spec for union in TAGGED_UNIONS for spec in union.specs.values()),
 )  # fmt: skip

@@ -4,11 +4,11 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
 
+from scenegraph.document.backgrounds import Background
 from scenegraph.document.cameras import Size
 from scenegraph.document.fields import (
     AnyText,
     Boolean,
-    Color,
     FileName,
     Length,
     LengthOrZero,
@@ -113,9 +113,12 @@ class RenderSpec(Spec):
         "A preset of defaults and lights: `plain`, `auto`, `studio` or `technical`. A model opened alone has `auto`.",
         shown="plain",
     )
-    size: Size | None = key("Width and height. An `intrinsics` camera supplies its own default.", shown=[800, 600])
+    size: Size | None = key(
+        "Width and height. An `intrinsics` camera, or else a `background` image, supplies the default.",
+        shown=[800, 600],
+    )
     pixel_ratio: Length | None = key("Multiplies `size`, and all that is measured in pixels.", shown=1)
-    background: Color | None = key("A colour, or `transparent`.", shown="white")
+    background: Background = key("A colour, `transparent`, an image file, or `{file, fit}`.", shown="white")
     antialias: Annotated[str, Words(ANTIALIASING, (*_OFF, ("True", "auto")))] | None = key(
         "`none`; `msaa` (4 samples); `ssaa` (2 × 2 supersampling); `adaptive` (2 × 2 samples, lit together where they "
         "show one surface); `high` (16 samples, for print); or `auto`: `msaa` on a GPU, and `adaptive` in software.",

@@ -18,6 +18,7 @@ from scenegraph.document.written import Entries, Text
 from scenegraph.files import replacing
 
 _GENERATED = ("checker", "studio")
+_IMAGE_KEYS = ("file", "background", *TEXTURE_SLOTS)
 
 
 def write_document(written: Entries, path: Path) -> None:
@@ -54,7 +55,7 @@ def _is_json(text: str) -> bool:
 
 
 def _portable(value: Any, key: str, path: Path, images: dict[Path, bytes], done: dict[int, Any]) -> Any:
-    if isinstance(value, Image) or (isinstance(value, np.ndarray) and key in ("file", *TEXTURE_SLOTS)):
+    if isinstance(value, Image) or (isinstance(value, np.ndarray) and value.ndim > 1 and key in _IMAGE_KEYS):
         data = encode_png(value if isinstance(value, Image) else image_from_array(value, "array"))
         file = path.with_name(f"{path.stem.replace('$', '_')}-{blake2b(data, digest_size=5).hexdigest()}.png")
         images[file] = data

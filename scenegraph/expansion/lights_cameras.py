@@ -1,19 +1,21 @@
 """Compiles a node's light and camera into columns, whether they were written or imported."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.assets.model import ModelCamera, ModelLight
-from scenegraph.document.cameras import CAMERAS
+from scenegraph.document.cameras import CAMERAS, LENSES
 from scenegraph.document.lights import LIGHTS
 from scenegraph.expansion.context import Context, Copies, by_type
 from scenegraph.expressions.angles import warn_if_radians
+from scenegraph.expressions.compiler import Compiler
 from scenegraph.graph.contents import LIGHT_NUMBERS, CameraKind
 from scenegraph.graph.lenses import camera_fault
 from scenegraph.graph.tree import Tree
-from scenegraph.problems import error_at
+from scenegraph.problems import Fault, error_at
 
 _TYPE_OF = {spec: word for union in (LIGHTS, CAMERAS) for word, spec in union.specs.items()}
 _HARD_EDGE = 180.0  # an inner cutoff at or beyond the cutoff
@@ -48,15 +50,31 @@ def set_light(context: Context, copies: Copies, choice: Any) -> None:
 
 def set_camera(context: Context, copies: Copies, choice: Any) -> None:
     for group, spec in by_type(copies, choice, "camera"):
-        kind = CameraKind(_TYPE_OF[type(spec)], frozenset(_given(spec)), spec.place())
-        faults = len(context.report)
-        for key in _given(spec):
+        faults, given = len(context.report), [key for key in _given(spec) if key not in ("distortion", "lens")]
+        for key in given:
             context.drive(group, spec, key, "camera.")
+        kind = CameraKind(_TYPE_OF[type(spec)], frozenset(given), spec.place())
+        if kind.type == "intrinsics":
+            with context.reporting(spec.place("distortion")):
+                kind = _with_distortion(context, group, spec, kind)
         context.tree.put("camera", group.rows, kind)
         if "fov" in spec.written:
             warn_if_radians(spec.written["fov"], "fov", spec.place("fov"))
         if len(context.report) == faults and (message := camera_fault(context.tree, kind, group.rows)):
             context.fault(kind.location, message)
+
+
+def _with_distortion(context: Context, copies: Copies, spec: Any, kind: CameraKind) -> CameraKind:
+    """Each number of coefficients has a column of its own."""
+    fisheye = Compiler(copies.scope, "camera.lens", spec.place("lens")).word(spec.lens, LENSES) == "fisheye"
+    if spec.distortion is None:
+        return replace(kind, fisheye=fisheye)
+    term = context.term(spec, "distortion", copies.scope, "camera.")
+    if (count := term.value.shape[1]) not in ((4,) if fisheye else (4, 5, 8)):
+        wanted = "4 numbers for a fisheye (k1 to k4)" if fisheye else "4, 5 or 8 numbers (k1, k2, p1, p2, k3 to k6)"
+        raise Fault(f"'distortion' needs {wanted}, not {count}.")
+    context.tree.drive(f"camera.distortion{count}", copies.rows, term, context.field(spec, "distortion"))
+    return replace(kind, given=kind.given | {f"distortion{count}"}, fisheye=fisheye)
 
 
 def _write_all(tree: Tree, rows: Array, prefix: str, values: dict[str, Any]) -> frozenset[str]:

@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from scenegraph.assets.images import Image
+from scenegraph.assets.photograph import FITS, Photograph
+from scenegraph.document.backgrounds import PhotographSpec
 from scenegraph.document.settings import ANTIALIASING, COLOR_SPACES, TONE_MAPPINGS, VIEWS, RenderSpec, ViewSpec
 from scenegraph.document.spec import Spec
 from scenegraph.document.switches import SwitchSpec
@@ -29,6 +32,16 @@ def compile_settings(context: Context, spec: RenderSpec | None, base: Settings) 
     return settings
 
 
+def _compile_photograph(context: Context, spec: PhotographSpec, compiler: Compiler, settings: Settings) -> None:
+    image = spec.file
+    if not isinstance(image, Image):
+        image = context.library.image(compiler.text(image), image.folder)
+    settings.photograph, settings.photograph_location = (
+        Photograph(image, compiler.word(spec.fit, FITS)),
+        compiler.location,
+    )
+
+
 def _compile(context: Context, spec: RenderSpec, key: str, settings: Settings) -> None:
     value: Any = getattr(spec, key)
     compiler = Compiler(context.scope, f"render.{key}", spec.place(key))
@@ -49,6 +62,11 @@ def _compile(context: Context, spec: RenderSpec, key: str, settings: Settings) -
             animate(value, name)
     elif key == "view":
         settings.view = compiler.word(value, VIEWS)
+    elif isinstance(value, PhotographSpec):
+        _compile_photograph(context, value, compiler, settings)
+    elif key == "background":
+        settings.photograph = None
+        animate(spec, key)
     elif key == "environment":
         settings.environment = context.library.environment(compiler.text(value.file), value.file.folder)
         for name in ("intensity", "rotate", "background"):

@@ -137,10 +137,21 @@ class Camera:
         """The 4×4 matrix from the world to OpenCV's camera axes: X right, Y down and Z forward."""
         return OPENCV_FROM_EYE @ self.view_matrix
 
+    @property
+    def distortion(self) -> Array:
+        """OpenCV's distortion coefficients, as they were given. A camera without any has zeros."""
+        return np.array(self._lens.distortion.coefficients)
+
+    @property
+    def lens(self) -> str:
+        """The model that `distortion` belongs to: `"pinhole"`, or `"fisheye"` for that of `cv2.fisheye`."""
+        return "fisheye" if self._lens.distortion.fisheye else "pinhole"
+
     def project(self, points: ArrayLike) -> Array:
         """Takes (N, 3) world points to (N, 2) OpenCV pixels: the column, then the row, from the first pixel's centre.
 
-        A point that is not in front of a perspective camera gives NaN. Raises `SceneError` for a wrong shape.
+        It follows `distortion` and `lens`. A point gives NaN if it is behind a pinhole, or so far to the side that
+        the lens's model has folded over. Raises `SceneError` for a wrong shape.
 
             column, row = frame.camera.project([[0, 1, 0]])[0]
         """

@@ -84,6 +84,8 @@ class Flag(enum.Flag):
     LAYERS = auto()
     MARGINS = auto()
     BACKDROP = auto()
+    PHOTOGRAPH = auto()
+    NEAREST = auto()  # a distorted picture takes each pixel from one texel
     UNDERLAY = auto()  # a plain background goes under the scene only now
     EDGES = auto()
     HARD_EDGES = auto()

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from scenegraph.assets.colors import srgb_to_linear
+from scenegraph.assets.images import Image
 from scenegraph.geometry.projection import Camera
 from scenegraph.gpu.batches import Batches
 from scenegraph.gpu.bindings import Binding, Group, make_group
@@ -38,7 +39,6 @@ class Workspace:
     def next_frame(self) -> None:
         if self.targets.next_frame() | self.recorder.uploads.sweep():
             self._groups.clear()
-        self.uniforms.rewind()
         self.recorder.draw_calls = 0
 
     def bind(self, bindings: tuple[Binding, ...]) -> tuple[Group, tuple[int, ...]]:
@@ -97,6 +97,10 @@ class Frame:
         return self.snapshot.environment is not None and self.snapshot.environment.background
 
     @cached_property
+    def photograph(self) -> Image | None:
+        return self.view.photograph()
+
+    @cached_property
     def has_edges(self) -> bool:
         return any(edge_style(self.snapshot, material) for material in self.snapshot.surfaces.materials)
 
@@ -112,12 +116,22 @@ class Frame:
 
     @property
     def clear_color(self) -> tuple[float, ...]:
-        """A backdrop goes under the scene afterwards, and so does a background that shadow surfaces let through."""
-        return (0.0, 0.0, 0.0, 0.0) if self.has_backdrop or self.has_catchers else self.background
+        """An image goes under the scene afterwards, and so does a background that shadow surfaces let through."""
+        return (0.0, 0.0, 0.0, 0.0) if self.has_backdrop or self.photograph or self.has_catchers else self.background
 
     @property
     def transparent(self) -> bool:
+        if self.photograph is not None:
+            return self.photograph.translucent
         return self.snapshot.background[3] < 1 and not self.has_backdrop
+
+    def finishing_flags(self, target_format: str) -> Flag:
+        """For the last step to the finished picture."""
+        return (
+            Flag.PHOTOGRAPH.when(self.photograph)
+            | Flag.ALPHA.when(self.transparent)
+            | Flag.SRGB_TARGET.when(target_format.endswith("srgb"))
+        )
 
     @property
     def scene_format(self) -> str:

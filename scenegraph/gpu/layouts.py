@@ -97,7 +97,9 @@ PROJECTION = Struct(
     below="vec3f",
     limit="f32",
     tangential="vec2f",
+    size="vec2f",
 )
+PLACING = Struct("Placing", factor="vec2f", offset="vec2f")
 VIEW = Struct(
     "View",
     clip_from_eye="mat4x4f",
@@ -174,7 +176,7 @@ MATERIAL_BLOCK = Struct(
     **{f"{slot}_{axis}": "vec3f" for slot in TEXTURE_SLOTS for axis in "uv"},  # the rows of each texture transform
 )
 UNIFORMS_WGSL = "".join(
-    [struct.wgsl for struct in (PROJECTION, VIEW, LIGHT, SHADOW, MATERIAL, MATERIAL_BLOCK)]
+    [struct.wgsl for struct in (PROJECTION, PLACING, VIEW, LIGHT, SHADOW, MATERIAL, MATERIAL_BLOCK)]
     + [f"const {word.upper()}_MODEL = {number}u;\n" for number, word in enumerate(TYPES)]
 )
 
@@ -189,6 +191,7 @@ MOVING_PLACEMENT = Stream("instance", **dict.fromkeys(MODELVIEW_ROWS + MOTION_RO
 # The fourth number of `emissive` is the node's scale, which multiplies the thickness of glass.
 TINT = Stream("instance", tint="vec4f", emissive="vec4f", id="u32")
 SEGMENT = Stream("instance", start="vec3f", end="vec3f", color="vec4f", width="f32")
+WARP_VERTEX = Stream("vertex", pixel="vec2f", uv="vec2f")
 VERTEX_STREAMS = {
     name: Stream("vertex", **{name: kind})
     for name, kind in {

@@ -62,9 +62,8 @@ class Rasterizer:
         with self.device.using():
             self._readback.abandon()  # of a frame that was interrupted
             for tile in self._tiles(owner, view, "color" in arrays, truth, None):
-                targets = tile.results.get(GROUND_TRUTH, {}) | {"color": tile.results.get(PICTURE)}
-                for name, array in arrays.items():
-                    self._readback.start(tile, targets[name], array)
+                for name, target in tile.outputs.items():
+                    self._readback.start(tile, target, arrays[name])
                 tile.submit()
                 self._readback.finish()
         return {name: array[..., 0] if array.shape[2] == 1 else array for name, array in arrays.items()}
@@ -98,6 +97,41 @@ class Rasterizer:
         self._scenes.sweep()
         space.next_frame()
         scene = self._scenes.get(owner, Batches, lambda: Batches(self.device))
+        if view.lens.distortion.bends:
+            return self._distorted_tiles(space, scene, view, color, outputs, destination)
+        return self._plain_tiles(space, scene, view, color, outputs, destination)
+
+    def _distorted_tiles(
+        self,
+        space: Workspace,
+        scene: Batches,
+        view: View,
+        color: bool,
+        outputs: tuple[Output, ...],
+        destination: Target | None,
+    ) -> Iterator[Tile]:
+        from scenegraph.gpu.warping import warped
+
+        # Colour that is not anti-aliased comes from the very samples of the ground truth.
+        smooth = color and view.snapshot.antialias != "none"
+        for face in view.faces(self.device.max_side):
+            if smooth:
+                tiles = self._plain_tiles(space, scene, view.through(face, False), True, (), None)
+                yield from warped(tiles, face, False, destination)
+            if outputs or not smooth:
+                tiles = self._plain_tiles(space, scene, view.through(face, True), color and not smooth, outputs, None)
+                yield from warped(tiles, face, True, destination)
+
+    def _plain_tiles(
+        self,
+        space: Workspace,
+        scene: Batches,
+        view: View,
+        color: bool,
+        outputs: tuple[Output, ...],
+        destination: Target | None,
+    ) -> Iterator[Tile]:
+        space.uniforms.rewind()
         scene.update(view)
         space.recorder.refresh_meshes(scene)
         frame = Frame(space, scene, view, color, outputs, destination)

@@ -30,10 +30,8 @@ class Readback:
             buffer = self._device.buffer("read-back", row * height, "MAP_READ")
         else:
             self._idle.remove(buffer)
-        has_margins = target.size == tile.outer.size
-        origin = (left - tile.outer.left, top - tile.outer.top, 0) if has_margins else (0, 0, 0)
         tile.commands.copy_texture_to_buffer(
-            {"texture": target.texture, "origin": origin}, {"buffer": buffer, "bytes_per_row": row}, (width, height, 1)
+            tile.inner_of(target), {"buffer": buffer, "bytes_per_row": row}, (width, height, 1)
         )
         self._copies.append((buffer, texel // whole.itemsize, whole[top : top + height, left : left + width]))
 

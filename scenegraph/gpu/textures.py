@@ -32,15 +32,19 @@ def _upload(device: Device, label: str, levels: list[Array], texture_format: str
         usage="TEXTURE_BINDING|COPY_DST",
     )
     for number, level in enumerate(levels):
-        height, width, _ = level.shape
-        band = max(min(_BAND_BYTES, device.max_buffer) // aligned(level[0].nbytes), 1)
-        for top in range(0, height, band):
-            rows = np.ascontiguousarray(level[top : top + band])
-            target = {"texture": texture, "mip_level": number, "origin": (0, top, 0)}
-            device.queue.write_texture(
-                target, rows.view(np.uint8), {"bytes_per_row": rows[0].nbytes}, (width, len(rows), 1)
-            )
+        write_texels(device, texture, level, number)
     return texture.create_view(label=label)
+
+
+def write_texels(device: Device, texture: Any, texels: Array, level: int = 0) -> None:
+    height, width, _ = texels.shape
+    band = max(min(_BAND_BYTES, device.max_buffer) // aligned(texels[0].nbytes), 1)
+    for top in range(0, height, band):
+        rows = np.ascontiguousarray(texels[top : top + band])
+        target = {"texture": texture, "mip_level": level, "origin": (0, top, 0)}
+        device.queue.write_texture(
+            target, rows.view(np.uint8), {"bytes_per_row": rows[0].nbytes}, (width, len(rows), 1)
+        )
 
 
 def _upload_light(device: Device, label: str, levels: list[Array]) -> Any:

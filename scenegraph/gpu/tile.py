@@ -18,6 +18,7 @@ from scenegraph.gpu.graph import Pass, Resource
 from scenegraph.gpu.layouts import VIEW
 from scenegraph.gpu.pipelines import PipelineKey, TargetState, pipeline
 from scenegraph.gpu.recorder import RecordingKey
+from scenegraph.gpu.resources import GROUND_TRUTH, PICTURE
 from scenegraph.gpu.targets import Target
 from scenegraph.gpu.variants import MeshPass
 
@@ -113,6 +114,17 @@ class Tile:
         return self.frame.space.targets.get(self._name + name, size, texture_format, samples)
 
     @property
+    def outputs(self) -> dict[str, Target]:
+        """What the passes have made, by each output's name."""
+        picture = self.results.get(PICTURE)
+        return self.results.get(GROUND_TRUTH, {}) | ({} if picture is None else {"color": picture})
+
+    def inner_of(self, target: Target) -> dict[str, Any]:
+        """Where a copy of `inner` starts, in a target that may or may not have the margins."""
+        corner = self.inner.left - self.outer.left, self.inner.top - self.outer.top
+        return {"texture": target.texture, "origin": (*corner, 0) if target.size == self.outer.size else (0, 0, 0)}
+
+    @property
     def commands(self) -> Any:
         if self._commands is None:
             self._commands = self.device.handle.create_command_encoder(label=f"tile at {self.inner[:2]}")
@@ -205,7 +217,8 @@ class Tile:
         for name, camera in self.frame.cameras.items():
             matrix, distortion = camera.intrinsics, camera._lens.distortion
             above, below, tangential = distortion.terms
-            values[name] = matrix.diagonal()[:2], matrix[:2, 2] + 0.5, above, below, distortion.limit, tangential
+            focal, centre = matrix.diagonal()[:2], matrix[:2, 2] + 0.5
+            values[name] = focal, centre, above, below, distortion.limit, tangential, camera.size
         environment, exposure = view.snapshot.environment, view.snapshot.exposure
         for name, value in {
             "clip_from_eye": clip_from_eye.T,

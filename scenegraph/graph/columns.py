@@ -24,7 +24,7 @@ LIGHT_SCALARS = (
 )  # fmt: skip
 _CAMERA = (
     "near", "far", "fov", "focal_length", "sensor_height", "height", "left", "right", "bottom", "top",
-    "fx", "fy", "cx", "cy", "K", "size", "extrinsics",
+    "fx", "fy", "cx", "cy", "K", "size", "extrinsics", "distortion4", "distortion5", "distortion8",
 )  # fmt: skip
 _MATERIAL = (
     *PARAMETERS,

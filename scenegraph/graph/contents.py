@@ -74,6 +74,7 @@ class CameraKind:
     location: Location | None
     imported: bool = False
     aspect: float | None = None  # the shape of its picture, where no size is given
+    fisheye: bool = False
 
 
 @dataclass(frozen=True, eq=False)

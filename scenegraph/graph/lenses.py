@@ -5,9 +5,16 @@ from math import radians, tan
 import numpy as np
 
 from scenegraph.arrays import Array
+from scenegraph.geometry.distortion import Distortion
 from scenegraph.geometry.projection import Lens
 from scenegraph.graph.contents import CameraKind
 from scenegraph.graph.tree import Tree
+
+_DISTORTIONS = {"distortion4", "distortion5", "distortion8"}
+_FOLDS = (
+    "this lens folds over inside the picture, so no ray reaches the corners. Check 'distortion' and the focal "
+    "length, calibrate with points nearer the corners, or crop the picture with 'size', 'cx' and 'cy'."
+)
 
 
 def camera_fault(tree: Tree, kind: CameraKind, rows: Array) -> str | None:
@@ -29,6 +36,11 @@ def camera_fault(tree: Tree, kind: CameraKind, rows: Array) -> str | None:
         turns = values("extrinsics")[:, :3, :3]
         if np.abs(turns @ turns.swapaxes(1, 2) - np.eye(3)).max() > 0.02 or np.linalg.det(turns).min() < 0:
             return "'extrinsics' must be a rotation and a translation, with no scale or mirror."
+    if kind.fisheye or kind.given & _DISTORTIONS:
+        from scenegraph.geometry.faces import folds_over
+
+        if any(folds_over(lens_of(tree, row, (1, 1))) for row in rows.tolist()):
+            return _FOLDS
     return None
 
 
@@ -53,4 +65,6 @@ def lens_of(tree: Tree, row: int, size: tuple[int, int]) -> Lens:
         right = top * size[0] / size[1]
         sides = [-right, right, -top, top]
     left, right, bottom, top = sides
-    return Lens(kind.type == "orthographic", left, right, bottom, top, given.get("near"), given.get("far"))
+    coefficients = next((given[name] for name in kind.given & _DISTORTIONS), [0.0] * (4 if kind.fisheye else 5))
+    distortion = Distortion(tuple(coefficients), kind.fisheye)
+    return Lens(kind.type == "orthographic", left, right, bottom, top, given.get("near"), given.get("far"), distortion)

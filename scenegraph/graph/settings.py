@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+from scenegraph import limits
 from scenegraph.assets.environment import Environment
+from scenegraph.assets.photograph import Photograph
 from scenegraph.expressions.terms import Term, value_at
 from scenegraph.graph.looks import LOOKS
 from scenegraph.graph.table import Field, fault_at
@@ -26,6 +28,8 @@ class Settings:
     pixel_ratio_location: Location | None = None
     auto_exposure: bool = False
     environment: Environment | None = None
+    photograph: Photograph | None = None
+    photograph_location: Location | None = None
     camera: str | None = None
     camera_location: Location | None = None
     view: str | None = None
@@ -37,6 +41,15 @@ class Settings:
 
     def copy(self) -> Self:
         return replace(self, terms=dict(self.terms))
+
+    def photograph_size(self) -> tuple[int, int] | None:
+        """The size of a picture that is given no other."""
+        if self.photograph is not None and max(self.photograph.size) > limits.PICTURE_SIDE:
+            limit = f"{limits.PICTURE_SIDE:,} pixels a side"
+            raise error_at(
+                self.photograph_location, f"the background is past a picture's limit of {limit}. Give a 'size'."
+            )
+        return None if self.photograph is None else self.photograph.size
 
     def at(self, name: str, time: float) -> Any:
         if name not in self.terms:

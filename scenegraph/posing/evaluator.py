@@ -32,7 +32,7 @@ from scenegraph.posing.projector import Projector
 from scenegraph.posing.snapshot import Occlusion, Snapshot, Surfaces
 from scenegraph.posing.staging import with_ground
 from scenegraph.posing.surfaces import surfaces_of, tints_of
-from scenegraph.posing.view import EyeSpace, NextFrame, View
+from scenegraph.posing.view import EyeSpace, NextFrame, Projecting, View
 
 _OCCLUSION_SHARE = 0.25  # of the subject's size, for a radius that is not given
 
@@ -91,6 +91,7 @@ class Evaluator:
             EdgeStyle(bool(enabled), tuple(color), width, crease),
             UP_VECTORS[tree.up] if rig and rig.level else None,
             rig.rim if rig else 0.0,
+            settings.photograph,
         )
 
     def _exposure(self, settings: Settings, time: float) -> float:
@@ -119,7 +120,9 @@ class Evaluator:
             following = NextFrame(Camera(shot.pose, shot.lens, shot.size), later.world)
         shot = self._framer.shot(settings, time, viewpoint)  # first, as framing poses the scene at other times
         snapshot = self.snapshot(settings, time, viewpoint is not None and viewpoint.wireframe, later)
-        view = View(snapshot, *self._project(snapshot.placements, shot), following)
+        camera, eye = self._project(snapshot.placements, shot)
+        projecting = Projecting(self._projector_of(snapshot.placements).project, shot.lens)
+        view = View(snapshot, camera, eye, following, projecting)
         if viewpoint is not None and viewpoint.fixed_lights:
             look = LOOKS[settings.look]
             rig = orbit_rotation(look["azimuth"], look["elevation"], self.tree.up)
@@ -172,8 +175,17 @@ class Evaluator:
         self._last_pose = pose
         return items, self._placements
 
-    def _project(self, placements: Placements, shot: Shot) -> tuple[Camera, EyeSpace]:
+    def _projector_of(self, placements: Placements) -> Projector:
         if self._projector is None or self._projector.placements is not placements:
             self._projector = Projector(placements)
-        eye, lens = self._projector.project(shot.pose, shot.lens)
+        return self._projector
+
+    def _project(self, placements: Placements, shot: Shot) -> tuple[Camera, EyeSpace]:
+        if shot.lens.distortion.bends:
+            from scenegraph.geometry.faces import covering_lens
+
+            eye, plain = self._projector_of(placements).project(shot.pose, covering_lens(shot.lens, shot.size))
+            lens = replace(shot.lens, near=plain.near, far=plain.far)
+        else:
+            eye, lens = self._projector_of(placements).project(shot.pose, shot.lens)
         return Camera(shot.pose, lens, shot.size, self.tree.paths[shot.row] if shot.row else None), eye

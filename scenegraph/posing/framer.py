@@ -97,14 +97,14 @@ class Framer:
         return replace(shot, size=(width, height))
 
     def _unscaled(self, settings: Settings, time: float, viewpoint: Viewpoint | None) -> Shot:
-        size = settings.size or DEFAULT_SIZE
+        size = settings.size or settings.photograph_size() or DEFAULT_SIZE
         row = 0 if settings.view else camera_row(self.tree, settings)
         turn = None if viewpoint is None else viewpoint.turn
         if row and turn is None:
-            return self._through(row, settings.size, time)
+            return self._through(row, settings, time)
         up, orthographic = self.tree.up, settings.view in NAMED_VIEWS
         if row:  # an orbit starts from where the scene's camera looks
-            start = self._through(row, settings.size, 0)
+            start = self._through(row, settings, 0)
             x, y, z = turn_up(up, "y") @ start.pose[:3, 2]
             azimuth, elevation = np.degrees([np.arctan2(x, z), np.arcsin(np.clip(y, -1, 1))]).tolist()
             size, orthographic = start.size, start.lens.orthographic
@@ -152,8 +152,9 @@ class Framer:
                 best = np.maximum(best, reach_at(span * fraction))
         return best
 
-    def _through(self, row: int, size: tuple[int, int] | None, time: float) -> Shot:
+    def _through(self, row: int, settings: Settings, time: float) -> Shot:
         tree, matrix = self.tree, self.matrices.pose(time)[..., row]
+        size = settings.size or (None if "size" in tree["camera"][row].given else settings.photograph_size())
         state = (
             row,
             size,

@@ -30,7 +30,7 @@ def picture_extents(view: View, items: Array) -> tuple[Array, Array]:
 def disjoint_layers(view: View, nodes: Array) -> list[Array]:
     """The items of each layer. All that are in view of the given `nodes` stand in one."""
     node_of = view.snapshot.surfaces.node
-    items = np.flatnonzero(np.isin(node_of, nodes) & (view.eye.farthest > -np.inf))
+    items = np.flatnonzero(np.isin(node_of, nodes) & ((view.eye.farthest > -np.inf) | view.lens.distortion.bends))
     if len(items) == 0:
         return []
     low, high = ((_CELLS * side).clip(0, _CELLS - 1).astype(np.intp) for side in picture_extents(view, items))

@@ -19,11 +19,11 @@ _TOO_BRIGHT, _TOO_DIM = 8, 0.002  # where 1 makes a white surface white
 
 def warn_if_empty(view: View, camera: CameraKind | None) -> None:
     """`camera` is None for an automatic one."""
-    if view.eye.in_view.any():
+    if view.eye.in_view.any() or (view.lens.distortion.fisheye and len(view.eye.in_view)):  # it may see behind itself
         return
     snapshot, location = view.snapshot, None if camera is None else camera.location
     if len(snapshot.surfaces.node) == 0:
-        if not (snapshot.environment and snapshot.environment.background):
+        if not (snapshot.photograph or (snapshot.environment and snapshot.environment.background)):
             warn(location, "the camera sees nothing: no visible node has a 'mesh' or a 'model'.")
     elif camera is None:
         if not view.eye.modelview[:, :3].any():

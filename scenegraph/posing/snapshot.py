@@ -12,6 +12,7 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.assets.environment import Environment
 from scenegraph.assets.material import EdgeStyle, Material
+from scenegraph.assets.photograph import Photograph
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.posing.placements import Placements
 
@@ -124,3 +125,4 @@ class Snapshot:
     edges: EdgeStyle = EdgeStyle(False, (0.0, 0.0, 0.0, 1.0), 1.5, 30.0)
     level: Array | None = None
     rim: float = 0.0
+    photograph: Photograph | None = None  # in place of `background`, which then colours only its bars

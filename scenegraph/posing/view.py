@@ -1,15 +1,21 @@
 """A snapshot as one camera sees it. This is all that a renderer reads."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from scenegraph.arrays import Array, unit
+from scenegraph.assets.images import Image
 from scenegraph.geometry.projection import Camera, Lens
-from scenegraph.geometry.transforms import cross, facing
+from scenegraph.geometry.transforms import affine, cross, facing
 from scenegraph.posing.snapshot import Snapshot
+from scenegraph.problems import SceneError
+
+if TYPE_CHECKING:
+    from scenegraph.geometry.faces import Face
 
 
 @dataclass(eq=False)
@@ -38,6 +44,13 @@ class NextFrame(NamedTuple):
     world: Array
 
 
+class Projecting(NamedTuple):
+    """How to see the snapshot another way. `lens` has only the clip planes that the scene gives."""
+
+    project: Callable[[Array, Lens], tuple[EyeSpace, Lens]]
+    lens: Lens
+
+
 @dataclass(frozen=True, eq=False)
 class View:
     """Valid for as long as its snapshot is.
@@ -50,9 +63,37 @@ class View:
     camera: Camera
     eye: EyeSpace
     next_frame: NextFrame | None = None
+    projecting: Projecting | None = None
     face_of: Camera | None = None  # the distorted camera whose picture this view is a part of
     fixed_rig: Array | None = None
     only: Array | None = None
+
+    def photograph(self) -> Image | None:
+        """What stands behind the finished picture, with a texel for each pixel."""
+        photograph, environment = self.snapshot.photograph, self.snapshot.environment
+        if photograph is None or (environment is not None and environment.background):
+            return None
+        return photograph.fitted(self.own_camera.size, self.snapshot.background)
+
+    def faces(self, longest: int) -> "tuple[Face, ...]":
+        """For a distorted camera: the plain pictures, of up to `longest` texels a side, that make up its picture."""
+        from scenegraph.geometry.faces import faces_of
+
+        assert self.projecting is not None
+        if not (faces := faces_of(self.projecting.lens, self.camera.size, longest)):
+            raise SceneError("the lens is too close to folding over to be drawn. Check its 'distortion'.")
+        return faces
+
+    def through(self, face: "Face", exact: bool) -> "View":
+        """The plain view of one of its `faces`."""
+        from scenegraph.geometry.faces import TEXELS_PER_PIXEL
+
+        assert self.projecting is not None
+        pose = self.pose @ affine(face.turn, np.zeros(3))
+        eye, lens = self.projecting.project(pose, face.window)
+        snapshot = replace(self.snapshot, pixel_ratio=self.snapshot.pixel_ratio * TEXELS_PER_PIXEL[exact])
+        camera = Camera(pose, lens, face.texels(exact), self.camera.path)
+        return replace(self, snapshot=snapshot, camera=camera, eye=eye, face_of=self.camera)
 
     @property
     def own_camera(self) -> Camera:

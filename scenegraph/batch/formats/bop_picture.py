@@ -40,7 +40,7 @@ def capture_picture(job: DrawJob, frame: Frame, state: SceneState, renderer: Ren
     camera, label_map = frame.camera, frame._subject.label_map
     if camera._lens.orthographic:
         raise SceneError("--bop needs a perspective camera, and this view is orthographic.")
-    if getattr(camera, "lens", "") == "fisheye" or any(getattr(camera, "distortion", ())):
+    if camera.lens == "fisheye" or camera.distortion.any():
         raise SceneError("BOP holds only a camera's matrix, so --bop cannot go with 'distortion' or a fisheye lens.")
     time, settings, viewpoint = moment_of(state, job.options, job.camera, job.index)
     view, owner_of = state.evaluator.view(state.settings(settings), time, viewpoint), label_map.label_owner

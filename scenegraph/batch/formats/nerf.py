@@ -24,7 +24,7 @@ class Nerf(Format):
     def capture(self, job: DrawJob, frame: Frame, state: SceneState, renderer: Renderer) -> Callable[[], Addition]:
         if frame.camera._lens.orthographic:
             raise SceneError("--nerf needs a perspective camera, and this view is orthographic.")
-        if any(getattr(frame.camera, "distortion", ())[5:]):
+        if frame.camera.distortion[5:].any():
             raise SceneError("a NeRF file holds k1, k2, p1, p2 and k3, but not the other three of 'distortion'.")
         return Addition
 
@@ -53,7 +53,7 @@ class Nerf(Format):
 def _lens(entries: Entries) -> Entries:
     """Here the first pixel's centre is at 0.5, where OpenCV has it at 0."""
     (fx, _, cx), (_, fy, cy), _ = entries["intrinsics"]
-    (width, height), fisheye = entries["size"], entries.get("lens") == "fisheye"
+    (width, height), fisheye = entries["size"], entries["lens"] == "fisheye"
     names = ("k1", "k2", "k3", "k4") if fisheye else ("k1", "k2", "p1", "p2", "k3")
     return {
         **({"camera_model": "OPENCV_FISHEYE", "is_fisheye": True} if fisheye else {"camera_model": "OPENCV"}),
@@ -65,5 +65,5 @@ def _lens(entries: Entries) -> Entries:
         "h": height,
         "camera_angle_x": 2 * atan(width / (2 * fx)),
         "camera_angle_y": 2 * atan(height / (2 * fy)),
-        **dict(zip(names, entries.get("distortion") or [0.0] * 4, strict=False)),
+        **dict(zip(names, entries["distortion"], strict=False)),
     }

@@ -32,6 +32,7 @@ def camera_of(job: ExportJob, row: int, box: Array) -> tuple[Json, Array]:
         pose = np.linalg.pinv(square(job.evaluator.matrices.world[..., row])) @ rigid_inverse(camera.view_matrix)
     half_width, half_height = abs(lens.right - lens.left) / 2, abs(lens.top - lens.bottom) / 2
     middle = (lens.left + lens.right) / 2, (lens.bottom + lens.top) / 2
+    job.note_loss("lens distortion", lens.distortion.bends)
     job.note_loss("mirrored lenses", lens.left > lens.right or lens.bottom > lens.top)
     # Planes that were left out are fitted loosely, as the camera and the scene may move.
     depth = sum(_distances(job, row, box))

@@ -5,12 +5,13 @@ from typing import Any
 from scenegraph.gpu.bindings import Binding, smooth_sampler
 from scenegraph.gpu.flags import Flag
 from scenegraph.gpu.graph import Pass
+from scenegraph.gpu.photograph import photograph_bindings
 from scenegraph.gpu.pipelines import TargetState
 from scenegraph.gpu.resources import EDGES, LAYERS, PICTURE, SCENE
 from scenegraph.gpu.scissor import Rectangle, covering_rectangles
 from scenegraph.gpu.targets import Target, bytes_format, color_attachment
 from scenegraph.gpu.textures import upload_backdrop
-from scenegraph.gpu.tile import Tile
+from scenegraph.gpu.tile import Region, Tile
 
 
 def _backdrop(tile: Tile) -> list[Binding]:
@@ -43,10 +44,11 @@ def draw_composite(
         Flag.LAYERS.when(layers)
         | Flag.EDGES.when(sources.get("edge_lines"))
         | Flag.MARGINS.when(tile.inner != tile.outer)
-        | (Flag.BACKDROP if frame.has_backdrop else Flag.UNDERLAY.when(frame.has_catchers))
-        | Flag.ALPHA.when(frame.transparent)
-        | Flag.SRGB_TARGET.when(target_format.endswith("srgb"))
+        | (Flag.BACKDROP if frame.has_backdrop else Flag.UNDERLAY.when(frame.has_catchers and not frame.photograph))
     )
+    if Flag.PHOTOGRAPH in flags:
+        distorted = frame.view.face_of
+        bindings += photograph_bindings(frame, tile.outer if distorted is None else Region(0, 0, *distorted.size))
     # One bilinear tap is the mean of four samples. But under layers each sample is composited before they are
     # averaged, or an edge that two layers share would leak.
     scale = scene.size[0] // tile.size[0]
@@ -61,7 +63,10 @@ def _run(tile: Tile) -> None:
     if scene.size == tile.size and on_plain_color and not (layers or edges or frame.destination):
         tile.write(PICTURE, scene)
         return
-    picture = frame.destination or frame.space.targets.get("picture", tile.inner.size, bytes_format(frame.srgb))
+    is_face = frame.view.face_of is not None  # the warp finishes it
+    picture_format = frame.scene_format if is_face and frame.transparent else bytes_format(frame.srgb)
+    picture = frame.destination or frame.space.targets.get("picture", tile.inner.size, picture_format)
+    flags = Flag.PREMULTIPLIED if is_face else frame.finishing_flags(picture.format)
     whole = frame.destination is None and tile.inner.size == frame.view.camera.size
     sparse = tile.device.software and whole and on_plain_color and not edges and all(d.batch.solid for d in frame.draws)
     corner = (0, 0) if frame.destination is None else tile.inner[:2]
@@ -71,7 +76,7 @@ def _run(tile: Tile) -> None:
         encoder.set_viewport(*corner, *tile.inner.size, 0, 1)
         sources = {"scene": scene, "layers": layers, "edge_lines": edges}
         draw_composite(
-            tile, encoder, sources, picture.format, Flag.NONE, covering_rectangles(frame.view) if sparse else None
+            tile, encoder, sources, picture.format, flags, covering_rectangles(frame.view) if sparse else None
         )
     tile.write(PICTURE, picture)
 

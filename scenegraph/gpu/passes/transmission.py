@@ -88,7 +88,7 @@ def _run(whole: Tile) -> None:
     # OpenGL cannot read one level of a texture while it draws into another, so each is drawn apart and copied in.
     source = tile.target("level 0", _FORMAT)
     with tile.render_pass("composite behind glass", [color_attachment(source, (0, 0, 0, 0))]) as encoder:
-        draw_composite(tile, encoder, sources, _FORMAT, Flag.PREMULTIPLIED)
+        draw_composite(tile, encoder, sources, _FORMAT, Flag.PREMULTIPLIED | Flag.PHOTOGRAPH.when(frame.photograph))
     for level in range(levels):
         if level:
             bindings = (
