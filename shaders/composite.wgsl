@@ -32,6 +32,10 @@ fn composite_fragment(in: Screen) -> @location(0) vec4f {
         let line = textureSampleLevel(edge_lines, linear_sampler, uv, 0.0);
         color = line + (1.0 - line.a) * color;
     }
+    if ON_TOP {
+        let top = textureSampleLevel(on_top, linear_sampler, uv, 0.0);
+        color = top + (1.0 - top.a) * color;
+    }
     if BACKDROP {
         color += (1.0 - color.a) * vec4(backdrop_at(uv), 1.0);
     } else if UNDERLAY {

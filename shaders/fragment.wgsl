@@ -37,6 +37,9 @@ fn mesh_fragment(in: Varyings, @builtin(front_facing) front: bool) -> Targets {
     if HALF_SHADOW {
         dropped |= ((u32(in.clip.x) ^ u32(in.clip.y)) & 1u) == 0u;
     }
+    if DASHED || ROUND_POINTS {
+        dropped |= is_left_blank(in);
+    }
     if BEHIND_PEELED {
         let place = in.clip.xy / vec2f(textureDimensions(peeled_depth));
         dropped |= textureSampleCompareLevel(peeled_depth, peel_sampler, place, depth * (1.0 + DEPTH_TOLERANCE)) > 0.5;
@@ -52,7 +55,8 @@ fn mesh_fragment(in: Varyings, @builtin(front_facing) front: bool) -> Targets {
         let own = depth * (1.0 + select(-8.0, 1.0, GLASS) * DEPTH_TOLERANCE);
         dropped |= !no_glass && textureSampleCompareLevel(glass_depth, glass_sampler, place, own) > 0.5;
     }
-    if CUTOUT || SURFACE_ALPHA || HALF_SHADOW || BEHIND_GLASS || BEHIND_PEELED || BEFORE_OPAQUE || OWN_DEPTH {
+    if CUTOUT || SURFACE_ALPHA || HALF_SHADOW || BEHIND_GLASS || BEHIND_PEELED || BEFORE_OPAQUE || OWN_DEPTH
+        || DASHED || ROUND_POINTS {
         if dropped {
             discard;
         }

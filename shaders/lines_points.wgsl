@@ -5,15 +5,28 @@ const LINE_LIFT = 1e-4;
 const OFF_SCREEN = vec4(2.0, 2.0, 2.0, 1.0);
 
 // The place in clip space of one corner of a line or point. It may also move `eye`, the corner's place in eye space.
-fn widened(in: Vertex, eye: ptr<function, vec3f>) -> vec4f {
+fn widened(in: Vertex, eye: ptr<function, vec3f>, out: ptr<function, Varyings>) -> vec4f {
     var clip: vec4f;
     if POINTS {
         clip = point_corner(*eye, in.index);
+        if ROUND_POINTS {
+            (*out).corner = corner_of_point(in.index);
+        }
     } else {
         let other_end = eye_from_model(in, vec4(in.other_end, 1.0));
         let whole = *eye;
         *eye = cut_at_near_plane(whole, other_end);
-        clip = line_corner(*eye, cut_at_near_plane(other_end, whole), in.index);
+        let other = cut_at_near_plane(other_end, whole);
+        if MITRED {
+            let joined = any(in.neighbor != in.position) && all(whole == *eye);
+            let beyond = cut_at_near_plane(eye_from_model(in, vec4(in.neighbor, 1.0)), whole);
+            clip = mitred_corner(*eye, other, beyond, joined, in.index);
+        } else {
+            clip = line_corner(*eye, other, in.index);
+        }
+        if DASHED {
+            (*out).along = vec2(in.dash_phase + pixels_along(*eye, other, clip, in.index), 1.0) * clip.w;
+        }
     }
     let axes = model_axes(in);
     if ON_FLOOR {
@@ -38,10 +51,13 @@ fn lifted_clip(point: vec3f) -> vec4f {
     return clip;
 }
 
+fn corner_of_point(index: u32) -> vec2f {
+    return vec2(f32(index & 1u), f32((index >> 1u) & 1u)) - 0.5;
+}
+
 fn point_corner(centre: vec3f, index: u32) -> vec4f {
     let clip = lifted_clip(centre);
-    let corner = vec2(f32(index & 1u), f32((index >> 1u) & 1u)) - 0.5;
-    return clip + vec4(corner * material.values.point_size * view.pixel * clip.w, 0.0, 0.0);
+    return clip + vec4(corner_of_point(index) * material.values.point_size * view.pixel * clip.w, 0.0, 0.0);
 }
 
 // An end behind the eye has no place on the screen, so it slides along the line to the near plane.
@@ -63,6 +79,54 @@ fn line_corner(end: vec3f, other: vec3f, index: u32) -> vec4f {
     let side = f32(index % 3u) - 1.0;
     let offset = select(vec2(-ahead.y, ahead.x) * side, ahead, side == 0.0);
     return clip + vec4(offset * 0.5 * material.values.line_width * view.pixel * clip.w, 0.0, 0.0);
+}
+
+fn on_screen(clip: vec4f) -> vec2f {
+    return clip.xy / clip.w / view.pixel;
+}
+
+const LONGEST_MITRE = 1.42;  // in half widths, which is enough for a right angle
+
+// Two segments that are `joined` meet along the line that halves their angle, so they neither gape nor overlap.
+// An end that is not joined is square.
+fn mitred_corner(end: vec3f, other: vec3f, beyond: vec3f, joined: bool, index: u32) -> vec4f {
+    let clip = lifted_clip(end);
+    let half_width = 0.5 * material.values.line_width;
+    let span = on_screen(clip) - on_screen(lifted_clip(other));
+    let next = on_screen(lifted_clip(beyond)) - on_screen(clip);
+    let ahead = span / max(length(span), 1e-9);
+    let onward = select(ahead, next / max(length(next), 1e-9), joined && length(next) > 1e-4);
+    let side = f32(index % 3u) - 1.0;
+    let across = vec2(-ahead.y, ahead.x);
+    let sine = dot(across, onward);
+    let cosine = dot(ahead, onward);
+    let slide = abs(sine) / max(1.0 + cosine, 1e-6);  // the tangent of half the turn
+    // The inner corner cannot lie beyond the far end of either segment.
+    let fits = slide * half_width <= min(length(span), length(next));
+    var offset = across * side - ahead * select(0.0, slide, side * sine > 0.0 && fits);
+    if side == 0.0 {
+        let outward = select(ahead, -sign(sine) * across + ahead * slide, 1.0 + cosine > 1e-4);
+        offset = outward * min(LONGEST_MITRE / max(length(outward), 1e-9), 1.0);
+    }
+    return clip + vec4(offset * half_width * view.pixel * clip.w, 0.0, 0.0);
+}
+
+// How far a corner lies along its segment, from the segment's start.
+fn pixels_along(end: vec3f, other: vec3f, corner: vec4f, index: u32) -> f32 {
+    let is_start = index % 6u < 3u;
+    let start = on_screen(lifted_clip(select(other, end, is_start)));
+    let span = on_screen(lifted_clip(select(end, other, is_start))) - start;
+    return dot(on_screen(corner) - start, span / max(length(span), 1e-9));
+}
+
+// Whether a fragment lies in a gap between dashes, or outside a round point.
+fn is_left_blank(in: Varyings) -> bool {
+    if DASHED {
+        let period = material.dash.x + material.dash.y;
+        return fract(in.along.x / in.along.y / period) * period >= material.dash.x;
+    } else {
+        return dot(in.corner, in.corner) > 0.25;
+    }
 }
 
 const COAT_PIXELS = 0.04;

@@ -13,7 +13,8 @@ fn mesh_vertex(in: Vertex) -> Varyings {
     var out: Varyings;
     var eye = eye_from_model(in, vec4(in.position, 1.0));
     if LINES || POINTS {
-        out.clip = widened(in, &eye);
+        let clip = widened(in, &eye, &out);
+        out.clip = clip;
     } else {
         out.clip = view.clip_from_eye * vec4(eye, 1.0);
     }

@@ -102,6 +102,9 @@ def holdings(tree: Tree, row: int) -> list[str]:
     if camera:
         found.append(f"{camera.type} camera")
     found += [f"{word} light" for word, number in LIGHT_NUMBERS.items() if number == light]
+    found += [
+        word for word, column in (("caption", "text"), ("trail", "trail")) if tree.read(column, slice(row, row + 1))[0]
+    ]
     if label:
         found.append(f"label {label}")
     return found + ["hidden"] * (not tree.read("visible", slice(row, row + 1))[0])

@@ -49,6 +49,7 @@ class RenderKeys(TypedDict, total=False):
     environment: File | Keys | None
     camera: str | NodeHandle | None
     view: str | Keys | None
+    overlay: Sequence[Keys | str] | None
     duration: Number | None
     fps: Number | None
     seed: int | None
@@ -70,6 +71,8 @@ class NodeKeys(TypedDict, total=False):
     model: File | Keys | SupportsArray | None
     camera: str | Keys | None
     light: str | Keys | None
+    text: str | float | Keys | SupportsArray | None
+    trail: bool | Keys | None
     material: Color | None
     label: str | int | SupportsArray | None
     visible: bool | Number | None

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
 
@@ -23,6 +23,9 @@ from scenegraph.posing.layers import disjoint_layers
 from scenegraph.posing.lighting import lighting_changes
 from scenegraph.posing.lint import warn_if_badly_exposed
 from scenegraph.posing.view import View
+
+if TYPE_CHECKING:
+    from scenegraph.output.text_layer import TextLayer
 
 
 class Renderer:
@@ -55,6 +58,7 @@ class Renderer:
             raise ValueError("give a device, or else a backend or an adapter, but not both.")
         choice = AdapterChoice(*(None if part is None else str(part) for part in (backend, adapter)))
         self._rasterizer = Rasterizer(open_device(choice) if device is None else adopt_device(device))
+        self._text: TextLayer | None = None
 
     @property
     def device(self) -> Any:
@@ -95,7 +99,7 @@ class Renderer:
         return self._render(state_of(scene), time, outputs, settings, amodal=checked_flag(amodal, "amodal"))
 
     def draw(self, scene: Renderable, texture: Any, time: float = 0, **settings: Unpack[RenderKeys]) -> None:
-        """Draws into a wgpu texture, at the texture's size, and reads nothing back.
+        """Draws into a wgpu texture, at the texture's size. It reads nothing back, unless the scene has text.
 
         Args:
             scene: The scene to draw.
@@ -123,9 +127,19 @@ class Renderer:
         state = state_of(scene)
         with self._rasterizer.device.using(), state.lock:
             state, chosen = _settled(state, settings)
-            self._rasterizer.render_into(
-                state.evaluator, state.evaluator.view(chosen, checked_time(time), Viewpoint(exact_size=True)), texture
-            )
+            view = state.evaluator.view(chosen, checked_time(time), Viewpoint(exact_size=True))
+            if view.snapshot.has_text:
+                arrays = self._rasterizer.render(state.evaluator, view, with_sources(_for_text(view, ["color"])))
+                self._rasterizer.copy_into(self._with_text(arrays, view), texture)
+            else:
+                self._rasterizer.render_into(state.evaluator, view, texture)
+
+    def _with_text(self, arrays: Mapping[str, Array], view: View) -> Array:
+        """The colour picture, with the view's captions and overlays."""
+        from scenegraph.output.text_layer import TextLayer
+
+        self._text = self._text or TextLayer()
+        return self._text.laid_on(arrays["color"], view.snapshot, view.camera, arrays.get("depth"))
 
     def _render(
         self,
@@ -143,9 +157,13 @@ class Renderer:
         with self._rasterizer.device.using(), state.lock:
             state, chosen = _settled(state, settings)
             label_map, view = label_map_of(state.tree, chosen), state.evaluator.view(chosen, time, viewpoint, flow)
-            arrays = self._rasterizer.render(state.evaluator, view, [each for each in wanted if not each.source])
+            drawn = with_sources(_for_text(view, [each.name for each in wanted]))
+            arrays = self._rasterizer.render(state.evaluator, view, [each for each in drawn if not each.source])
             if "color" in arrays and viewpoint is None:
                 warn_if_badly_exposed(view, arrays["color"], lambda: lighting_changes(state.tree, chosen))
+            if "color" in arrays and view.snapshot.has_text:
+                arrays["color"] = self._with_text(arrays, view)
+                arrays = {each.name: arrays[each.name] for each in wanted if each.name in arrays}
             world = view.snapshot.placements.world.copy() if "id" in arrays else None
             silhouettes = self._silhouettes(state, view, seen_with_kin(arrays["id"], label_map)) if amodal else None
         arrays |= {each.name: each.derive(arrays[each.source], label_map) for each in wanted if each.derive}
@@ -182,6 +200,13 @@ class Renderer:
 
     def __exit__(self, *error: object) -> None:
         self.close()
+
+
+def _for_text(view: View, outputs: list[str]) -> list[str]:
+    """With depth as well, if surfaces may hide a caption."""
+    captions = view.snapshot.captions
+    hides = captions is not None and "color" in outputs and "depth" not in outputs and not captions.on_top.all()
+    return outputs + ["depth"] * hides
 
 
 def _settled(state: SceneState, settings: Mapping[str, Any]) -> tuple[SceneState, Settings]:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from scenegraph.arrays import Array, distinct_rows, unit
+from scenegraph.arrays import Array, unit
 from scenegraph.assets.model import Part
 from scenegraph.document.written import Entries, Text
 from scenegraph.geometry.mesh import Mesh
-from scenegraph.geometry.normals import smoothed_normals, weld
+from scenegraph.geometry.normals import smoothed_normals, smoothing_groups
 from scenegraph.graph.contents import Shape
 from scenegraph.graph.tree import Tree
 from scenegraph.problems import SceneError
@@ -32,15 +32,15 @@ def move_vertices(tree: Tree, row: int, vertices: Any, normals: Any, colors: Any
 
     origin = _origin_for(points, mesh.origin)
     streams["positions"] = (points - origin if origin.any() else points).astype(np.float32)
-    smoothing = _smoothing_groups(mesh) if shape.smoothing is None else shape.smoothing
+    smoothing = smoothing_groups(mesh.positions, mesh.normals) if shape.smoothing is None else shape.smoothing
     if normals is None and mesh.corners == 3:
         streams["normals"] = smoothed_normals(streams["positions"], mesh.indices, smoothing)
     # A mesh that others share, or one that needs another kind of draw, gives way to a copy with the same topology.
     other_draw = "colors" in streams and (
         mesh.colors is None or mesh.translucent != (streams["colors"][:, 3] < 1).any()
     )
-    if not shape.movable or other_draw or origin is not mesh.origin:
-        mesh = replace(mesh, origin=origin)
+    if shape.smoothing is None or other_draw or origin is not mesh.origin:
+        mesh = replace(mesh, origin=origin, values=mesh.values if colors is None else None)
         tree.put("shape", np.array([row]), Shape((Part(mesh),), smoothing=smoothing))
     mesh.update(**streams)
     return _as_written(mesh, points, rows, count)
@@ -76,15 +76,14 @@ def _origin_for(points: Array, origin: Array) -> Array:
     return sample.mean(0)
 
 
-def _smoothing_groups(mesh: Mesh) -> Array:
-    """For each vertex, a number that it shares with those that have its place and its normal."""
-    if mesh.normals is None:
-        return np.arange(len(mesh.positions))
-    return distinct_rows(np.column_stack([weld(mesh.positions), weld(mesh.normals)]))[1]
-
-
 def _as_written(mesh: Mesh, points: Array, rows: Array, count: int) -> Entries:
-    arrays = {"vertices": points, "normals": mesh.normals, "colors": mesh.colors, "uvs": mesh.uvs}
+    arrays = {
+        "vertices": points,
+        "normals": mesh.normals,
+        "colors": mesh.colors,
+        "uvs": mesh.uvs,
+        "values": mesh.values,
+    }
     keys = {name: values for name, values in arrays.items() if values is not None}
     if len(rows) != count or (rows != np.arange(count)).any():
         keys["source_vertices"] = rows

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
+from scenegraph.assets.colormaps import ColorScale
 from scenegraph.assets.images import Image
 
 TYPES = ("phong", "pbr", "unlit", "shadow")
@@ -12,8 +13,9 @@ _LIT, _PHONG, _PBR = ("phong", "pbr"), ("phong",), ("pbr",)
 
 Rgb = tuple[float, float, float]
 Kind = Literal[
-    "fraction", "positive", "not_negative", "from_one", "number", "boolean", "color", "map", "color_map", "edges"
-]
+    "fraction", "positive", "not_negative", "from_one", "number", "boolean", "color", "map", "color_map", "edges",
+    "dash", "range", "point_shape", "colormap",
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,20 @@ class Material:
         "boolean", False, "Draws edges only, without those between coplanar faces.", storage="shader")
     line_width: float = parameter("positive", 1.5, "In pixels.")
     point_size: float = parameter("positive", 4.0, "In pixels.")
+    dash: tuple[float, float] = parameter(
+        "dash", (0.0, 0.0), "`[on, off]`: the lengths of a line's dashes and gaps, in pixels.", storage="shader",
+        shown="solid")
+    point_shape: str = parameter("point_shape", "square", "`square` or `round`.", storage="shader")
+    on_top: bool = parameter(
+        "boolean", False, "Drawn over everything. It casts no shadow, and is no part of ground truth.",
+        storage="shader")
+    ground_truth: bool = parameter("boolean", True, storage="shader")  # a trail is no part of it
+    colormap: ColorScale | None = parameter(
+        "colormap", None, "Turns a mesh's `values` into its colour. It takes matplotlib's names, with `_r` to reverse.",
+        storage="shader")
+    range: tuple[float, float] | None = parameter(
+        "range", None, "The values at the two ends of `colormap`. The default is the least and the greatest.",
+        storage="shader")
     edges: EdgeStyle = parameter(
         "edges", EdgeStyle(), "`true`, `false` or `{color, width, crease}`, in place of the render setting.",
         storage="shader")
@@ -203,6 +219,10 @@ class Material:
         return self.type == "pbr" and self.transmission > 0
 
     @property
+    def is_dashed(self) -> bool:
+        return self.dash[1] > 0
+
+    @property
     def textures(self) -> dict[str, Texture]:
         """By slot."""
         return {slot: texture for slot in TEXTURE_SLOTS if (texture := getattr(self, slot)) is not None}
@@ -222,4 +242,5 @@ class Material:
 
 PARAMETERS: dict[str, Parameter] = {entry.name: entry.metadata[Parameter] for entry in fields(Material)[1:]}
 TEXTURE_SLOTS = tuple(name for name, entry in PARAMETERS.items() if entry.is_map)
+WORD_FIELDS = ("point_shape", "colormap")
 TINT_FIELDS = tuple(name for name, entry in PARAMETERS.items() if entry.storage == "instance")

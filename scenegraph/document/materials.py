@@ -30,6 +30,7 @@ from scenegraph.expressions.compiler import is_keyframes
 from scenegraph.expressions.kinds import Kind
 
 WRAPS = ("repeat", "clamp", "mirror")
+POINT_SHAPES = ("square", "round")
 FILTERS = ("linear", "nearest")
 _TYPE_WORDS = (("basic", "unlit"), ("flat", "unlit"), ("standard", "pbr"), ("principled", "pbr"), ("lambert", "phong"))
 
@@ -66,6 +67,9 @@ _FIELD_OF_KIND: dict[str, Any] = {
     "fraction": Fraction, "positive": Positive, "not_negative": NotNegative, "number": Number, "boolean": Boolean,
     "color": Color, "map": TextureChoice, "color_map": TextureChoice, "edges": Edges,
     "from_one": Annotated[Value, Of(Kind("a number from 1 up", low=1))],
+    "dash": Annotated[Value, Of(Kind("two numbers of pixels, [on, off]", (2,), 0, 1e6, spread=True))],
+    "range": Annotated[Value, Of(Kind("two numbers, [low, high]", (2,), static=True))],
+    "point_shape": Annotated[str, Words(POINT_SHAPES, (("circle", "round"), ("disk", "round")))], "colormap": Name,
 }  # fmt: skip
 
 
@@ -85,6 +89,7 @@ class MaterialBase(Spec):
         "transparency": "opacity", "metalness": "metallic", "emission": "emissive", "map": "texture",
         "normal_map": "normal_texture", "two_sided": "double_sided", "inherit": "extends", "base": "extends",
         "refraction": "ior", "sheen": "sheen_color", "outline": "edges", "coat": "clearcoat",
+        "cmap": "colormap", "colourmap": "colormap", "clim": "range", "dashed": "dash", "overlay": "on_top",
     }  # fmt: skip
     key_advice: ClassVar = {"ambient": "Ambient light uses 'color'; add a light of type ambient."}
 

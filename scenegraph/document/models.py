@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar
 from scenegraph.document.data import Trajectory
 from scenegraph.document.fields import AnyText, FileName, Length, Name, Nested, Number, Of, Value, Words
 from scenegraph.document.materials import MaterialSpec
+from scenegraph.document.meshes import Formula
 from scenegraph.document.spec import Spec, ValidationContext, key
 from scenegraph.document.written import Text
 from scenegraph.expressions.kinds import BOOLEAN
@@ -62,6 +63,10 @@ class ModelSpec(Spec):
     joints: dict[str, Number] | None = key("A robot's joint values by name: degrees, or a length for a sliding joint.")
     trajectory: Annotated[Trajectory, Nested(Trajectory)] | None = key(
         "A table from `data` that a robot plays. A joint under `joints` keeps the value given there."
+    )
+    values: Formula = key(
+        "A number for each vertex, for the material's `colormap`: a property of a PLY or PCD file, "
+        "a list, or an expression in `x`, `y`, `z` and the properties."
     )
     packages: dict[str, FileName] | None = key("The folder of each `package://` name, or a list of folders to search.")
     args: dict[str, Annotated[Text, TextOrEmpty()]] | None = key("The arguments of a xacro template, by name.")

@@ -29,6 +29,7 @@ from scenegraph.document.materials import MaterialChoice
 from scenegraph.document.meshes import SHAPES, MeshChoice
 from scenegraph.document.models import ModelSpec
 from scenegraph.document.spec import Spec, key
+from scenegraph.document.text import CaptionChoice, TrailChoice
 from scenegraph.document.written import Entries
 from scenegraph.expressions.kinds import whole_number
 
@@ -162,6 +163,7 @@ class NodeSpec(Spec):
         "id": "name", "geometry": "mesh", "shape": "mesh", "type": "mesh", "file": "model", "target": "look_at",
         "prefab": "use", "instance": "use", "params": "with", "args": "with", "nodes": "children", "count": "repeat",
         "class": "label", "category": "label", "shadows": "cast_shadow", "clip": "section", "cut": "section",
+        "caption": "text",
     }  # fmt: skip
     key_advice: ClassVar = _TRANSFORM_ADVICE | {
         "color": "Did you mean 'material'? It takes a colour.", "colour": "Did you mean 'material'? It takes a colour.",
@@ -195,6 +197,8 @@ class NodeSpec(Spec):
     model: Annotated[ModelSpec, Nested(ModelSpec)] | None = key("A model file, whose parts become descendants.")
     camera: Annotated[Any, CAMERAS] = key("A camera, which looks down the node's −Z.")
     light: Annotated[Any, LIGHTS] = key("A light, or just its type.")
+    text: CaptionChoice | None = key("A caption at the node's origin: text, or a mapping.")
+    trail: TrailChoice = key("Draws the path that the node's origin has taken: `true`, or a mapping.")
     material: MaterialChoice = key("A name from `materials`, a colour or a mapping. Descendants inherit it.")
     label: Name | None = key("A class name for segmentation. Descendants inherit it.")
     visible: Boolean | None = key("False hides the node, its descendants and their lights.", shown=True)

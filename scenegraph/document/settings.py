@@ -25,6 +25,7 @@ from scenegraph.document.fields import (
 )
 from scenegraph.document.spec import Spec, ValidationContext, key
 from scenegraph.document.switches import Edges, Occlusion
+from scenegraph.document.text import OverlaySpec
 from scenegraph.expressions.compiler import is_extension
 from scenegraph.expressions.kinds import Kind
 from scenegraph.graph.looks import LOOKS
@@ -143,6 +144,9 @@ class RenderSpec(Spec):
     view: Annotated[Any, ViewRule(ViewSpec, (words_schema(VIEWS),))] = key(
         f"Replaces the camera with one that frames the scene: {', '.join(f'`{v}`' for v in VIEWS)} "
         "(all orthographic), or `{azimuth, elevation}`."
+    )
+    overlay: list[Annotated[OverlaySpec, Nested(OverlaySpec)]] | None = key(
+        "Things fixed to the picture: text, colour bars and corner axes."
     )
     duration: LengthOrZero | None = key("Seconds. The default is the end of the last key or clip.")
     fps: Length | None = key("A sequence has `round(duration · fps)` frames; frame k shows time `k / fps`.", shown=30)

@@ -17,7 +17,7 @@ from scenegraph.arrays import Array
 from scenegraph.assets.material import Material
 from scenegraph.assets.model import Model, Part
 from scenegraph.geometry.mesh import Mesh
-from scenegraph.graph.contents import Shape
+from scenegraph.graph.contents import Motion, Shape
 from scenegraph.graph.tree import Tree
 from scenegraph.problems import Fault, Location, Report, SceneError
 
@@ -33,11 +33,12 @@ class ShapeRequest:
     """Stands in the column `shape` until its mesh is built. Requests with equal keys give the same mesh."""
 
     key: Hashable
-    build: Callable[[], Mesh]
+    build: Callable[[], Mesh | tuple[Mesh, ...]]
     triangles: int
     location: Location | None
     note: str
     material: Material | None = None
+    motions: tuple[Motion, ...] = ()
 
 
 class TriangleBudget:
@@ -110,8 +111,14 @@ class TriangleBudget:
 def _shape_of(request: ShapeRequest) -> Shape:
     shape = _BUILT.get(request.key)
     if shape is None:
-        shape = _BUILT[request.key] = Shape((Part(request.build(), request.material),))
-        if request.triangles and max(request.triangles, len(shape.parts[0].mesh.positions)) <= _SMALL_TRIANGLES:
+        built = request.build()
+        parts = tuple(Part(mesh, request.material) for mesh in (built if isinstance(built, tuple) else (built,)))
+        shape = _BUILT[request.key] = Shape(parts, motions=request.motions)
+        if (
+            request.triangles
+            and not request.motions
+            and max(request.triangles, len(shape.parts[0].mesh.positions)) <= _SMALL_TRIANGLES
+        ):
             _LATEST.append(shape)
     return shape
 

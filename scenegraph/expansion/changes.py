@@ -20,7 +20,7 @@ from scenegraph.problems import Fault
 
 _STRUCTURE_KEYS = ("use", "with", "model", "children")
 _COLUMNS_OF_KEY = {"mesh": "shape", "cast_shadow": "has_cast_shadow"} | {
-    key: key for key in ("material", "light", "camera", "label", "visible", "section")
+    key: key for key in ("material", "light", "camera", "label", "visible", "section", "text", "trail")
 }
 _NO_SPEC = NodeSpec.model_construct()
 

@@ -68,6 +68,7 @@ class Context:
         self.incomplete = "nodes" in document.main.faulty  # a fault left nodes out, so a reference may miss
         self.definitions: dict[tuple[str, str], Any] = {}  # named definitions that were used, as compiled
         self.unresolved_aims = False
+        self.picture_size: tuple[int, int] | None = None  # the file's own
         self.warned: set[object] = set()
 
     def fault(self, location: Location | None, fault: str | Fault) -> None:

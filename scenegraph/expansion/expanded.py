@@ -45,6 +45,7 @@ class Graph:
         bind_lets(context, document.let, scope, document.main)
         set_default_material(context)
         self.settings = self.compile_settings(document.main.render, Settings())
+        context.picture_size = self.settings.size
         _expand(context, document.main.nodes)
         for override in document.main.overrides:
             self._override(override)

@@ -1,35 +1,61 @@
 """Meshes of the author's own vertices."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from scenegraph.arrays import Array
+from scenegraph.arrays import Array, unit
 from scenegraph.document.meshes import Indexed
 from scenegraph.expansion.context import Context
+from scenegraph.expansion.vertex_terms import Values, Variant, at_vertices, coordinates, size_term, variants_of
 from scenegraph.expressions.compiler import NOT_IN_TIME, Compiler
 from scenegraph.expressions.kinds import COLOR
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.values import objects
 from scenegraph.geometry.mesh import Mesh, Sources, check_indices
-from scenegraph.geometry.normals import crease_normals
+from scenegraph.geometry.normals import crease_normals, smoothed_normals, smoothing_groups
 from scenegraph.geometry.polygons import triangulate
 from scenegraph.problems import Fault, ValueFault, error_at
 
 
-def indexed_values(context: Context, spec: Indexed, scope: Scope, prefix: str) -> dict[str, Array]:
-    """Each key's value, with a row for each copy or one for all."""
+def indexed_variants(context: Context, spec: Indexed, scope: Scope, prefix: str) -> list[Variant]:
     typed = [key for key in ("vertices", "normals", "uvs", "crease") if getattr(spec, key) is not None]
-    values = {key: context.term(spec, key, scope, prefix).value for key in typed}
+    terms = {key: size_term(context, spec, key, scope, prefix) for key in typed}
     for key in ("faces", "lines", "colors", "source_vertices"):
         if (written := getattr(spec, key)) is not None:
             compiler = Compiler(scope, prefix + key, spec.place(key))
-            term = compiler.untyped(written)
-            if term.moving:
+            terms[key] = compiler.untyped(written)
+            if terms[key].moving:
                 raise compiler.error(written, ValueFault(NOT_IN_TIME))
-            values[key] = term.value
-    return values
+    if spec.values is not None:
+        compiler = Compiler(scope, prefix + "values", spec.place("values"))
+        terms["values"] = at_vertices(compiler, spec.values, coordinates(terms["vertices"]), ())
+    return variants_of(context, spec, terms, partial(_builder, spec), lambda own: count_triangles(own.get("faces")))
+
+
+def _builder(spec: Indexed) -> Callable[[Values], Mesh]:
+    """Vertices that move keep the triangles and the creases that they have at time 0."""
+    first: Mesh | None = None
+    rows = smoothing = np.zeros(0, np.intp)
+
+    def build(values: Values) -> Mesh:
+        nonlocal first, rows, smoothing
+        if first is None:
+            first, rows = _build(spec, values)
+            return first
+        positions = (values["vertices"][rows] - first.origin).astype(np.float32)
+        if "normals" in values:
+            return replace(first, positions=positions, normals=unit(values["normals"]).astype(np.float32))
+        if first.normals is None:
+            return replace(first, positions=positions)
+        smoothing = smoothing if len(smoothing) else smoothing_groups(first.positions, first.normals)
+        return replace(first, positions=positions, normals=smoothed_normals(positions, first.indices, smoothing))
+
+    return build
 
 
 def count_triangles(faces: Any) -> int:
@@ -39,9 +65,11 @@ def count_triangles(faces: Any) -> int:
     return sum(len(face[2:]) for face in faces if isinstance(face, list)) if isinstance(faces, list) else 0
 
 
-def build_indexed(spec: Indexed, values: dict[str, Any]) -> Mesh:
+def _build(spec: Indexed, values: Values) -> tuple[Mesh, Array]:
+    """Also gives the written vertex that each of the mesh's is."""
     vertices = values["vertices"]
-    attributes: dict[str, Any] = {}
+    source = np.arange(len(vertices))
+    attributes: dict[str, Any] = {"values": source} if "values" in values else {}
     indices = None
     key = "vertices"
     try:
@@ -60,7 +88,7 @@ def build_indexed(spec: Indexed, values: dict[str, Any]) -> Mesh:
         source, indices, normals = crease_normals(vertices, indices, float(values["crease"]))
         vertices, attributes = vertices[source], {name: value[source] for name, value in attributes.items()}
         attributes["normals"], sources = normals, sources._replace(rows=sources.rows[source])
-    return Mesh.of(vertices, indices, **attributes).with_topology(sources=sources)
+    return Mesh.of(vertices, indices, **attributes).with_topology(sources=sources), source
 
 
 def _sources(written: Any, count: int) -> Sources:

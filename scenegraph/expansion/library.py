@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 from weakref import WeakValueDictionary
 
 from scenegraph.assets.environment import Environment, decode_environment, studio
@@ -14,6 +14,9 @@ from scenegraph.files import Files, display_name
 from scenegraph.importers import read_model
 from scenegraph.importers.formats import model_format
 from scenegraph.importers.options import ReadOptions
+
+if TYPE_CHECKING:
+    from scenegraph.assets.fonts import Font
 
 T = TypeVar("T")
 
@@ -60,6 +63,12 @@ class Library:
 
         path = self.files.find(name, folder)
         return self._once(("data", path), lambda: read_data(path, self.files)).content
+
+    def font(self, name: str, folder: Path) -> "Font":
+        from scenegraph.assets.fonts import Font
+
+        path = self.files.find(name, folder)
+        return self._once(("font", path), lambda: Font(self.files.read(path), display_name(path)))
 
     def model_format(self, path: Path) -> str | None:
         if path not in self._formats:

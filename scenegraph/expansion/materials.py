@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from scenegraph.assets.colormaps import ColorScale, colormap_named
 from scenegraph.assets.colors import color_names, parse_color
 from scenegraph.assets.images import Image, checker
 from scenegraph.assets.material import (
@@ -11,11 +12,12 @@ from scenegraph.assets.material import (
     TEXTURE_SLOTS,
     TINT_FIELDS,
     TYPES,
+    WORD_FIELDS,
     Material,
     Texture,
 )
 from scenegraph.document.fields import Value
-from scenegraph.document.materials import FILTERS, WRAPS, MaterialSpec, TextureSpec
+from scenegraph.document.materials import FILTERS, POINT_SHAPES, WRAPS, MaterialSpec, TextureSpec
 from scenegraph.document.written import text_at
 from scenegraph.expansion.context import Context, Copies, by_text
 from scenegraph.expressions.compiler import Compiler, extension_hint
@@ -25,7 +27,7 @@ from scenegraph.graph.contents import MaterialInstance
 from scenegraph.graph.table import Field
 from scenegraph.graph.tree import ROOT
 from scenegraph.hints import closest, did_you_mean, listing, suggest
-from scenegraph.problems import AlreadyReported, Location, UnconditionalFault, error_at, where
+from scenegraph.problems import AlreadyReported, Fault, Location, UnconditionalFault, error_at, where
 
 _PLAIN = {word: Material(word) for word in TYPES}  # type: ignore[arg-type]
 _FOREIGN_KEYS = {word: {key for key, entry in PARAMETERS.items() if word not in entry.types} for word in TYPES}
@@ -39,6 +41,7 @@ class MaterialTerms:
     type: Any = "phong"
     terms: dict[str, tuple[Term, Field]] = field(default_factory=dict)
     textures: dict[str, Texture] = field(default_factory=dict)
+    words: dict[str, Any] = field(default_factory=dict)  # those of `WORD_FIELDS`
 
     @property
     def varying(self) -> dict[str, tuple[Term, Field]]:
@@ -55,7 +58,7 @@ class MaterialTerms:
 
     @cached_property
     def instance(self) -> MaterialInstance:
-        values = dict(self.values)
+        values = self.values | self.words
         tint = {key: values.pop(key) for key in TINT_FIELDS if key in values}
         plain = _PLAIN[self.type]
         material = replace(plain, **self.textures).updated(values) if values or self.textures else plain  # type: ignore[arg-type]
@@ -124,6 +127,7 @@ def _material_terms(
 def texts_of(spec: MaterialSpec, site: str) -> dict[str, Any]:
     """The keys that may hold `${...}`, by site."""
     texts = {f"{site}.type": spec.type, f"{site}.extends": spec.extends}
+    texts |= {f"{site}.{key}": getattr(spec, key) for key in spec.model_fields_set.intersection(WORD_FIELDS)}
     for slot in TEXTURE_SLOTS:
         if slot in spec.model_fields_set and (texture := getattr(spec, slot)) is not None:
             texts |= {f"{site}.{slot}.{key}": getattr(texture, key) for key in ("file", "wrap", "filter")}
@@ -142,7 +146,8 @@ def _from_text(context: Context, copies: Copies, text: str, site: str, chain: tu
         )
     base = _default(context, chain)
     term = Compiler(copies.scope, site, where(text)).typed(text, COLOR)
-    return replace(base, terms=base.terms | {"color": (term, Field("material", COLOR, where(text), context.note))})
+    color = {"color": (term, Field("material", COLOR, where(text), context.note))}
+    return replace(base, terms=base.terms | color, words={k: v for k, v in base.words.items() if k != "colormap"})
 
 
 def _material_hint(context: Context, text: str) -> str:
@@ -174,14 +179,15 @@ def _from_spec(
     terms = {key: entry for key, entry in base.terms.items() if key.partition(".")[0] not in replaced}
     textures = {slot: texture for slot, texture in base.textures.items() if slot not in replaced}
     given = compile_keys(context, copies, spec, texts, site, [word])
-    return MaterialTerms(word, terms | given.terms, textures | given.textures)
+    words = {key: each for key, each in base.words.items() if "color" not in replaced or key != "colormap"}
+    return MaterialTerms(word, terms | given.terms, textures | given.textures, words | given.words)
 
 
 def compile_keys(
     context: Context, copies: Copies, spec: MaterialSpec, texts: dict[str, Any], site: str, types: list[str]
 ) -> MaterialTerms:
     """The keys that `spec` itself gives. Each must suit one of `types`."""
-    terms, textures = {}, {}
+    terms, textures, words = {}, {}, {}
     for key in sorted(spec.model_fields_set - {"type", "extends", "faulty"}):
         value = getattr(spec, key)
         with context.reporting(spec.place(key)):
@@ -191,13 +197,33 @@ def compile_keys(
                 raise error_at(spec.written.place_of_key(key), fault)
             if isinstance(value, Value):
                 terms[key] = context.term(spec, key, copies.scope, f"{site}."), context.field(spec, key)
+                if key == "range":
+                    terms[key] = _shared_range(terms[key][0]), terms[key][1]
+                continue
+            if key in WORD_FIELDS:
+                if context.can_look_up(value):
+                    words[key] = _word(copies, spec, key, texts[f"{site}.{key}"], site)
                 continue
             prefix = f"{site}.{key}."
             if isinstance(value, TextureSpec):
                 textures[key] = _texture(context, copies, value, texts, prefix)
             for part in {*value.model_fields_set, "enabled"}.intersection(PARAMETERS[key].parts):
                 terms[f"{key}.{part}"] = context.term(value, part, copies.scope, prefix), context.field(value, part)
-    return MaterialTerms(types[0], terms, textures)
+    return MaterialTerms(types[0], terms, textures, words)
+
+
+def _shared_range(term: Term) -> Term:
+    if (term.value != term.value[0]).any():
+        raise Fault("'range' needs to be the same for every copy. Scale each copy's 'values' instead.")
+    if term.value[0, 0] == term.value[0, 1]:
+        raise Fault("'range' needs two different numbers.")
+    return Term(term.value[:1])
+
+
+def _word(copies: Copies, spec: MaterialSpec, key: str, text: str, site: str) -> Any:
+    if key == "point_shape":
+        return Compiler(copies.scope, key, spec.place(key)).word(text, POINT_SHAPES)
+    return ColorScale(colormap_named(str(text)), site if site.startswith("materials.") else f"{site} {id(spec)}")
 
 
 def _texture(context: Context, copies: Copies, spec: TextureSpec, texts: dict[str, Any], prefix: str) -> Texture:

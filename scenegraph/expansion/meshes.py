@@ -1,32 +1,26 @@
 """Builds the mesh of each copy of a node."""
 
-from functools import partial
-from hashlib import blake2b
 from typing import Any
 
-import numpy as np
-
-from scenegraph.arrays import Array, distinct_rows, groups
-from scenegraph.assets.material import Material
+from scenegraph.arrays import Array
 from scenegraph.document.fields import word_hint
-from scenegraph.document.meshes import SHAPES, Indexed
+from scenegraph.document.meshes import PRIMITIVES, SHAPES, Indexed
 from scenegraph.document.spec import ValidationContext
-from scenegraph.expansion.budget import ShapeRequest
 from scenegraph.expansion.context import Context, Copies, by_text, by_type
-from scenegraph.expansion.indexed import build_indexed, count_triangles, indexed_values
+from scenegraph.expansion.indexed import indexed_variants
 from scenegraph.expansion.lint import insertion_hint
+from scenegraph.expansion.primitives import primitive_variants
+from scenegraph.expansion.vertex_terms import Variant
 from scenegraph.expressions.compiler import extension_hint
 from scenegraph.expressions.scope import Scope
-from scenegraph.expressions.values import copies as count_copies
-from scenegraph.geometry import shapes
-from scenegraph.geometry.mesh import Mesh
-from scenegraph.geometry.transforms import turn_up
 from scenegraph.graph.tree import ROOT
 from scenegraph.importers import MODEL_SUFFIXES
 from scenegraph.problems import AlreadyReported, UnconditionalFault, where
 
-Variant = tuple[ShapeRequest, Array | None, Array | None]  # with the copies that have it, and their scale
-_ONE = np.ones(1)
+_NEEDED_KEYS = {
+    "line": "points: [...]", "tube": "points: [...]", "surface": "position: ...", "lathe": "profile: [...]",
+    "extrude": "outline: [...]", "frustum": "camera: NAME", "text": "string: ...",
+}  # fmt: skip
 
 
 def set_mesh(context: Context, copies: Copies, choice: Any) -> None:
@@ -44,13 +38,18 @@ def set_mesh(context: Context, copies: Copies, choice: Any) -> None:
 
 def _store(context: Context, rows: Array, variants: list[Variant]) -> None:
     tree = context.tree
-    for request, index, scale in variants:
+    for request, index, columns, field in variants:
         chosen = rows if index is None else rows[index]
         context.budget.place(chosen, request)
         if request.material is not None:
             tree.write("shape_level", chosen, tree["level"][chosen])
-        if scale is not None:
-            tree.write("shape_scale", chosen, scale)
+        for column, term in columns.items():
+            if term.value.dtype != object:
+                tree.drive(column, chosen, term, field)
+            elif len(term.value) == 1:
+                tree.put(column, chosen, term.value[0])
+            else:
+                tree.put_each(column, chosen, term.value.tolist())
 
 
 def named_mesh(context: Context, name: str, passed: tuple[str, ...] = ()) -> list[Variant]:
@@ -83,6 +82,8 @@ def _default_spec(context: Context, name: str) -> Any:
         raise UnconditionalFault(f"'{name}' is a prefab, not a mesh. Write 'use: {name}'.")
     if name.lower() == "indexed":
         raise UnconditionalFault("an indexed mesh needs its data: {type: indexed, vertices: [...], faces: [...]}.")
+    if name.lower() in _NEEDED_KEYS:
+        raise UnconditionalFault(f"this mesh needs its data: {{type: {name.lower()}, {_NEEDED_KEYS[name.lower()]}}}.")
     if name.lower() not in SHAPES.specs:
         hint = extension_hint(name) or word_hint(name, [*document.meshes, *SHAPES.specs], SHAPES.synonyms)
         raise UnconditionalFault(f"unknown mesh '{name}'.{hint}")
@@ -91,71 +92,9 @@ def _default_spec(context: Context, name: str) -> Any:
 
 def _variants(context: Context, spec: Any, scope: Scope, prefix: str) -> list[Variant]:
     if isinstance(spec, Indexed):
-        return _indexed_variants(context, spec, scope, prefix)
-    values = {key: context.term(spec, key, scope, prefix).value for key in spec.known_keys - {"type"}}
-    if context.dry_run:
-        return []
-    word, up = spec.noun, context.tree.up
-    arguments, scale = _unit_shape(word, values)
-    if word == "axes":
-        arguments = [np.array(["xyz".index(up)])]
-    turned = up != "y" and word not in ("box", "axes")
-    if turned:
-        scale = scale[:, [0, 2, 1]]
+        return indexed_variants(context, spec, scope, prefix)
+    if isinstance(spec, PRIMITIVES):
+        return primitive_variants(context, spec, scope, prefix)
+    from scenegraph.expansion.figure_shapes import FigureShapes
 
-    def shape_of(row: list[float]) -> ShapeRequest:
-        def build() -> Mesh:
-            mesh = getattr(shapes, word)(*row[:-1], *map(int, row[-1:]))
-            return shapes.turned(mesh, turn_up("y", up)) if turned else mesh
-
-        triangles = shapes.triangle_count(word, int(row[-1]) if row else 0)
-        material = Material("unlit") if word == "axes" else None
-        return ShapeRequest((word, turned, *row), build, triangles, spec.place(), context.note, material)
-
-    if count_copies(arguments) == 1:
-        return [(shape_of([float(argument[0]) for argument in arguments]), None, scale)]
-    table = np.column_stack(np.broadcast_arrays(*arguments))
-    return [
-        (shape_of(table[index[0]].tolist()), index, scale if len(scale) == 1 else scale[index])
-        for index in groups(distinct_rows(table)[1])
-    ]
-
-
-def _unit_shape(word: str, values: dict[str, Array]) -> tuple[list[Array], Array]:
-    """The arguments of a shape of unit size, and the scale that gives it its own.
-
-    Copies that differ only in size then share one mesh and one draw. The last argument is a whole number.
-    """
-    counts = [values[key] for key in ("segments", "subdivisions", "divisions") if key in values]
-    if word == "box":
-        return [], values["size"]
-    if word == "plane":
-        return [], np.insert(values["size"], 1, 1, axis=1)
-    size = values.get("radius", values.get("size", _ONE))
-    if word in ("cylinder", "cone"):
-        return counts, np.column_stack(np.broadcast_arrays(size, values["height"], size))
-    ratios = [(values[key] / size).round(12) for key in ("height", "tube", "inner_radius") if key in values]
-    return ratios + counts, size[:, None].repeat(3, 1)
-
-
-def _indexed_variants(context: Context, spec: Indexed, scope: Scope, prefix: str) -> list[Variant]:
-    values = indexed_values(context, spec, scope, prefix)
-    count = count_copies(list(values.values()))
-    shared = {key: _digest(value[0]) for key, value in values.items() if len(value) == 1}
-    variants: list[Variant] = []
-    for k in range(count):
-        own = {key: value[k % len(value)] for key, value in values.items()}
-        identity = tuple((key, shared.get(key) or _digest(value)) for key, value in own.items())
-        if k == 0 or "faces" not in shared:
-            triangles = count_triangles(own.get("faces"))
-        request = ShapeRequest(identity, partial(build_indexed, spec, own), triangles, spec.place(), context.note)
-        variants.append((request, None if count == 1 else np.array([k]), None))
-    return variants
-
-
-def _digest(value: Any) -> bytes:
-    if not isinstance(value, np.ndarray):
-        return blake2b(str(value).encode()).digest()
-    digest = blake2b(str(value.shape).encode())
-    digest.update(np.ascontiguousarray(value).reshape(-1).data)
-    return digest.digest()
+    return FigureShapes(context, spec, scope, prefix).variants()

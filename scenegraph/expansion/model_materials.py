@@ -24,7 +24,9 @@ def adjust_materials(context: Context, copies: Copies, spec: MaterialSpec | None
     for group, texts in by_text(copies, texts_of(spec, _SITE)):
         word = spec.type and Compiler(group.scope, "type", spec.place("type")).word(texts[f"{_SITE}.type"], TYPES)
         given = compile_keys(context, group, spec, texts, _SITE, [word] if word else _types(context, group, model))
-        tree.put("adjust", group.rows, Adjustment(word, given.values, given.textures, frozenset(given.varying)))
+        tree.put(
+            "adjust", group.rows, Adjustment(word, given.values | given.words, given.textures, frozenset(given.varying))
+        )
         for key, (term, origin) in given.varying.items():
             tree.drive(f"adjust.{key}", group.rows, term, origin)
 

@@ -14,6 +14,7 @@ from scenegraph.expansion.context import Context, Copies
 from scenegraph.expansion.lights_cameras import set_imported_camera, set_imported_light
 from scenegraph.expansion.model_materials import adjust_materials
 from scenegraph.expansion.model_motion import move_joints, play_clip
+from scenegraph.expansion.model_values import set_values
 from scenegraph.expansion.siblings import Siblings, plain_name
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.randomness import hash_text
@@ -106,6 +107,9 @@ def pose_model(context: Context, copies: Copies, spec: ModelSpec, again: bool = 
         tree.mark("edited", rows[rows > 0], 1)
     with context.reporting(spec.place("fit")):
         _set_frame(context, copies, spec, model, rows)
+    if spec.values is not None or again:
+        with context.reporting(spec.place("values")):
+            set_values(context, copies, spec, model, rows, _turn(context, copies, spec, model))
     with context.reporting(spec.place("adjust")):
         adjust_materials(context, copies, spec.adjust, model)
     if spec.animation is not None:
@@ -115,11 +119,14 @@ def pose_model(context: Context, copies: Copies, spec: ModelSpec, again: bool = 
         move_joints(context, copies, spec, model, rows)
 
 
+def _turn(context: Context, copies: Copies, spec: ModelSpec, model: Model) -> Array:
+    up = Compiler(copies.scope, "model.up", spec.place("up")).word(spec.up, "xyz") if spec.up else model.up
+    return turn_up(up or context.tree.up, context.tree.up)
+
+
 def _set_frame(context: Context, copies: Copies, spec: ModelSpec, model: Model, rows: Array) -> None:
     """`fit`, `origin` and `up` make a matrix between the node and the model's roots, with no node of its own."""
-    tree = context.tree
-    up = Compiler(copies.scope, "model.up", spec.place("up")).word(spec.up, "xyz") if spec.up else model.up
-    turn = turn_up(up or tree.up, tree.up)
+    tree, turn = context.tree, _turn(context, copies, spec, model)
     frames = affine(turn)[None]
     origin = "file" if spec.fit is None else "center"
     if spec.origin:

@@ -295,6 +295,13 @@ def configure(context: Context, copies: Copies, spec: NodeSpec) -> None:
         context.drive(copies, spec, "cast_shadow")
     if spec.section is not None:
         set_section(context, copies, spec.section)
+    if spec.text is not None or spec.trail is not None:
+        from scenegraph.expansion.text import set_caption, set_trail
+
+        for key, annotate in (("text", set_caption), ("trail", set_trail)):
+            if (choice := getattr(spec, key)) is not None:
+                with context.reporting(spec.place(key)):
+                    annotate(context, copies, choice)
 
 
 def _automatic_name(spec: NodeSpec) -> str:

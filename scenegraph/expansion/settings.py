@@ -80,6 +80,10 @@ def _compile(context: Context, spec: RenderSpec, key: str, settings: Settings) -
         )
         if not settings.auto_exposure:
             animate(spec, key)
+    elif key == "overlay":
+        from scenegraph.expansion.text import compile_overlays
+
+        compile_overlays(context, value, settings)
     elif key == "labels":
         settings.labels, settings.labels_location = value, spec.place(key)
     elif key == "size":

@@ -13,7 +13,7 @@ from scenegraph.arrays import Array
 from scenegraph.assets.colors import parse_color
 from scenegraph.document.fields import Value
 from scenegraph.document.materials import MaterialSpec
-from scenegraph.document.meshes import SHAPES, Disk, Indexed, ShapeSpec
+from scenegraph.document.meshes import PRIMITIVES, SHAPES, Axes, Disk
 from scenegraph.document.nodes import NodeSpec, Step
 from scenegraph.document.written import Entries
 from scenegraph.expansion.context import Context, Copies
@@ -133,15 +133,13 @@ class Stack:
         if isinstance(mesh, str):
             is_known = mesh in self.context.document.meshes or mesh.lower() in SHAPES.specs
             return (mesh, mesh) if is_known and "${" not in mesh else None
-        if not isinstance(mesh, ShapeSpec) or isinstance(mesh, Indexed | Disk):  # building these may find a fault
+        if type(mesh) not in PRIMITIVES or isinstance(mesh, Disk | Axes):  # these may have a fault, or hold a switch
             return None
         values = [value for value in vars(mesh).values() if type(value) is Value]
         if any(value.term is None for value in values):
             return None
-        return (
-            type(mesh),
-            *[value.written for value in values if value.kind.whole and np.isscalar(value.written)],
-        ), mesh
+        counts: list[Any] = [value.written for value in values if value.kind.whole and np.isscalar(value.written)]
+        return (mesh.noun, *counts), mesh
 
     def _write_meshes(self, key: str, index: list[int], _: object, meshes: Sequence[Any]) -> bool:
         mesh = meshes[0]
@@ -236,7 +234,7 @@ def _is_numbers(written: Any, count: int | None) -> bool:
 
 
 def _constant_of(value: Any, scope: Scope) -> Array | None:
-    if type(value) is not Value:
+    if type(value) is not Value or value.kind.static:
         return None
     if value.term is not None:
         return value.term.value

@@ -30,6 +30,7 @@ def encode(
         contents = _ENCODERS[suffix](job)
     except Fault as fault:
         raise error_at(place, str(fault)) from None
+    job.note_lost_annotations()
     if job.losses:
         warn(place, f"{suffix[1:].upper()} cannot hold: {'; '.join(job.losses)}.")
     return contents

@@ -35,3 +35,12 @@ class ExportJob:
     def note_lost_widths(self, material: Material) -> None:
         usual = Material.line_width, Material.point_size
         self.note_loss("line widths and point sizes", (material.line_width, material.point_size) != usual)
+        self.note_loss("dashes", material.is_dashed)
+        self.note_loss("round points", material.point_shape == "round")
+        self.note_loss("'on_top'", material.on_top)
+
+    def note_lost_annotations(self) -> None:
+        rows_with = self.tree.rows_with
+        self.note_loss("captions", len(rows_with("text")) or len(rows_with("shape_labelled")))
+        self.note_loss("trails", len(rows_with("trail")))
+        self.note_loss("overlays", self.settings.overlays)

@@ -11,10 +11,11 @@ from scenegraph.assets.material import Material
 from scenegraph.export.flattening import Copies, flatten, needs_doubles
 from scenegraph.export.job import ExportJob
 from scenegraph.geometry.transforms import cross
+from scenegraph.posing.color_mapping import with_vertex_colors
 
 
 def encode_ply(job: ExportJob) -> dict[Path, bytes]:
-    everything = flatten(job)
+    everything = list(map(_colored, flatten(job)))
     # Readers draw loose vertices only when there is nothing else.
     kept = [copies for copies in everything if copies.mesh.corners > 1] or everything
     job.note_loss("points beside faces or lines", len(kept) < len(everything))
@@ -45,6 +46,11 @@ def ply_bytes(kept: list[Copies]) -> bytes:
         header += [f"element edge {len(edges)}", "property int vertex1", "property int vertex2"]
         tables.append(edges)
     return b"".join(["\n".join([*header, "end_header\n"]).encode(), *(t.tobytes() for t in tables)])
+
+
+def _colored(copies: Copies) -> Copies:
+    mesh, material = with_vertex_colors(copies.mesh, copies.material)
+    return replace(copies, mesh=mesh, material=material)
 
 
 def with_normals(copies: Copies) -> Copies:

@@ -42,6 +42,21 @@ class Kind:
         return replace(self, static=True)
 
     @cached_property
+    def inclusive(self) -> "Kind":
+        return replace(self, exclusive=False)
+
+    @cached_property
+    def checked(self) -> Operation:
+        """Passes a value on, or raises its fault. It guards what goes into other terms, and into no column."""
+
+        def operation(value: Array) -> Array:
+            if fault := self.fault(value):
+                raise fault
+            return value
+
+        return operation
+
+    @cached_property
     def shaped(self) -> Operation:
         """Brings a value to this kind's shape. One object for each kind, so that equal terms can merge."""
         return self._shaped
@@ -93,7 +108,7 @@ class Kind:
         return None if message is None else ValueFault(message)
 
     def _complaint(self, value: Array, slack: float) -> str | None:
-        if value.size == 0:
+        if value.size == 0 or value.dtype == object:
             return None
         if value.size <= 16:  # most values; Python's own min and max are quicker for these
             flat = value.ravel().tolist()
@@ -128,8 +143,9 @@ def _truth_word(item: object) -> bool:
     raise ValueFault(f"needs true or false, not '{item}'.")
 
 
-def whole_number(least: int) -> Kind:
-    return Kind(f"a whole number from {least} up", low=least, whole=True, static=True)
+def whole_number(least: int, most: float = inf) -> Kind:
+    upward = "up" if most == inf else f"to the limit of {most:,}"
+    return Kind(f"a whole number from {least} {upward}", low=least, high=most, whole=True, static=True)
 
 
 NUMBER = Kind("a number")

@@ -1,5 +1,6 @@
 """The one mesh type that shapes, importers and the renderer share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -34,7 +35,8 @@ class Topology:
     """How vertices join. It never changes, so caches may key on its identity.
 
     `indices` has 3, 2 or 1 columns. `closed` promises a watertight surface that is wound outward, and `convex`
-    that it is its own convex hull as well.
+    that it is its own convex hull as well. Lines that are `stroked` are a figure's: they are dark by default, have
+    square ends, and are mitred where one segment starts at the end of the one before.
     """
 
     indices: Array
@@ -42,6 +44,7 @@ class Topology:
     convex: bool = False
     floor: Floor | None = None
     sources: Sources | None = None
+    stroked: bool = False
 
     @cached_property
     def used(self) -> Array:
@@ -72,7 +75,8 @@ class Mesh:
     second_uvs: Array | None = None
     tangents: Array | None = None
     shifts: Array | None = None
-    versions: dict[str, int] = field(init=False, default_factory=lambda: dict.fromkeys(STREAMS, 0))
+    values: Array | None = None  # a float64 or NaN for each vertex, which a colour map turns into colour
+    versions: dict[str, int] = field(init=False, default_factory=lambda: dict.fromkeys((*STREAMS, "values"), 0))
 
     @classmethod
     def of(
@@ -85,6 +89,7 @@ class Mesh:
         uvs: ArrayLike | None = None,
         second_uvs: ArrayLike | None = None,
         tangents: ArrayLike | None = None,
+        values: ArrayLike | None = None,
         closed: bool = False,
     ) -> Self:
         """Checks and packs arrays of any number type. With no indices, every vertex is a point."""
@@ -118,6 +123,21 @@ class Mesh:
             packed("uvs", uvs),
             packed("uvs", second_uvs),
             packed("tangents", tangents),
+            values=None if values is None else np.asarray(values, float),
+        )
+
+    @classmethod
+    def joined(cls, pieces: Sequence[Self]) -> Self:
+        """One mesh of several that have the same streams."""
+        if len(pieces) == 1:
+            return pieces[0]
+        starts = np.cumsum([0] + [len(piece.positions) for piece in pieces])
+        names = [name for name in (*STREAMS[1:], "values") if getattr(pieces[0], name) is not None]
+        streams: dict[str, Any] = {name: np.concatenate([getattr(piece, name) for piece in pieces]) for name in names}
+        return cls.of(
+            np.concatenate([piece.vertices for piece in pieces]),
+            np.concatenate([piece.indices + start for piece, start in zip(pieces, starts, strict=False)]),
+            **streams,
         )
 
     def update(self, **streams: Array | None) -> None:

@@ -79,6 +79,13 @@ def group_normals(vertices: Array, triangles: Array, smoothing: Array) -> tuple[
     return normals, places if which is None else which
 
 
+def smoothing_groups(vertices: Array, normals: Array | None) -> Array:
+    """For each vertex, a number that it shares with those that have its place and its normal."""
+    if normals is None:
+        return np.arange(len(vertices))
+    return distinct_rows(np.column_stack([weld(vertices), weld(normals)]))[1]
+
+
 def smoothed_normals(vertices: Array, triangles: Array, groups: Array) -> Array:
     """A normal for each vertex, shared by those with the same number in `groups`."""
     return _averages(*_faces_and_angles(vertices, triangles), groups.take(triangles), len(groups)).take(groups, axis=0)

@@ -48,19 +48,19 @@ def plane() -> Mesh:
     return Mesh.of(vertices, _QUAD, normals=[[0, 1, 0]] * 4, uvs=_QUAD_UVS)
 
 
-def _circle(segments: int) -> tuple[Array, Array]:
+def circle(segments: int) -> tuple[Array, Array]:
     """Sines and cosines once round. The ends are equal to the bit, so that seams weld."""
     angles = 2 * np.pi * (np.arange(segments + 1) % segments) / segments
     return np.sin(angles).round(15), np.cos(angles).round(15)
 
 
-def _lathe(profile: ArrayLike, normals: ArrayLike, v: ArrayLike | None, segments: int) -> Mesh:
+def revolved(profile: ArrayLike, normals: ArrayLike, v: ArrayLike | None, segments: int) -> Mesh:
     """Turns a profile of (radius, height), listed from the top with the outside on its left, about Y.
 
     The seam lies toward −Z, so a texture's middle faces the front. With no `v` the texture is laid on from above.
     """
     profile, normals = np.asarray(profile, float), np.asarray(normals, float)
-    sines, cosines = _circle(segments)
+    sines, cosines = circle(segments)
 
     def turned(rings: Array) -> Array:
         result = np.empty((len(rings), segments + 1, 3), np.float32)
@@ -83,15 +83,7 @@ def _lathe(profile: ArrayLike, normals: ArrayLike, v: ArrayLike | None, segments
 
 
 def _solid(*pieces: Mesh) -> Mesh:
-    if len(pieces) == 1:
-        return pieces[0].with_topology(closed=True, convex=True)
-    starts = np.cumsum([0] + [len(piece.positions) for piece in pieces])
-    return Mesh.of(
-        np.concatenate([piece.vertices for piece in pieces]),
-        np.concatenate([piece.indices + start for piece, start in zip(pieces, starts, strict=False)]),
-        normals=np.concatenate([np.asarray(piece.normals) for piece in pieces]),
-        uvs=np.concatenate([np.asarray(piece.uvs) for piece in pieces]),
-    ).with_topology(closed=True, convex=True)
+    return Mesh.joined(pieces).with_topology(closed=True, convex=True)
 
 
 def _meridian(steps: int) -> Array:
@@ -101,22 +93,22 @@ def _meridian(steps: int) -> Array:
 
 
 def _cap(height: float, side: int, segments: int) -> Mesh:
-    return _lathe([[0, height], [1, height]][::side], [[0, side]] * 2, None, segments)
+    return revolved([[0, height], [1, height]][::side], [[0, side]] * 2, None, segments)
 
 
 def sphere(segments: int) -> Mesh:
     profile = _meridian(max(segments // 2, 2))
-    return _solid(_lathe(profile, profile, np.linspace(0, 1, len(profile)), segments))
+    return _solid(revolved(profile, profile, np.linspace(0, 1, len(profile)), segments))
 
 
 def cylinder(segments: int) -> Mesh:
-    side = _lathe([[1, 0.5], [1, -0.5]], [[1, 0]] * 2, [0, 1], segments)
+    side = revolved([[1, 0.5], [1, -0.5]], [[1, 0]] * 2, [0, 1], segments)
     return _solid(side, _cap(0.5, 1, segments), _cap(-0.5, -1, segments))
 
 
 def cone(segments: int) -> Mesh:
     # A zero normal at the tip leaves each line up the side with the normal of its foot, once normalised.
-    side = _lathe([[0, 0.5], [1, -0.5]], [[0, 0], [1, 1]], [0, 1], segments)
+    side = revolved([[0, 0.5], [1, -0.5]], [[0, 0], [1, 1]], [0, 1], segments)
     assert side.uvs is not None
     side.uvs[: segments + 1, 0] += 0.5 / segments
     return _solid(side, _cap(-0.5, -1, segments))
@@ -128,20 +120,20 @@ def capsule(height: float, segments: int) -> Mesh:
     normals = np.concatenate([ball[: steps + 1], ball[steps + (height == 0) :]])
     profile = normals + np.where(np.arange(len(normals))[:, None] <= steps, 1, -1) * (0, height / 2)
     along = np.r_[0, np.linalg.norm(np.diff(profile, axis=0), axis=1).cumsum()]
-    return _solid(_lathe(profile, normals, along / along[-1], segments))
+    return _solid(revolved(profile, normals, along / along[-1], segments))
 
 
 def torus(tube: float, segments: int) -> Mesh:
-    sines, cosines = _circle(max(segments // 2, 3))
+    sines, cosines = circle(max(segments // 2, 3))
     normals = np.column_stack([-cosines, sines])
-    ring = _lathe(normals * tube + (1, 0), normals, np.linspace(0, 1, len(normals)), segments)
+    ring = revolved(normals * tube + (1, 0), normals, np.linspace(0, 1, len(normals)), segments)
     return ring.with_topology(closed=tube < 1)
 
 
 def disk(inner_radius: float, segments: int) -> Mesh:
     if inner_radius >= 1:
         raise Fault("'inner_radius' must be less than 'radius'.")
-    return _lathe(np.array([[inner_radius, 0], [1, 0]]), [[0, 1]] * 2, None, segments)
+    return revolved(np.array([[inner_radius, 0], [1, 0]]), [[0, 1]] * 2, None, segments)
 
 
 def subdivided_sphere(subdivisions: int) -> Mesh:

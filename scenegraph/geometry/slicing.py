@@ -92,7 +92,11 @@ def _clipped(piece: Piece, heights: Array) -> tuple[Piece, _Outline | None]:
     used[elements.ravel()] = used[rim.ravel()] = True
     numbers = np.cumsum(used, dtype=np.uint32) - np.uint32(1)
     streams = _streams(mesh, heights, *np.divmod(edges, len(heights)), used)
-    rest = Mesh(Topology(numbers[elements], floor=mesh.topology.floor), origin=mesh.origin, **streams)
+    rest = Mesh(
+        Topology(numbers[elements], floor=mesh.topology.floor, stroked=mesh.topology.stroked),
+        origin=mesh.origin,
+        **streams,
+    )
     left = piece._replace(mesh=rest, solid=np.r_[piece.solid[whole], piece.solid[parents]])
     if not (closed := piece.solid[crossed] != OPEN).any():
         return left, None

@@ -38,11 +38,20 @@ class Batch:
     solid: bool  # triangles, rather than lines or points
     closed: bool  # no back face can show while the eye is outside
     emissive: bool = False
+    dash_phases: dict[Any, Any] = field(default_factory=dict)  # a buffer for each piece whose segments join
     prepared: dict[Any, Any] = field(default_factory=dict)  # what drawing it takes, by pass
 
     @property
     def glass(self) -> bool:
         return self.solid and self.material.is_glass
+
+    @property
+    def dashed(self) -> bool:
+        return not self.solid and self.mesh.corners > 1 and self.material.is_dashed
+
+    @property
+    def round_points(self) -> bool:
+        return self.mesh.corners == 1 and self.material.point_shape == "round"
 
     @property
     def catcher(self) -> bool:
@@ -198,6 +207,7 @@ def _batch(mesh: Mesh, number: int, material: Material, kind: int, first: int, c
     glass, catcher = solid and material.is_glass, solid and material.type == "shadow"
     blends = translucent and not glass and not catcher
     casts = solid and not kind & _NO_SHADOW and not catcher and not (material.is_clear and not material.thickness)
+    casts &= not material.on_top
     closed = solid and mesh.closed and not cuts and not blends
     offset = number * MATERIAL_BLOCK.slot.itemsize
     return Batch(

@@ -45,6 +45,9 @@ class Flag(enum.Flag):
     LINES = auto()
     POINTS = auto()
     ON_FLOOR = auto()
+    MITRED = auto()
+    DASHED = auto()
+    ROUND_POINTS = auto()
     CLOSED = auto()
     EYE_POSITION = auto()
     TINT = auto()
@@ -88,6 +91,7 @@ class Flag(enum.Flag):
     NEAREST = auto()  # a distorted picture takes each pixel from one texel
     UNDERLAY = auto()  # a plain background goes under the scene only now
     EDGES = auto()
+    ON_TOP = auto()
     HARD_EDGES = auto()
     PREMULTIPLIED = auto()
     ALPHA = auto()

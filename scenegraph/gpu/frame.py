@@ -75,6 +75,9 @@ class Frame:
             | _TONE_MAPPINGS[self.snapshot.tone_mapping]
         )
         self.draws: list[Draw] = self.space.recorder.visible_draws(self.scene, self.view)
+        self.on_top = [draw for draw in self.draws if draw.batch.material.on_top]
+        if self.on_top:
+            self.draws = [draw for draw in self.draws if not draw.batch.material.on_top]
         self.translucent = [draw for draw in self.draws if draw.batch.blends]
         self.opaque = [draw for draw in self.draws if not draw.batch.blends] if self.translucent else self.draws
 

@@ -73,6 +73,8 @@ _VARYINGS = {
     Flag.TANGENTS: "tangent: vec4f",
     Flag.EMISSIVE: "@interpolate(flat) emissive: vec4f",
     Flag.GROUND_TRUTH: "@interpolate(flat) id: u32",
+    Flag.DASHED: "along: vec2f",  # pixels times w, and w: OpenGL ES cannot interpolate across the screen
+    Flag.ROUND_POINTS: "corner: vec2f",
     Flag.MOTION: "motion: vec3f",
 }
 
@@ -172,6 +174,7 @@ MATERIAL = Struct(
 MATERIAL_BLOCK = Struct(
     "MaterialBlock",
     values="Material",
+    dash="vec2f",
     number="u32",
     **{f"{slot}_{axis}": "vec3f" for slot in TEXTURE_SLOTS for axis in "uv"},  # the rows of each texture transform
 )
@@ -198,6 +201,8 @@ VERTEX_STREAMS = {
         "position": "vec3f",
         "normal": "vec3f",
         "other_end": "vec3f",
+        "neighbor": "vec3f",
+        "dash_phase": "f32",
         "color": "vec4f",
         "uv": "vec2f",
         "second_uv": "vec2f",

@@ -17,6 +17,7 @@ def material_blocks(materials: list[Material], decode: bool) -> Array:
     if not materials:
         return blocks
     blocks["number"] = np.arange(len(materials))
+    blocks["dash"] = [material.dash for material in materials]
     blocks["values"]["model"] = [TYPES.index(material.type) for material in materials]
     for name, parameter in UNIFORM_PARAMETERS.items():
         values = np.array([getattr(material, name) or 0 for material in materials])

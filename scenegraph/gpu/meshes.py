@@ -1,11 +1,13 @@
 """Meshes on the GPU: split to fit the device, with lines and points widened into triangles."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from scenegraph.arrays import Array
+from scenegraph.geometry.chains import Chains, chains_of
 from scenegraph.geometry.clusters import Clusters
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.normals import feature_edges
@@ -18,10 +20,11 @@ _WIDENED = {
 }
 _SOURCES = {
     "position": "positions", "other_end": "positions", "normal": "normals", "color": "colors", "tangent": "tangents",
-    "uv": "uvs", "second_uv": "second_uvs", "shift": "shifts",
+    "uv": "uvs", "second_uv": "second_uvs", "shift": "shifts", "neighbor": "positions",
 }  # fmt: skip
 _WIDEST_VERTEX = 16
 _WIDENED_AT_ONCE = 2**17  # lines or points, so that a large cloud needs little memory beyond its buffers
+LINE_VERTICES = len(_WIDENED[2][0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +40,20 @@ class Piece:
     source: Array | slice
     ends: Array | None = None
 
-    def pick(self, values: Array, other_end: bool) -> Array:
+    def pick(self, values: Array, stream: str) -> Array:
+        if stream == "neighbor":
+            return values.take(self.chains.neighbors.repeat(LINE_VERTICES // 2), axis=0)
+        other_end = stream == "other_end"
         if isinstance(self.source, slice):
             return values[self.source]
         rows = self.source if self.ends is None else self.source[:, 1 - self.ends if other_end else self.ends].ravel()
         return values.take(rows, axis=0)
+
+    @cached_property
+    def chains(self) -> Chains:
+        """Of a piece of lines."""
+        assert isinstance(self.source, np.ndarray)
+        return chains_of(self.source)
 
 
 class MeshBuffers:
@@ -60,7 +72,7 @@ class MeshBuffers:
         if version != mesh.versions[source]:
             values = getattr(mesh, source)
             values = np.zeros((len(mesh.positions), 2), np.float32) if values is None else values
-            values = piece.pick(values, name == "other_end")
+            values = piece.pick(values, name)
             buffer = buffer or self.device.buffer(f"{name} stream", values.nbytes, "VERTEX")
             self.device.write(buffer, values)
             self._streams[piece, name] = mesh.versions[source], buffer

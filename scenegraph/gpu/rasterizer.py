@@ -8,6 +8,7 @@ import wgpu
 
 from scenegraph.arrays import Array
 from scenegraph.gpu.batches import Batches
+from scenegraph.gpu.blit import copy_picture
 from scenegraph.gpu.device import Attached, Device
 from scenegraph.gpu.frame import Frame, Workspace
 from scenegraph.gpu.graph import Pass, needed_passes
@@ -74,6 +75,10 @@ class Rasterizer:
             for tile in self._tiles(owner, view, True, (), Target(texture, surface, texture.format, view.camera.size)):
                 tile.submit()
 
+    def copy_into(self, picture: Array, texture: Any) -> None:
+        with self.device.using():
+            copy_picture(self.device, picture, texture)
+
     def check_texture(self, texture: Any) -> None:
         """wgpu may abort the process over a texture that does not suit."""
         if not isinstance(texture, wgpu.GPUTexture):
@@ -134,6 +139,7 @@ class Rasterizer:
         space.uniforms.rewind()
         scene.update(view)
         space.recorder.refresh_meshes(scene)
+        space.recorder.refresh_dashes(scene, view)
         frame = Frame(space, scene, view, color, outputs, destination)
         passes = needed_passes(self._passes, frame, [PICTURE] * color + [GROUND_TRUTH] * bool(outputs))
         whole = Tile(frame, Region(0, 0, *view.camera.size), Region(0, 0, *view.camera.size))

@@ -8,6 +8,7 @@ from scenegraph.geometry.clusters import cluster
 from scenegraph.gpu.batches import Batch, Batches
 from scenegraph.gpu.bindings import Binding, Group, make_group
 from scenegraph.gpu.culling import Draw, Faces, cluster_draws, visible_draws
+from scenegraph.gpu.dashes import draw_dashed, write_phases
 from scenegraph.gpu.device import Attached, Device
 from scenegraph.gpu.flags import Flag
 from scenegraph.gpu.layouts import MATERIAL_BLOCK
@@ -85,8 +86,13 @@ class DrawRecorder:
                 if (buffers, piece, prepared.streams) != last_streams:
                     last_streams = buffers, piece, prepared.streams
                     for slot, name in enumerate(prepared.streams, 2):
-                        bundle.set_vertex_buffer(slot, buffers.stream(batch.mesh, piece, name))
+                        if name != "dash_phase":
+                            bundle.set_vertex_buffer(slot, buffers.stream(batch.mesh, piece, name))
                     bundle.set_index_buffer(piece.indices, piece.index_format)
+                if batch.dashed:
+                    slot = 2 + prepared.streams.index("dash_phase")
+                    calls += draw_dashed(bundle, slot, batch, piece, range(first, first + count))
+                    continue
                 for start, triangles in ((0, piece.count),) if spans is None else spans:
                     bundle.draw_indexed(min(3 * triangles, piece.count - 3 * start), count, 3 * start, 0, first)
                     calls += 1
@@ -110,6 +116,11 @@ class DrawRecorder:
                     self.uploads.forget(batch.mesh)
                     scene.recordings.clear()
                 self._buffers(batch).refresh(batch.mesh)
+
+    def refresh_dashes(self, scene: Batches, view: View) -> None:
+        for batch in scene.batches:
+            for piece in self._buffers(batch).pieces if batch.dashed else ():
+                write_phases(self.device, view, batch, piece, scene.order[batch.first : batch.first + batch.count])
 
     def visible_draws(self, scene: Batches, view: View) -> list[Draw]:
         draws = visible_draws(scene, view)

@@ -50,11 +50,15 @@ def sampling_for(device: Device, snapshot: Snapshot, scene: Batches, plain_backg
     if method == "none":
         return Sampling()
     # Peeling and edges read depth, which OpenGL cannot do with several samples. A cut-out's coverage uses up its alpha.
+    # Dashes and round points discard whole pixels.
     if (
         method == "msaa"
         and not edges
         and not any(
-            batch.blends or (batch.material.alpha_cutoff is not None and not plain_background)
+            batch.blends
+            or batch.dashed
+            or batch.round_points
+            or (batch.material.alpha_cutoff is not None and not plain_background)
             for batch in scene.batches
         )
     ):
@@ -73,7 +77,7 @@ def _lighting_cost(snapshot: Snapshot) -> float:
 
 def _gbuffer_flags(device: Device, snapshot: Snapshot, scene: Batches) -> Flag:
     """None are set if the G-buffer cannot hold the frame's surfaces, or none of them is lit."""
-    opaque = [batch for batch in scene.batches if not batch.blends]
+    opaque = [batch for batch in scene.batches if not batch.blends and not batch.material.on_top]
     lit = {batch.material for batch in opaque if is_lit(batch)}
     maps = {slot for material in lit for slot in material.textures}
     room = min(_MOST_MATERIALS, device.max_uniform // MATERIAL.dtype.itemsize) - 1  # number 0 is for what is unlit

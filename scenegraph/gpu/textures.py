@@ -22,7 +22,7 @@ _ANISOTROPY = 8
 _BAND_BYTES = 2**25
 
 
-def _upload(device: Device, label: str, levels: list[Array], texture_format: str) -> Any:
+def upload_levels(device: Device, label: str, levels: list[Array], texture_format: str) -> Any:
     height, width, _ = levels[0].shape
     texture = device.handle.create_texture(
         label=label,
@@ -49,7 +49,7 @@ def write_texels(device: Device, texture: Any, texels: Array, level: int = 0) ->
 
 def _upload_light(device: Device, label: str, levels: list[Array]) -> Any:
     padded = [np.pad(level.clip(max=_LARGEST_HALF), ((0, 0), (0, 0), (0, 4 - level.shape[2]))) for level in levels]
-    return _upload(device, label, [level.astype(np.float16) for level in padded], "rgba16float")
+    return upload_levels(device, label, [level.astype(np.float16) for level in padded], "rgba16float")
 
 
 def _fitting(size: tuple[int, int], longest: int) -> tuple[int, int]:
@@ -65,7 +65,9 @@ def upload_image(device: Device, image: Image, srgb: bool, weigh_by_alpha: bool,
         limit = f"more than this device allows, so it is shrunk to {size[0]} × {size[1]}"
         warn(None, f"the texture '{image.name}' is {width} × {height}, {limit}.")
     levels = mip_chain(image.pixels, size, srgb, weigh_by_alpha)
-    return _upload(device, image.name, levels if cutoff is None else keep_coverage(levels, cutoff), bytes_format(srgb))
+    return upload_levels(
+        device, image.name, levels if cutoff is None else keep_coverage(levels, cutoff), bytes_format(srgb)
+    )
 
 
 def texture_sampler(device: Device, texture: Texture) -> Any:

@@ -84,6 +84,9 @@ def variant_of(batch: Batch, mesh_pass: MeshPass, software: bool, room: int) -> 
         mesh_pass.flags
         | (Flag.POINTS if mesh.corners == 1 else Flag.LINES).when(not batch.solid)
         | Flag.ON_FLOOR.when(mesh.topology.floor is not None)
+        | Flag.MITRED.when(mesh.topology.stroked)
+        | Flag.DASHED.when(batch.dashed)
+        | Flag.ROUND_POINTS.when(batch.round_points)
         | Flag.CLOSED.when(mesh.closed)
         | Flag.EYE_POSITION.when(placed or Flag.EYE_POSITION in needs or Flag.OWN_DEPTH in mesh_pass.flags)
         | Flag.TINT.when(colored)
@@ -123,6 +126,7 @@ def variant_of(batch: Batch, mesh_pass: MeshPass, software: bool, room: int) -> 
 _VERTEX_INPUTS = {
     "position": Flag.NONE, "other_end": Flag.LINES, "normal": Flag.NORMALS, "color": Flag.VERTEX_COLORS,
     "uv": Flag.UV, "second_uv": Flag.SECOND_UV, "tangent": Flag.TANGENTS, "shift": Flag.SHIFTS,
+    "neighbor": Flag.MITRED, "dash_phase": Flag.DASHED,
 }  # fmt: skip
 _TINT_INPUTS = {"tint": Flag.NONE, "emissive": Flag.EMISSIVE, "id": Flag.GROUND_TRUTH}
 

@@ -13,7 +13,10 @@ _NODE = {
     "translate", "rotation", "scale", "whole", "frame", "framed", "up", "aim", "aim_point", "aim_slot", "aim_source",
     # What it holds
     "shape", "shape_level", "shape_scale", "material", "light", "camera", "model", "model_copy", "model_slot",
-    "adjust",
+    "adjust", "shape_framed", "shape_frame.0", "shape_frame.1", "shape_time", "shape_camera", "shape_depth",
+    "shape_labelled", "trail", "trail.duration", "trail.color", "trail.width",
+    "text", "text.string", "text.size", "text.anchor", "text.offset", "text.on_top", "text.color", "text.has_color",
+    "text.background",
     # What its descendants inherit
     "visible", "label", "cast_shadow", "has_cast_shadow",
     "section", "section.normal", "section.point", "section.capped", "section.painted", "section.color",

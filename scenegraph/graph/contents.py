@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Protocol, Self
 
 from scenegraph.arrays import Array
 from scenegraph.assets.material import Material
@@ -46,6 +46,16 @@ class Rig:
     joint_keys: Array
 
 
+class Motion(Protocol):
+    """How a mesh follows time."""
+
+    def streams(self, time: float) -> dict[str, Array | None]:
+        """Those that change, for `Mesh.update`."""
+
+    def values(self, time: float) -> Array | None:
+        """The numbers for a colour map, with no need to build the mesh."""
+
+
 @dataclass(frozen=True, eq=False)
 class Shape:
     """What a node draws. Its parts' own materials give way only to a material at `shape_level` or below."""
@@ -54,11 +64,12 @@ class Shape:
     rig: Rig | None = None
     morph_column: str | None = None
     smoothing: Array | None = None  # once `set_vertices` has made it one node's own: which vertices share a normal
+    motions: tuple[Motion, ...] = ()  # one for each part, whose mesh is then this scene's own
 
     @property
     def movable(self) -> bool:
         """Whether its mesh is updated in place."""
-        return self.smoothing is not None
+        return self.smoothing is not None or bool(self.motions)
 
     @cached_property
     def materials(self) -> list[MaterialInstance | None]:
@@ -75,6 +86,15 @@ class CameraKind:
     imported: bool = False
     aspect: float | None = None  # the shape of its picture, where no size is given
     fisheye: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class FrustumOf:
+    """The camera of a `frustum` mesh. `size` is that of the picture, for a camera that has no size of its own."""
+
+    reference: str
+    size: tuple[int, int] | None
+    location: Location | None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,15 +1,29 @@
 """Render settings, compiled."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from scenegraph import limits
 from scenegraph.assets.environment import Environment
+from scenegraph.assets.material import Material
 from scenegraph.assets.photograph import Photograph
 from scenegraph.expressions.terms import Term, value_at
 from scenegraph.graph.looks import LOOKS
 from scenegraph.graph.table import Field, fault_at
 from scenegraph.problems import Location, error_at
+
+if TYPE_CHECKING:
+    from scenegraph.assets.fonts import Font
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """`kind` is text, colorbar or axes. Its numbers and text stand among the settings' terms, under `overlay.N.`."""
+
+    kind: str
+    at: tuple[float, float]
+    font: "Font"
+    material: Material | None
 
 
 @dataclass(eq=False)
@@ -37,6 +51,7 @@ class Settings:
     fps: float = 30.0
     labels: dict[str, int] | None = None
     labels_location: Location | None = None
+    overlays: tuple[Overlay, ...] = ()
     terms: dict[str, tuple[Term, Field]] = field(default_factory=dict)
 
     def copy(self) -> Self:
@@ -57,4 +72,4 @@ class Settings:
         term, origin = self.terms[name]
         if term.moving and (message := fault_at(term, origin, time)):
             raise error_at(origin.location, message)
-        return value_at(term, time)[0].tolist()
+        return value_at(term, time)[:1].tolist()[0]

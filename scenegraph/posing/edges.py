@@ -29,7 +29,7 @@ def edge_style(snapshot: Snapshot, material: Material) -> EdgeStyle | None:
     style = material.edges.over(snapshot.edges)
     # The outline of a cut-out is not that of its triangles, and the ground has none.
     spared = material.wireframe or material.alpha_cutoff is not None or material.type == "shadow"
-    return style if style.enabled and (material.edges.enabled or not spared) else None
+    return style if style.enabled and not material.on_top and (material.edges.enabled or not spared) else None
 
 
 def _adjacency(mesh: Mesh) -> Adjacency:

@@ -7,11 +7,14 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.assets.material import EdgeStyle
+from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.projection import Camera, Lens
 from scenegraph.geometry.transforms import UP_VECTORS
+from scenegraph.graph.contents import MaterialInstance
 from scenegraph.graph.looks import LOOKS
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
+from scenegraph.posing.annotator import Annotator
 from scenegraph.posing.bounds import AXES, box_from, reach
 from scenegraph.posing.cameras import Shot
 from scenegraph.posing.exposure import automatic_exposure
@@ -29,8 +32,9 @@ from scenegraph.posing.motion import NextPose
 from scenegraph.posing.placements import Placements
 from scenegraph.posing.poser import Poser
 from scenegraph.posing.projector import Projector
+from scenegraph.posing.sizing import SIZE_COLUMNS, Sizing
 from scenegraph.posing.snapshot import Occlusion, Snapshot, Surfaces
-from scenegraph.posing.staging import with_ground
+from scenegraph.posing.staging import ground_under
 from scenegraph.posing.surfaces import surfaces_of, tints_of
 from scenegraph.posing.view import EyeSpace, NextFrame, Projecting, View
 
@@ -42,11 +46,11 @@ class Evaluator:
 
     def __init__(self, tree: Tree, duration: Callable[[], float]) -> None:
         self.tree = tree
-        poser = Poser(tree)
+        poser = self._poser = Poser(tree, duration)
         self.matrices, self.posed = poser.matrices, poser.posed
-        self._next_pose = poser.next_pose
-        self._framer = Framer(self.matrices, self.posed, duration)
-        self._grounded: tuple[object, Items] | None = None
+        self._annotator = Annotator(poser)
+        self._framer = Framer(self.matrices, self.posed, duration, self._annotator)
+        self._staged: tuple[object, Items] | None = None
         self._placements: Placements | None = None
         self._placed_for: object = None
         self._last_pose: object = None
@@ -56,6 +60,7 @@ class Evaluator:
 
     def edited(self) -> None:
         self._framer.forget()
+        self._annotator.forget()
 
     def bounds(self, time: float) -> Array:
         return box_from(reach(*self.posed(time), AXES))
@@ -92,6 +97,8 @@ class Evaluator:
             UP_VECTORS[tree.up] if rig and rig.level else None,
             rig.rim if rig else 0.0,
             settings.photograph,
+            captions=self._annotator.captions(placements.world),
+            overlays=self._annotator.overlays(settings, time),
         )
 
     def _exposure(self, settings: Settings, time: float) -> float:
@@ -116,8 +123,10 @@ class Evaluator:
         later, following = None, None
         if flow:
             then = time + 1 / settings.fps
-            shot, later = self._framer.shot(settings, then, viewpoint and viewpoint.next()), self._next_pose(then)
-            following = NextFrame(Camera(shot.pose, shot.lens, shot.size), later.world)
+            shot, later = self._framer.shot(settings, then, viewpoint and viewpoint.next()), self._poser.next_pose(then)
+            following = NextFrame(
+                Camera(shot.pose, shot.lens, shot.size), later.world, self._next_scale(settings, time, later)
+            )
         shot = self._framer.shot(settings, time, viewpoint)  # first, as framing poses the scene at other times
         snapshot = self.snapshot(settings, time, viewpoint is not None and viewpoint.wireframe, later)
         camera, eye = self._project(snapshot.placements, shot)
@@ -130,6 +139,14 @@ class Evaluator:
         if viewpoint is None or viewpoint.lens is None:
             self._lint(view, shot, settings, time)
         return view
+
+    def _next_scale(self, settings: Settings, time: float, later: NextPose) -> Array | None:
+        if not (self.tree.driven(*SIZE_COLUMNS).any() or self.tree.has("shape_camera")):
+            return None
+        items = self._placed(settings, time, later)[0]
+        sizing = Sizing(self.tree, items.node, items.part)
+        sizing.update(self.tree, self.matrices.pose(later.time), later.time)
+        return sizing.scale
 
     def _lint(self, view: View, shot: Shot, settings: Settings, time: float) -> None:
         camera = self.tree["camera"][shot.row] if shot.row else None
@@ -156,24 +173,35 @@ class Evaluator:
 
     def _placed(self, settings: Settings, time: float, later: NextPose | None = None) -> tuple[Items, Placements]:
         box = self._framer.ground_box(settings) if settings.at("ground", time) else None
-        world, items, meshes = self.posed(time, later)
-        if box is not None and len(items):
-            if self._grounded is None or self._grounded[0] != (items, box.tobytes()):
-                self._grounded = (items, box.tobytes()), with_ground(items, box, self.tree.up)
-            items, meshes = self._grounded[1], self._grounded[1].meshes
+        self._poser.asked, trails = settings.duration or 0, self._annotator.trails(time)
+        world, items, _ = self.posed(time, later)
+        revision = items.revision
+        if trails or (box is not None and len(items)):
+            items = self._with_extras(items, trails, box if len(items) else None)
+        meshes = items.meshes
         deformed = [each.item for each in items.deformed]
         if self._placements is None or self._placed_for != (items, self.matrices.plan):
             moves = self.matrices.moving[items.node]
-            moves[deformed] = True
+            moves[deformed] = moves[items.resized] = True
             self._placements = Placements(world, items.node, items.scale, meshes, items.mesh, np.flatnonzero(moves))
             self._placed_for = items, self.matrices.plan
         bodies = [meshes[k] for k in items.mesh[deformed]]
-        pose = self.matrices.revision, [mesh.versions["positions"] for mesh in bodies]
+        pose = self.matrices.revision, revision, [mesh.versions["positions"] for mesh in bodies]
         if pose != self._last_pose and len(self._placements.moving):
             self._placements.reshape(deformed, bodies)
             self._placements.revision += 1
         self._last_pose = pose
         return items, self._placements
+
+    def _with_extras(self, items: Items, trails: list[tuple[Mesh, MaterialInstance]], box: Array | None) -> Items:
+        """`box` is what the ground lies under, if there is a ground."""
+        listed = items, trails, None if box is None else box.tobytes()
+        if self._staged is None or self._staged[0] != listed:
+            self._staged = listed, items.extended(trails + ([] if box is None else [ground_under(box, self.tree.up)]))
+        staged = self._staged[1]
+        if staged.scale is not None and len(items.resized):
+            staged.scale[..., : len(items)] = items.scale
+        return staged
 
     def _projector_of(self, placements: Placements) -> Projector:
         if self._projector is None or self._projector.placements is not placements:

@@ -15,6 +15,7 @@ from scenegraph.geometry.projection import Lens
 from scenegraph.geometry.transforms import affine, turn_up
 from scenegraph.graph.looks import LOOKS
 from scenegraph.graph.settings import Settings
+from scenegraph.posing.annotator import Annotator
 from scenegraph.posing.bounds import AXES, box_from, reach, without_strays
 from scenegraph.posing.cameras import DEFAULT_SIZE, Shot, camera_row, shot_through
 from scenegraph.posing.framing import NAMED_VIEWS, frame, frame_orbit, orbit_rotation
@@ -45,10 +46,23 @@ class Viewpoint:
         return self if self.turn is None else replace(self, turn=self.turn + self.turn_step)
 
 
+def _framing_times(span: float) -> list[float]:
+    """From 0, in uneven steps, so that motion which repeats is not always caught at the same phase."""
+    fractions = [(k + (k * 0.618) % 1) / _FRAMING_TIMES for k in range(_FRAMING_TIMES)] + [0.25, 0.5, 0.75, 1]
+    return [span * fraction for fraction in fractions] if span else [0.0]
+
+
 class Framer:
     """`duration` gives the file's own. Its methods may pose the scene at any time."""
 
-    def __init__(self, matrices: WorldMatrices, posed: Callable[[float], Posed], duration: Callable[[], float]) -> None:
+    def __init__(
+        self,
+        matrices: WorldMatrices,
+        posed: Callable[[float], Posed],
+        duration: Callable[[], float],
+        annotator: Annotator,
+    ) -> None:
+        self._annotator = annotator
         self.tree, self.matrices, self._posed, self._duration = matrices.tree, matrices, posed, duration
         self._known: dict[Hashable, Any] = {}
         self._last_shot: tuple[object, Shot] | None = None
@@ -111,23 +125,32 @@ class Framer:
         else:
             named = NAMED_VIEWS.get(settings.view or "")
             azimuth, elevation = named or (settings.at("azimuth", time), settings.at("elevation", time))
+        ratio = settings.pixel_ratio if viewpoint is not None and viewpoint.exact_size else 1.0
         if turn is None and not any(settings.terms[key][0].moving for key in settings.terms.keys() & {"azimuth"}):
             rotation = orbit_rotation(azimuth, elevation, up)
             return Shot(
-                *self._framed(settings, (azimuth, elevation, orthographic, size), frame, rotation, orthographic, size),
+                *self._framed(
+                    settings, ratio, (azimuth, elevation, orthographic, size), frame, rotation, orthographic, size
+                ),
                 size,
             )
         centre, distance, lens = self._framed(
-            settings, (elevation, orthographic, size), frame_orbit, elevation, up, orthographic, size
+            settings, ratio, (elevation, orthographic, size), frame_orbit, elevation, up, orthographic, size
         )
         rotation = orbit_rotation(azimuth + (turn or 0), elevation, up)
         return Shot(affine(rotation, centre + distance * rotation[:, 2]), lens, size)
 
-    def _framed(self, settings: Settings, key: Hashable, framer: Callable[..., T], *arguments: Any) -> T:
+    def _framed(self, settings: Settings, ratio: float, key: Hashable, framer: Callable[..., T], *arguments: Any) -> T:
+        """The last argument is the picture's size, and text in it is `ratio` times as large as is written."""
         scope, fill = (self.span(settings), LOOKS[settings.look]["frames_floors"]), LOOKS[settings.look]["fill"]
-        return self.remembered(
-            (framer, key, scope, fill), lambda: framer(partial(self._reach, *scope), *arguments, fill)
-        )
+        bands = self._annotator.bands(settings, arguments[-1], ratio)
+
+        def compute() -> T:
+            reaches, filling = partial(self._reach, *scope), partial(framer, fill=fill)
+            room = self._annotator.room(bands, ratio, _framing_times(scope[0]))
+            return filling(reaches, *arguments) if room is None else room.framed(filling, reaches, arguments)
+
+        return self.remembered((framer, key, scope, fill, bands, ratio), compute)
 
     def _reach(self, span: float, with_floors: bool, directions: Array) -> Array:
         """How far the scene reaches at any time from 0 to `span`."""
@@ -145,11 +168,9 @@ class Framer:
             return reach(world, items, stand_ins[1], directions, floors)
 
         best = reach_at(0)
-        # Uneven steps, so that motion which repeats is not always caught at the same phase.
-        fractions = [(k + (k * 0.618) % 1) / _FRAMING_TIMES for k in range(1, _FRAMING_TIMES)] + [0.25, 0.5, 0.75, 1]
-        for fraction in fractions if span else ():
+        for time in _framing_times(span)[1:]:
             with suppress(SceneError):  # a value that fails at another time is reported when that time is drawn
-                best = np.maximum(best, reach_at(span * fraction))
+                best = np.maximum(best, reach_at(time))
         return best
 
     def _through(self, row: int, settings: Settings, time: float) -> Shot:

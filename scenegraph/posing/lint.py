@@ -23,7 +23,7 @@ def warn_if_empty(view: View, camera: CameraKind | None) -> None:
         return
     snapshot, location = view.snapshot, None if camera is None else camera.location
     if len(snapshot.surfaces.node) == 0:
-        if not (snapshot.photograph or (snapshot.environment and snapshot.environment.background)):
+        if not (snapshot.has_text or snapshot.photograph or (snapshot.environment and snapshot.environment.background)):
             warn(location, "the camera sees nothing: no visible node has a 'mesh' or a 'model'.")
     elif camera is None:
         if not view.eye.modelview[:, :3].any():

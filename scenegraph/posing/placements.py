@@ -25,8 +25,12 @@ def folded(matrices: Array, scale: Array | None, origins: Array | None) -> Array
     if scale is None and origins is None:
         return matrices
     result = np.empty(matrices.shape)
-    np.multiply(matrices[:, :3], 1 if scale is None else scale, out=result[:, :3])
-    result[:, 3] = matrices[:, 3]
+    if scale is not None and scale.ndim == 3:
+        np.einsum("ijn,jkn->ikn", matrices[:, :3], scale, out=result)
+        result[:, 3] += matrices[:, 3]
+    else:
+        np.multiply(matrices[:, :3], 1 if scale is None else scale, out=result[:, :3])
+        result[:, 3] = matrices[:, 3]
     if origins is not None:
         result[:, 3] += np.einsum("ijn,jn->in", result[:, :3], origins)
     return result
@@ -69,9 +73,10 @@ class Placements:
         if items:
             _, self.middles[:, items], self.halves[:, items] = mesh_boxes(meshes)
 
-    def matrices(self, at: Rows, nodes: Rows, world: Array | None = None) -> Array:
-        """World from `positions`, for some items whose `nodes` are given too. `world` stands in for the nodes' own."""
-        scale, origins = (None if part is None else gather(part, at) for part in (self._scale, self._origins))
+    def matrices(self, at: Rows, nodes: Rows, world: Array | None = None, scale: Array | None = None) -> Array:
+        """World from `positions`, for some items whose `nodes` are given too. `world` and `scale` stand in for ours."""
+        scale = self._scale if scale is None else scale
+        scale, origins = (None if part is None else gather(part, at) for part in (scale, self._origins))
         return folded(gather(self.world if world is None else world, nodes), scale, origins)
 
     def in_world(self) -> tuple[Array, Boxes]:

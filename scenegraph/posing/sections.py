@@ -57,7 +57,7 @@ class Sections:
         if self._result is None or stamp != self._stamp:
             gone, crossings, planes = self._classify(items)
             made = list(self._slice(items, crossings, planes, gone))
-            listed = items, gone.tobytes(), made
+            listed = items, gone.tobytes(), made, len(items.resized) and items.revision
             if self._result is None or self._result[0] != listed:
                 self._result = listed, _with_pieces(items, gone, made)
             self._stamp = stamp
@@ -71,7 +71,7 @@ class Sections:
             return np.zeros(len(items), bool), _Covered(item, holder), np.zeros((0, 4))
         node = items.node[item]
         middles, halves = _node_boxes(items, node, tree.count)
-        placed = folded(world[..., node], None if items.scale is None else items.scale[:, item], None)
+        placed = folded(world[..., node], None if items.scale is None else items.scale[..., item], None)
         holders, which = np.unique(holder, return_inverse=True)
         holder_from_world = np.linalg.pinv(world[:, :3, holders].transpose(2, 0, 1))[which]
         given = unit(tree.read("section.normal", holder))
@@ -170,14 +170,12 @@ def _with_pieces(items: Items, gone: Array, made: list[_Made]) -> Items:
         if each.material is not None:
             material[k] = materials.setdefault(each.material, len(materials))
     places = np.cumsum(~gone) - 1
-    return Items(
-        items.node[source],
-        mesh,
-        list(meshes),
-        None if items.scale is None else items.scale[:, source],
-        items.owner[source],
-        material,
-        list(materials),
-        [replace(each, item=int(places[each.item])) for each in items.deformed if not gone[each.item]],
-        items.adjuster[source],
+    deformed = [replace(each, item=int(places[each.item])) for each in items.deformed if not gone[each.item]]
+    return replace(
+        items.taken(source),
+        mesh=mesh,
+        meshes=list(meshes),
+        material=material,
+        materials=list(materials),
+        deformed=deformed,
     )

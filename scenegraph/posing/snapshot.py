@@ -5,7 +5,7 @@ as in the last one, so a renderer can key its caches on their identity.
 """
 
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -15,6 +15,10 @@ from scenegraph.assets.material import EdgeStyle, Material
 from scenegraph.assets.photograph import Photograph
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.posing.placements import Placements
+
+if TYPE_CHECKING:
+    from scenegraph.posing.captions import Captions
+    from scenegraph.posing.overlays import PosedOverlay
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,3 +130,10 @@ class Snapshot:
     level: Array | None = None
     rim: float = 0.0
     photograph: Photograph | None = None  # in place of `background`, which then colours only its bars
+    captions: "Captions | None" = None
+    overlays: tuple["PosedOverlay", ...] = ()
+
+    @property
+    def has_text(self) -> bool:
+        """Captions and overlays are no renderer's business: `output/text_layer.py` lays them on its picture."""
+        return self.captions is not None or bool(self.overlays)

@@ -36,20 +36,10 @@ def wide_floors(low: Array, high: Array, up: str) -> Array:
     return thin & (widths > 2 * np.delete(most - least, axis).max()) & (high[axis] < (least + most)[axis] / 2)
 
 
-def with_ground(items: Items, box: Array, up: str) -> Items:
-    """One more item, on the root: a `shadow` surface under the (2, 3) `box`."""
+def ground_under(box: Array, up: str) -> tuple[Mesh, MaterialInstance]:
+    """A `shadow` surface under the (2, 3) `box`."""
     axis, size = "xyz".index(up), float(np.linalg.norm(box[1] - box[0])) or 1.0
     centre = box.mean(0)
     centre[axis] = box[0, axis] - 2e-4 * size  # so that a floor of the scene's own shows
     square = Mesh.of(_GROUND_REACH * size * _SQUARE @ turn_up("y", up).T, np.array([[0, 1, 2], [0, 2, 3]]))
-    return replace(
-        items,
-        node=np.r_[items.node, 0],
-        mesh=np.r_[items.mesh, len(items.meshes)],
-        meshes=[*items.meshes, replace(square, origin=centre)],
-        scale=None if items.scale is None else np.column_stack([items.scale, np.ones(3)]),
-        owner=np.r_[items.owner, 0],
-        material=np.r_[items.material, len(items.materials)],
-        materials=[*items.materials, _GROUND],
-        adjuster=np.r_[items.adjuster, 0],
-    )
+    return replace(square, origin=centre), _GROUND

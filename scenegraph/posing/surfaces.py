@@ -13,6 +13,7 @@ from scenegraph.problems import warn
 _PREFIXES = ("material.", "adjust.")
 _TINT_COLUMNS = tuple(prefix + name for prefix in _PREFIXES for name in TINT_FIELDS)
 _GREY, _WHITE = (0.8, 0.8, 0.8, 1.0), (1.0, 1.0, 1.0, 1.0)
+_INK = (0.3, 0.33, 0.38, 1.0)
 
 
 def surfaces_of(tree: Tree, items: Items) -> Surfaces:
@@ -78,6 +79,8 @@ def _fixed_tints(tree: Tree, items: Items) -> tuple[dict[str, Array], dict[str, 
     if len(items):
         plain = np.array([p.color is None for p in instances])[items.material]
         fixed["color"][plain & np.array([mesh.colors is not None for mesh in items.meshes])[items.mesh]] = 1
+        inked = np.array([mesh.topology.stroked and mesh.colors is None for mesh in items.meshes])[items.mesh]
+        fixed["color"][plain & inked] = _INK
     else:
         fixed |= {name: np.zeros((0, 4), np.float32) for name in ("color", "emissive")}
     readers = {}

@@ -38,10 +38,11 @@ class EyeSpace:
 
 
 class NextFrame(NamedTuple):
-    """The camera and the nodes' (3, 4) world matrices, one frame later."""
+    """The camera and the nodes' (3, 4) world matrices, one frame later; and the items' `scale`, if that moves."""
 
     camera: Camera
     world: Array
+    scale: Array | None = None
 
 
 class Projecting(NamedTuple):
@@ -109,9 +110,9 @@ class View:
         """For each item, how much its modelview matrix under `own_camera` grows by the next frame: (3, 4, items)."""
         assert self.next_frame is not None
         placements, ends = self.snapshot.placements, []
-        for camera, world in ((self.own_camera, placements.world), self.next_frame):
+        for camera, world, scale in (NextFrame(self.own_camera, placements.world), self.next_frame):
             turn, place = camera._pose[:3, :3], camera._pose[:3, 3]
-            ends.append(np.einsum("ji,jkn->ikn", turn, placements.matrices(slice(None), placements.node, world)))
+            ends.append(np.einsum("ji,jkn->ikn", turn, placements.matrices(slice(None), placements.node, world, scale)))
             ends[-1][:, 3] -= (place @ turn)[:, None]
         return ends[1] - ends[0]
 

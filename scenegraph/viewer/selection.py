@@ -1,6 +1,5 @@
 """What is shown of the selected node: its outline, its axes, its place in the file and its matrices."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -31,9 +30,7 @@ def subtree_bounds(evaluator: Evaluator, row: int, time: float) -> Array:
     inside = _members(evaluator.tree, row)[items.node]
     if not inside.any():
         return np.tile(world[:, 3, row], (2, 1))
-    scale = None if items.scale is None else items.scale[:, inside]
-    part = replace(items, node=items.node[inside], mesh=items.mesh[inside], scale=scale)
-    return box_from(reach(world, part, meshes, AXES))
+    return box_from(reach(world, items.taken(np.flatnonzero(inside)), meshes, AXES))
 
 
 def outlined(pixels: Array, ids: Array, tree: Tree, row: int) -> Array:

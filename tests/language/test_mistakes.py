@@ -295,7 +295,7 @@ def test_a_bare_number_in_a_section_has_its_line(text):
 @pytest.mark.parametrize(
     ("node", "advice"),
     [
-        ("{text: hello}", "Its keys are"),
+        ("{greeting: hello}", "Its keys are"),
         ("{textur: a.png}", "inside 'material'"),
         ("{postion: [1, 2, 3]}", "Did you mean 'translate'"),
         ("{rot: [1, 2, 3]}", "Did you mean 'rotate'"),

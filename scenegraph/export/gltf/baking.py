@@ -1,7 +1,7 @@
 """Plays a scene through, and notes what each node draws and how it moves."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,8 +9,11 @@ from scenegraph.arrays import Array
 from scenegraph.export.gltf.meshes import Primitive
 from scenegraph.export.job import ExportJob
 from scenegraph.export.surfaces import settled_materials
+from scenegraph.graph.table import rows_first
 from scenegraph.graph.tree import Tree
-from scenegraph.posing.items import Items, items_of
+from scenegraph.posing.items import Items, items_of, list_items
+from scenegraph.posing.placements import folded
+from scenegraph.posing.sizing import SIZE_COLUMNS
 from scenegraph.problems import Fault
 
 _MOST_KEYS = 10_000_000
@@ -29,13 +32,17 @@ class Poses:
 
 @dataclass(frozen=True)
 class BakedAnimation:
-    """`visible` and `weights` hold, by row, a value for each time. `primitives` has all that a row ever draws."""
+    """`visible` and `weights` hold, by row, a value for each time. `primitives` has all that a row ever draws.
+
+    `frames` holds, by row and part, the (times, 3, 4) matrices of the meshes that a fixed scale cannot size.
+    """
 
     times: Array
     poses: list[Poses]
     visible: dict[int, Array]
     weights: dict[int, Array]
     primitives: dict[int, list[Primitive]]
+    frames: dict[tuple[int, int], Array]
 
 
 def record(job: ExportJob) -> BakedAnimation:
@@ -48,7 +55,9 @@ def record(job: ExportJob) -> BakedAnimation:
     morph_columns = tree.names_under("morph.")
     shaped = tree.rows_with("shape")
     morphing = {row: tree["shape"][row].morph_column for row in shaped[tree.driven(*morph_columns)[shaped]].tolist()}
-    times = _times(job, len(moving) + len(blinking) + len(morphing))
+    sized = list_items(tree, shaped[tree.driven(*SIZE_COLUMNS)[shaped] | (tree.read("shape_framed", shaped) != 0)])
+    times = _times(job, len(moving) + len(blinking) + len(morphing) + len(sized.resized))
+    frames = np.zeros((len(times) if len(sized.resized) else 1, len(sized), 3, 4))
 
     def posed(chosen: Array, time: float) -> tuple[Array, Array]:
         return matrices.locals(chosen, time), tree.read("scale", chosen)
@@ -63,18 +72,22 @@ def record(job: ExportJob) -> BakedAnimation:
         visible[:, k] = tree.read("visible", blinking)
         for row, column in morphing.items():
             weights[row].append(tree[column][:, row].copy())
+        if sized.sizing is not None and k < len(frames):
+            sized.sizing.update(tree, matrices.world, time)
+            frames[k] = rows_first(folded(np.eye(3, 4)[..., None].repeat(len(sized), 2), sized.scale, None))
         if items is not (items := items_of(tree)):
-            cut = job.evaluator.posed(time)[1] if tree.has("section") else items
+            cut = job.evaluator.posed(time)[1]
             _note_primitives(tree, cut, drawn)
         elif tree.has("section") and _MOVING_CUT not in job.losses:
             job.note_loss(_MOVING_CUT, job.evaluator.posed(time)[1] is not cut)
-    matrices.pose(job.start)
+    job.evaluator.posed(job.start)
     return BakedAnimation(
         times - job.start,
         [rest, motion],
         {row: shown for row, shown in zip(blinking.tolist(), visible, strict=True) if shown.any() != shown.all()},
         {row: np.array(values) for row, values in weights.items()},
         {row: list(found.values()) for row, found in drawn.items()},
+        dict(zip(zip(sized.node.tolist(), sized.part.tolist(), strict=True), frames.swapaxes(0, 1), strict=True)),
     )
 
 
@@ -88,6 +101,7 @@ def _times(job: ExportJob, tracks: int) -> Array:
     for prefix, what in _UNBAKED.items():
         changing = tree.driven(*tree.names_under(prefix)).any()
         job.note_loss(f"changes to {what} over time", changing)
+    job.note_loss("changes to vertices and values over time", tree.driven("shape_time").any())
     count = max(round(job.duration * job.settings.fps), 1) + 1
     if count * max(tracks, 10) > _MOST_KEYS:
         raise Fault(f"the clip would have over {_MOST_KEYS:,} keys. Lower 'fps' or 'duration', or export one moment.")
@@ -96,7 +110,7 @@ def _times(job: ExportJob, tracks: int) -> Array:
 
 def _note_primitives(tree: Tree, items: Items, drawn: dict[int, dict[object, Primitive]]) -> None:
     materials, material_of = settled_materials(tree, items)
-    parts = {deformed.item: deformed.part for deformed in items.deformed}
+    parts = {deformed.item: deformed.part for deformed in items.deformed if deformed.part.deformation is not None}
     known = set(drawn) if tree.has("section") else set()  # a node keeps the cut that it is first seen with
     for item, (row, mesh, instance) in enumerate(np.column_stack([items.node, items.mesh, items.material]).tolist()):
         key = parts[item].mesh if item in parts else items.meshes[mesh], items.materials[instance]
@@ -104,4 +118,8 @@ def _note_primitives(tree: Tree, items: Items, drawn: dict[int, dict[object, Pri
             shape, deformation = tree["shape"][row], parts[item].deformation if item in parts else None
             skinned = shape.rig is not None and deformation is not None and deformation.joints is not None
             targets = 0 if shape.morph_column is None else len(tree[shape.morph_column])
-            drawn[row][key] = Primitive(key[0], materials[material_of[item]], deformation, skinned, targets)
+            own, shown = key[0], items.meshes[mesh]
+            if shown.values is not None and own is not shown:  # a skinned mesh at rest, with its colour map
+                own = replace(own, uvs=shown.uvs, second_uvs=shown.second_uvs, colors=shown.colors)
+            material, part = materials[material_of[item]], int(items.part[item])
+            drawn[row][key] = Primitive(own, material, deformation, skinned, targets, part)

@@ -13,6 +13,7 @@ from scenegraph.export.gltf.container import GlbBuilder, Json
 
 _WRAPS = {"repeat": 10497, "clamp": 33071, "mirror": 33648}
 _FILTERS = {"linear": {"magFilter": 9729, "minFilter": 9987}, "nearest": {"magFilter": 9728, "minFilter": 9984}}
+_FILTERS["nearest nearest none"] = {"magFilter": 9728, "minFilter": 9728}  # of a colour map
 
 
 def linear_factor(color: Sequence[float]) -> tuple[list[float], float]:

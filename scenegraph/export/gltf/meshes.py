@@ -26,6 +26,7 @@ class Primitive(NamedTuple):
     deformation: Deformation | None
     skinned: bool
     targets: int
+    part: int
 
 
 class Meshes:
@@ -38,7 +39,7 @@ class Meshes:
 
     def _mesh(self, primitives: tuple[Primitive, ...]) -> int | None:
         entries = []
-        for mesh, material, deformation, skinned, targets in primitives:
+        for mesh, material, deformation, skinned, targets, _ in primitives:
             uv_sets = max((texture.uv_set + 1 for texture in material.textures.values()), default=0)
             if geometry := self._shared_geometry(mesh, material.wireframe, uv_sets, deformation, skinned, targets):
                 drawn = material if geometry["mode"] == _MODES[3] else replace(material, type="unlit")

@@ -29,6 +29,7 @@ class _Writer:
         self._job, self._tree = job, job.tree
         self._box = job.evaluator.bounds(job.start)
         self._recording = record(job)
+        self._framed = {row for row, _ in self._recording.frames}
         self._container = GlbBuilder()
         self._nodes, self._meshes = Nodes(self._container, self._recording.times), Meshes(self._container)
         self._frames: dict[int, int] = {}  # by row, the node that has its whole transform
@@ -61,7 +62,7 @@ class _Writer:
         tree, nodes = self._tree, self._nodes
         name, parent = tree.paths.name(row), self._holders.get(tree["parent"][row])
         translation, scale = factors.translation[:, k], factors.scale[:, k]
-        size = tree["shape_scale"][:, row] if tree.has("shape_scale") else np.ones(3)
+        size = tree["shape_scale"][:, row] if tree.has("shape_scale") and row not in self._framed else np.ones(3)
         if len(translation) > 1 and 0 < _FAR * np.ptp(translation, axis=0).max() < np.abs(translation[0]).max():
             parent = nodes.add(f"{name}.start", parent, translation=translation[:1])
             translation = translation - translation[0]
@@ -79,14 +80,18 @@ class _Writer:
 
     def _attach_meshes(self, row: int, primitives: list[Primitive], size: Array) -> None:
         tree, nodes = self._tree, self._nodes
-        alike: dict[tuple[bytes, bool], list[Primitive]] = defaultdict(list)
+        alike: dict[tuple[bytes, bool, int], list[Primitive]] = defaultdict(list)
         for primitive in primitives:
             self._job.note_lost_widths(primitive.material)
-            alike[primitive.mesh.origin.tobytes(), primitive.skinned].append(primitive)
+            if row not in self._framed or self._recording.frames[row, primitive.part].any():
+                part = primitive.part if row in self._framed else 0
+                alike[primitive.mesh.origin.tobytes(), primitive.skinned, part].append(primitive._replace(part=part))
         for members in alike.values():
             if (mesh := self._meshes.index(tuple(members))) is None:
                 continue
             node, first = self._holders[row], members[0]
+            if row in self._framed:
+                node = self._frame_node(row, first.part)
             if "mesh" in nodes[node] or first.mesh.origin.any() or (size != 1).any():
                 name = f"{tree.paths.name(row)}.mesh"
                 node = nodes.add(name, node, translation=(size * first.mesh.origin)[None], scale=size[None])
@@ -96,6 +101,18 @@ class _Writer:
                 nodes.set(node, "weights", self._recording.weights.get(row, at_rest))
             if first.skinned:
                 nodes[node]["skin"] = self._skin(row, first.mesh.origin)
+
+    def _frame_node(self, row: int, part: int) -> int:
+        """A node that sizes and places one part of a shape."""
+        frames, name = self._recording.frames[row, part], f"{self._tree.paths.name(row)}.shape"
+        factors = factor(frames[:, None], np.ones((len(frames), 1, 3)))
+        tracks = {path: getattr(factors, path)[:, 0] for path in ("translation", "rotation", "scale")}
+        node = self._nodes.add(name, self._holders[row], **tracks)
+        return (
+            self._nodes.add(f"{name}.shear", node, rotation=factors.inner_rotation[0])
+            if factors.inner_rotation
+            else node
+        )
 
     def _skin(self, row: int, origin: Array) -> int:
         tree = self._tree

@@ -10,6 +10,7 @@ from scenegraph.gpu.passes import (
     ground_truth,
     lights,
     occlusion,
+    on_top,
     shadow_maps,
     transmission,
 )
@@ -25,6 +26,7 @@ PASSES = (
     depth_peeling.PASS,
     deferred_lighting.PASS,
     edges.PASS,
+    on_top.PASS,
     composite.PASS,
     ground_truth.PASS,
 )

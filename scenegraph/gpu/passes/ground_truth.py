@@ -44,6 +44,7 @@ def _fit(outputs: Sequence[Output], with_color: bool) -> bool:
 def written_with_color(frame: Frame) -> bool:
     """Whether the pass that draws the colour sees the very same samples, and so writes the ground truth too."""
     alike = frame.color and frame.sampling == Sampling() and not frame.translucent and not frame.has_catchers
+    alike = alike and all(material.ground_truth for material in frame.snapshot.surfaces.materials)
     return bool(frame.outputs) and alike and _fit(frame.outputs, True)
 
 
@@ -80,12 +81,13 @@ def _run(tile: Tile) -> None:
         groups[-1].append(output)
     if tile.frame.view.next_frame is not None and tile.frame.draws:
         tile.frame.scene.write_moving_placements(tile.frame.view)
+    draws = [draw for draw in tile.frame.draws if not draw.batch.catcher and draw.batch.material.ground_truth]
     written: dict[str, Target] = {}
     for group in groups:
         colors: list[dict[str, Any]] = []
         mesh_pass, targets = add_ground_truth(tile, MeshPass(Flag.NONE, TargetState(())), colors, group)
         with tile.render_pass("ground truth", colors, depth_attachment(tile.target("depth", DEPTH_FORMAT))) as encoder:
-            tile.draw_meshes(encoder, [draw for draw in tile.frame.draws if not draw.batch.catcher], mesh_pass)
+            tile.draw_meshes(encoder, draws, mesh_pass)
         written |= targets
     tile.write(GROUND_TRUTH, written)
 

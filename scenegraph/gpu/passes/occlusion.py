@@ -30,6 +30,7 @@ def _occluders(frame: Frame) -> list[Draw]:
     """Opaque surfaces that are in view, or nearly so."""
     batches, points = frame.scene.batches, frame.snapshot.occlusion and frame.snapshot.occlusion.points
     blocking = [(b.solid or bool(points and b.mesh.corners == 1)) and not b.blends and not b.glass for b in batches]
+    blocking = [blocks and not b.material.on_top for blocks, b in zip(blocking, batches, strict=True)]
     faces = ["front" if b.solid and (b.closed or not b.material.double_sided) else "both" for b in batches]
     chosen = frame.scene.for_each_item(blocking) & np.isfinite(frame.view.eye.nearest)
     return chosen_draws(frame.scene, chosen, [(side,) for side in faces])  # type: ignore[misc]
