@@ -24,12 +24,17 @@ _IMAGE_KEYS = ("file", "background", *TEXTURE_SLOTS)
 def write_document(written: Entries, path: Path) -> None:
     """The text that it was read from keeps its comments and layout. Images from Python go into PNG files beside it."""
     images: dict[Path, bytes] = {}
-    document = _portable(written, "", path.absolute(), images, {})
-    original = "" if written.location is None else written.location.source.text
-    text = _as_json(document, original) if path.suffix.lower() == ".json" else _as_yaml(document, original)
+    text = document_text(written, path, images)
     for file, data in (*images.items(), (path, text.encode())):
         with replacing(file) as scratch:
             scratch.write_bytes(data)
+
+
+def document_text(written: Entries, path: Path, images: dict[Path, bytes] | None = None) -> str:
+    """What a file at `path` would hold. `images` gets the PNG files that it names."""
+    document = _portable(written, "", path.absolute(), {} if images is None else images, {})
+    original = "" if written.location is None else written.location.source.text
+    return _as_json(document, original) if path.suffix.lower() == ".json" else _as_yaml(document, original)
 
 
 def _as_yaml(document: dict[str, Any], original: str) -> str:

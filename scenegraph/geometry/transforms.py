@@ -44,6 +44,14 @@ def euler_matrix(degrees: ArrayLike) -> Array:
     ).reshape(*radians.shape, 3)  # fmt: skip
 
 
+def matrix_euler(rotation: Array) -> Array:
+    """The degrees that `euler_matrix` turns into this 3×3 rotation. Where Y is ±90, Z is 0."""
+    level = np.hypot(rotation[0, 0], rotation[1, 0])
+    y, z = np.arctan2(-rotation[2, 0], level), np.arctan2(rotation[1, 0], rotation[0, 0]) if level > 1e-9 else 0.0
+    _, cosine, minus_sine = np.cos(z) * rotation[1] - np.sin(z) * rotation[0]
+    return np.degrees([np.arctan2(-minus_sine, cosine), y, z])
+
+
 def axis_angle_quaternion(axis: ArrayLike, degrees: ArrayLike) -> Array:
     half = np.radians(degrees)[..., None] / 2
     vector = unit(np.asarray(axis, float)) * np.sin(half)

@@ -1,7 +1,7 @@
 """One person's look at a live scene: the camera, the time, the mode and the selection. A tab or a window has one."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -10,39 +10,50 @@ from scenegraph.api.renderer import shared_renderer
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array
 from scenegraph.geometry.projection import Camera
+from scenegraph.graph.settings import Settings
 from scenegraph.output.frame import Frame
-from scenegraph.output.table import preview
+from scenegraph.output.table import OUTPUTS, preview
 from scenegraph.posing.cameras import camera_row
 from scenegraph.posing.framer import Viewpoint
 from scenegraph.problems import Problem, SceneError
+from scenegraph.viewer.grid import grid_lines
+from scenegraph.viewer.legends import legend_of
 from scenegraph.viewer.live_scene import ViewedScene, surviving_problems
-from scenegraph.viewer.navigation import OrbitCamera, Size
+from scenegraph.viewer.markers import markers
+from scenegraph.viewer.navigation import OrbitCamera, Size, coverage
 from scenegraph.viewer.pacing import SHARP, Clock, FramePacer, Quality
 from scenegraph.viewer.selection import outlined, subtree_bounds
+from scenegraph.viewer.steady_view import SteadyView
 
-Mode = Literal["color", "wireframe", "depth", "normal", "id"]
+MODES = tuple(dict.fromkeys(("color", "wireframe", *OUTPUTS)))
 _MOST_PIXELS = 4_000_000
 _PICK_REACH = 4  # pixels, so that a thin line can be hit
 
 
 @dataclass(frozen=True)
 class Picture:
+    """`guides` is what the page draws over the pixels."""
+
     pixels: Array
     camera: Camera
     render_size: Size
     sharp: bool
+    guides: dict[str, Any]
 
 
 class ViewController:
     def __init__(self, scene: ViewedScene, adapter: AdapterChoice, time: float) -> None:
         self.scene, self.clock, self.pacer = scene, Clock(time), FramePacer()
         self.viewport: Size = (800, 600)
-        self.mode: Mode = "color"
+        self.mode = "color"
+        self.look: str | None = None  # in place of the scene's own
+        self.guides = {"grid": False, "markers": False}
         self.trackball = False
         self.camera: dict[str, Any] = scene.first_camera  # the render settings that choose one
         self.free: OrbitCamera | None = None  # takes over once the user moves
         self.selected_key: int | None = None  # a key outlives a reload, and a row does not
         self._renderer = shared_renderer(adapter)
+        self._steady = SteadyView(scene)
         self._revision = scene.revision
         self._frame_problems: list[Problem] = []
 
@@ -55,6 +66,19 @@ class ViewController:
         if self.scene.state is None:
             raise SceneError("the scene has not loaded yet.")
         return self.scene.state
+
+    @property
+    def _given(self) -> dict[str, Any]:
+        return self.scene.settings | ({"look": self.look} if self.look else {})
+
+    @property
+    def settings(self) -> Settings:
+        return self.state.settings(self._given)
+
+    @property
+    def moved(self) -> bool:
+        """Whether the view is another than `render` would take."""
+        return self.free is not None or self._steady.outdated
 
     @property
     def animated(self) -> bool:
@@ -93,8 +117,16 @@ class ViewController:
             self.viewport = viewport
             self.pacer.changed(moving=True)
 
-    def show(self, mode: Mode) -> None:
+    def show(self, mode: str) -> None:
         self.mode = mode
+        self.pacer.changed(moving=False)
+
+    def set_look(self, look: str | None) -> None:
+        self.look = look
+        self.pacer.changed(moving=False)
+
+    def set_guides(self, **guides: bool) -> None:
+        self.guides = guides
         self.pacer.changed(moving=False)
 
     def play(self, playing: bool) -> None:
@@ -114,14 +146,15 @@ class ViewController:
     def look_through(self, camera: dict[str, Any]) -> None:
         camera_row(self.state.tree, self.state.settings(camera))
         self.camera, self.free = camera, None
+        self._steady.forget()
         self.pacer.changed(moving=False)
 
     def eye(self) -> OrbitCamera:
-        """With the size that `render` would give the picture."""
-        settings = self.state.settings(self.scene.settings | self.camera)
+        """With the size that `render` would give the picture, before its `pixel_ratio`."""
+        settings = self.state.settings(self._given | self.camera | {"pixel_ratio": 1})
         if self.free is not None:
             return self.free.filling(settings.size or self.free.size)
-        return OrbitCamera(*self.state.evaluator.unfitted_camera(settings, self.clock.time))
+        return self._steady.eye(self.state, settings, self.clock.time)
 
     def free_eye(self) -> OrbitCamera:
         return self.free or self.eye().set_free(self.state.evaluator.bounds(self.clock.time))
@@ -146,16 +179,27 @@ class ViewController:
 
     def node_at(self, x: float, y: float) -> int:
         """The row seen at shares of the viewport's width and height, or 0."""
-        eye, side = self.eye().filling(self.viewport), 2 * _PICK_REACH + 1
+        whole, side = self.eye(), 2 * _PICK_REACH + 1
+        eye = whole.filling(self.viewport)
         across, down = (side / 2 / length for length in self.viewport)
         patch = OrbitCamera(eye.pose, eye.lens.window(x - across, x + across, y - down, y + down), (side, side))
-        ids = self._render(patch, {"id"}, SHARP).id
+        ids = self._render(patch, {"id"}, SHARP, self._magnification(whole)).id
         offsets = np.hypot(*(np.indices(ids.shape) - _PICK_REACH))
         return int(ids.flat[np.where(ids, offsets, np.inf).argmin()])
 
     def still(self) -> Array:
         """The present view as `render` would draw it, with nothing over it."""
-        return self._pixels(self._render(self.eye(), {self._output}, SHARP))
+        eye = self.eye()
+        return self._pixels(
+            self._render(replace(eye, size=self._saved_size(eye)), {self._output}, SHARP, self.settings.pixel_ratio)
+        )
+
+    def _saved_size(self, eye: OrbitCamera) -> Size:
+        return _scaled(eye.size, self.settings.pixel_ratio)
+
+    def _magnification(self, eye: OrbitCamera) -> float:
+        """Lines and text grow with the picture's frame on the screen, so that they look as they will when saved."""
+        return coverage(eye.size, self.viewport)[1] * self.viewport[1] / eye.size[1]
 
     def draw(self) -> Picture | None:
         """The next frame, or None if the scene cannot be drawn at this time."""
@@ -172,15 +216,30 @@ class ViewController:
 
     def _picture(self, quality: Quality) -> Picture:
         eye, selected = self.eye(), self.selected
-        width, height = (max(round(side * quality.scale), 1) for side in self.viewport)
-        shot = replace(eye.filling(self.viewport), size=(width, height))
-        wired = self.mode == "wireframe"  # the outline goes round the solid, not round each wire
-        frame = self._render(shot, {self._output, "id"} if selected and not wired else {self._output}, quality)
+        shot = replace(eye.filling(self.viewport), size=_scaled(self.viewport, quality.scale))
+        aids = {output for output, wanted in (("id", selected), ("depth", self.guides["grid"])) if wanted}
+        ratio = self._magnification(eye) * quality.scale
+        if self.mode == "wireframe":  # the outline goes round the solid, and not round each wire
+            frame = self._render(shot, {"color"}, quality, quality.scale)
+            solid = self._render(shot, aids, quality, ratio) if aids else frame
+        else:
+            frame = solid = self._render(shot, {self._output, *aids}, quality, ratio)
         pixels = self._pixels(frame)
+        guides = self._guides(shot, solid) | {"legend": legend_of(self._output, frame, pixels)}
         if selected:
-            ids = (self._render(shot, {"id"}, quality) if wired else frame).id
-            pixels = outlined(pixels, ids, self.state.tree, selected)
-        return Picture(pixels, frame.camera, eye.size, quality == SHARP)
+            pixels = outlined(pixels, solid.id, self.state.tree, selected)
+        return Picture(pixels, frame.camera, self._saved_size(eye), quality == SHARP, guides)
+
+    def _guides(self, eye: OrbitCamera, frame: Frame) -> dict[str, Any]:
+        guides: dict[str, Any] = {"compass": eye.pose[:3, :3].round(4).tolist()}
+        if any(self.guides.values()):
+            bounds = self._steady.bounds(self.state, self.clock.time)
+            eye = replace(eye, distance=(self.free or eye.set_free(bounds)).distance)
+            if self.guides["grid"]:
+                guides["grid"] = grid_lines(eye, frame.camera, frame.depth, self.state.tree.up)
+            if self.guides["markers"]:
+                guides["markers"] = markers(self.state, eye, frame.camera, bounds, self.clock.time)
+        return guides
 
     @property
     def _output(self) -> str:
@@ -192,9 +251,13 @@ class ViewController:
         colors = preview(self._output, getattr(frame, self._output))
         return np.dstack([colors, np.full(colors.shape[:2], 255, np.uint8)])
 
-    def _render(self, eye: OrbitCamera, outputs: set[str], quality: Quality) -> Frame:
-        settings = self.scene.settings | {"size": list(eye.size)}
+    def _render(self, eye: OrbitCamera, outputs: set[str], quality: Quality, pixel_ratio: float) -> Frame:
+        settings = self._given | {"size": list(eye.size), "pixel_ratio": pixel_ratio}
         if not quality.antialiased:
             settings["antialias"] = "none"
-        viewpoint = Viewpoint(eye.pose, eye.lens, wireframe=self.mode == "wireframe" and outputs != {"id"})
+        viewpoint = Viewpoint(eye.pose, eye.lens, wireframe=self.mode == "wireframe" and "color" in outputs)
         return self._renderer._render(self.state, self.clock.time, outputs, settings, viewpoint)
+
+
+def _scaled(size: Size, factor: float) -> Size:
+    return max(round(size[0] * factor), 1), max(round(size[1] * factor), 1)

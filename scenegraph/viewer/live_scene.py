@@ -62,6 +62,7 @@ class ViewedScene(ABC):
         self.name, self.strict = name, strict
         self.settings = {key: value for key, value in settings.items() if key not in _CAMERA_KEYS}
         self.first_camera = {key: value for key, value in settings.items() if key in _CAMERA_KEYS}
+        self.file: Path | None = None  # that the scene is read from, if it is not a program's
         self.state: SceneState | None = None
         self.revision = self.loads = 0
         self._param_problems: list[Problem] = []
@@ -105,7 +106,8 @@ class LiveScene(ViewedScene):
         opening: OpenOptions = NO_OPTIONS,
     ) -> None:
         super().__init__(path.name, settings, strict)
-        self.path, self._opening = path, opening
+        self.file = self.path = path
+        self._opening = opening
         self._root, self._params, self._seed, self._report = root, dict(params), seed, report
         self._load()
         # Editing the file cannot mend a wrong command line.

@@ -7,13 +7,12 @@ from typing import Self
 import numpy as np
 
 from scenegraph.arrays import Array
-from scenegraph.geometry.projection import Lens
+from scenegraph.geometry.projection import Camera, Lens
 from scenegraph.geometry.transforms import (
     UP_VECTORS,
     affine,
     axis_angle_quaternion,
     facing,
-    matrix_quaternion,
     quaternion_matrix,
 )
 
@@ -27,6 +26,13 @@ def coverage(picture: Size, viewport: Size) -> tuple[float, float]:
     """The shares of the viewport's width and height that the picture takes, when it just fits."""
     ratio = picture[0] * viewport[1] / (picture[1] * viewport[0])
     return min(ratio, 1), min(1 / ratio, 1)
+
+
+def picture_shares(camera: Camera, points: Array) -> tuple[Array, Array]:
+    """Where world points are, as shares of the picture from its top left (NaN behind the eye), and how deep."""
+    depths = (camera._pose[:3, 3] - points) @ camera._pose[:3, 2]
+    shares = (camera.project(points) + 0.5) / camera.size
+    return np.where((depths > 0)[..., None] | camera._lens.orthographic, shares, np.nan), depths
 
 
 def _turn(axis: Array, angle: float) -> Array:
@@ -67,20 +73,23 @@ class OrbitCamera:
     def _placed(self, rotation: Array, pivot: Array, distance: float) -> Self:
         return replace(self, pose=affine(rotation, pivot + distance * rotation[:, 2]), distance=distance)
 
+    def turned_to(self, rotation: Array) -> Self:
+        return self._placed(rotation, self.pivot, self.distance)
+
     def orbited(self, dx: float, dy: float, up_axis: str) -> Self:
         up = UP_VECTORS[up_axis]
         level = facing(self.pose[:3, 2], up, self.pose[:3, 1])
         elevation = degrees(atan2(level[:, 2] @ up, level[:, 1] @ up))
         rise = float(np.clip(elevation + dy * _DEGREES_PER_HEIGHT, -_STEEPEST, _STEEPEST)) - elevation
         rotation = _turn(up, -dx * _DEGREES_PER_HEIGHT) @ _turn(level[:, 0], -rise) @ level
-        return self._placed(rotation, self.pivot, self.distance)
+        return self.turned_to(rotation)
 
     def tumbled(self, dx: float, dy: float) -> Self:
         """As a trackball: about the axis across the drag, with no regard for up."""
         if not (length := hypot(dx, dy)):
             return self
         turn = _turn(np.array([dy, dx, 0]) / length, -length * _DEGREES_PER_HEIGHT)
-        return self._placed(self.pose[:3, :3] @ turn, self.pivot, self.distance)
+        return self.turned_to(self.pose[:3, :3] @ turn)
 
     def panned(self, dx: float, dy: float, viewport: Size) -> Self:
         shift = self.pose[:3, :2] @ (-dx, dy) * self.filling(viewport).span
@@ -100,30 +109,3 @@ class OrbitCamera:
         eye = self._placed(self.pose[:3, :3], bounds.mean(0), self.distance)
         diameter = float(np.linalg.norm(bounds[1] - bounds[0]))
         return eye.zoomed(eye.span / (1.3 * diameter)) if diameter else eye
-
-    def as_yaml(self) -> str:
-        """An item for `nodes`."""
-
-        def numbers(values: Array, digits: int) -> str:
-            return ", ".join(np.format_float_positional(round(v, digits) + 0.0, trim="-") for v in values.tolist())
-
-        digits = max(0, 6 - int(np.floor(np.log10(self.span))))
-        keys = ", ".join(f"{name}: {v if isinstance(v, str) else format(v, '.7g')}" for name, v in self._keys().items())
-        return (
-            f"- name: viewpoint\n  camera: {{{keys}}}\n  translate: [{numbers(self.pose[:3, 3], digits)}]\n"
-            f"  rotate: {{xyzw: [{numbers(matrix_quaternion(self.pose[:3, :3]), 7)}]}}\n"
-        )
-
-    def _keys(self) -> dict[str, str | float]:
-        lens, aspect = self.lens, self.size[0] / self.size[1]
-        sides = {"left": lens.left, "right": lens.right, "bottom": lens.bottom, "top": lens.top}
-        centred = lens.top > 0 and np.allclose(np.array([*sides.values()]) / lens.top, [-aspect, aspect, -1, 1])
-        keys: dict[str, str | float]
-        if lens.orthographic:
-            keys = {"type": "orthographic", **({"height": 2 * lens.top} if centred else sides)}
-        elif centred:
-            keys = {"fov": 2 * degrees(atan2(lens.top, 1))}
-        else:
-            near = lens.near or self.distance / 100
-            keys = {"type": "frustum", **{name: side * near for name, side in sides.items()}, "near": near}
-        return keys | {name: plane for name, plane in (("near", lens.near), ("far", lens.far)) if plane is not None}

@@ -1,5 +1,6 @@
-"""What is shown of the selected node: its outline, its axes, its place in the file and its matrices."""
+"""What is shown of the selected node: its outline, its axes, its place in the file, its values and matrices."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,20 @@ from scenegraph.api.inspection import holdings
 from scenegraph.api.nodes import node_at
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array, unit
+from scenegraph.assets.material import PARAMETERS, Texture
 from scenegraph.geometry.projection import Camera
+from scenegraph.geometry.transforms import decompose, matrix_euler
+from scenegraph.graph.contents import SPOT
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.bounds import AXES, box_from, reach
 from scenegraph.posing.evaluator import Evaluator
+from scenegraph.posing.surfaces import surfaces_of, tints_of
+from scenegraph.viewer.navigation import picture_shares
 
 _OUTLINE_COLOR = (0, 190, 255, 255)
 _OUTLINE_SHARE = 1 / 450  # of the picture's height
 _AXIS_SHARE = 0.13
+_MOST_MATERIALS, _ITEMS_LOOKED_AT = 4, 200
 
 
 def _members(tree: Tree, row: int) -> Array:
@@ -50,20 +57,70 @@ def outlined(pixels: Array, ids: Array, tree: Tree, row: int) -> Array:
 
 def describe_selection(state: SceneState, row: int, camera: Camera, time: float) -> dict[str, Any]:
     node = node_at(state, row)
-    modelview = node.modelview_matrix(time, camera)
-    matrices = {
-        "local": node.local_matrix(time),
-        "world": node.world_matrix(time),
-        "modelview": modelview,
-        "normal": node.normal_matrix(time, camera),
+    local, world = node.local_matrix(time), node.world_matrix(time)
+    translation, rotation, scale = decompose(np.nan_to_num(local))
+    low, high = subtree_bounds(state.evaluator, row, time)
+    arrays = {
+        "vectors": {
+            "translate": translation,
+            "rotate": matrix_euler(rotation),
+            "scale": scale,
+            "position": world[:3, 3],
+            "size": high - low,
+        },
+        "matrices": {
+            "local": local,
+            "world": world,
+            "modelview": node.modelview_matrix(time, camera),
+            "normal": node.normal_matrix(time, camera),
+        },
     }
     return {
+        "key": str(state.tree["key"][row]),
         "path": node.path,
         "place": _place(state.tree, row),
         "holds": holdings(state.tree, row),
-        "matrices": {name: np.nan_to_num(matrix).tolist() for name, matrix in matrices.items()},
-        "axes": _axes(modelview, camera.projection_matrix),
-    }
+        "contents": [*_lamp_or_camera(state.tree, row), *_materials(state.evaluator, row, time)],
+        "axes": _axes(world, camera),
+    } | {kind: {name: np.nan_to_num(each).tolist() for name, each in named.items()} for kind, named in arrays.items()}
+
+
+def _content(title: str, color: Array | None, values: dict[str, Any]) -> dict[str, Any]:
+    """A material, a light or a camera, with its colour and its other values in a few words."""
+    words = [f"{name} {value:.4g}" if isinstance(value, float) else name for name, value in values.items()]
+    code = None if color is None else "#" + bytes(np.rint(255 * color[:3].clip(0, 1)).astype(np.uint8)).hex()
+    return {"title": title, "color": code, "values": ", ".join(words)}
+
+
+def _lamp_or_camera(tree: Tree, row: int) -> Iterator[dict[str, Any]]:
+    at = slice(row, row + 1)
+    if light := tree.read("light", at)[0]:
+        values = {
+            name: float(tree.read(f"light.{name}", at)[0]) for name in ("intensity", "cutoff")[: 1 + (light == SPOT)]
+        }
+        shadows = {"shadows": True} if tree.read("light.shadows", at)[0] else {}
+        yield _content("light", tree["light.color"][:, row], values | shadows)
+    if camera := tree.read("camera", at)[0]:
+        given = {name: tree[f"camera.{name}"][..., row].tolist() for name in sorted(camera.given)}
+        yield _content("camera", None, {name: value for name, value in given.items() if isinstance(value, float)})
+
+
+def _materials(evaluator: Evaluator, row: int, time: float) -> Iterator[dict[str, Any]]:
+    """The first few that a node and its descendants show."""
+    tree, items = evaluator.tree, evaluator.posed(time)[1]
+    surfaces, colors = surfaces_of(tree, items), tints_of(tree, items).color
+    inside = np.flatnonzero(_members(tree, row)[items.node])[:_ITEMS_LOOKED_AT]
+    distinct = dict.fromkeys((surfaces.material[k], *colors[k].tolist()) for k in inside)
+    for number, *color in list(distinct)[:_MOST_MATERIALS]:
+        material = surfaces.materials[number]
+        values = {
+            name: float(value) if type(value) is int else value
+            for name, entry in PARAMETERS.items()
+            if entry.description and entry.storage == "uniform" and material.type in entry.types
+            if (value := getattr(material, name)) != entry.default or name in ("metallic", "roughness", "shininess")
+            if isinstance(value, float | int | Texture)
+        }
+        yield _content(material.type, np.array(color), values | ({"opacity": color[3]} if color[3] < 1 else {}))
 
 
 def _place(tree: Tree, row: int) -> str:
@@ -76,12 +133,9 @@ def _place(tree: Tree, row: int) -> str:
     return ""
 
 
-def _axes(modelview: Array, projection: Array) -> list[list[float]] | None:
+def _axes(world: Array, camera: Camera) -> list[list[float]] | None:
     """The origin and the tips of X, Y and Z, as shares of the picture from its top left. None if behind the eye."""
-    origin = modelview[:, 3]
-    length = 2 * _AXIS_SHARE * (projection[3] @ origin) / abs(projection[1, 1])
-    tips = origin + length * unit(modelview[:, :3].T)
-    clip = np.vstack([origin, tips]) @ projection.T
-    if not (np.isfinite(clip).all() and (clip[:, 3] > 0).all()):
-        return None
-    return (clip[:, :2] / clip[:, 3:] * (0.5, -0.5) + 0.5).tolist()
+    origin, projection = world[:3, 3], camera.projection_matrix
+    length = 2 * _AXIS_SHARE * (projection[3] @ camera.view_matrix @ world[:, 3]) / abs(projection[1, 1])
+    shares, _ = picture_shares(camera, np.vstack([origin, origin + length * unit(world[:3, :3].T)]))
+    return shares.tolist() if np.isfinite(shares).all() else None

@@ -5,18 +5,20 @@ a binary message right after the JSON that tells of it.
 """
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
 from pathlib import PurePath
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import ConfigDict, Field, ValidationError, validate_call
+from pydantic import AfterValidator, ConfigDict, Field, ValidationError, validate_call
 
+from scenegraph.graph.looks import LOOKS
 from scenegraph.output.pictures import encode_picture, is_opaque
 from scenegraph.problems import DeviceError, SceneError
-from scenegraph.viewer.controller import Mode, ViewController
+from scenegraph.viewer.clipboard import Clipping, camera_clippings, set_flags
+from scenegraph.viewer.controller import MODES, ViewController
 from scenegraph.viewer.controls import camera_choices, parameter_controls, read_value
 from scenegraph.viewer.navigation import coverage
 from scenegraph.viewer.node_list import Move, NodeList
@@ -30,6 +32,15 @@ Key = Annotated[int, Field(ge=0, lt=2**64)]
 _UNSEEN_FRAMES = 2  # one on its way while the next is drawn; more would only go stale
 _MOST_PROBLEMS = 20
 _commands: dict[str, Callable[..., None]] = {}
+
+
+def _among(choices: Collection[str]) -> AfterValidator:
+    def check(word: str) -> str:
+        if word not in choices:
+            raise ValueError(word)
+        return word
+
+    return AfterValidator(check)
 
 
 def _command(method: Callable[..., None]) -> Callable[..., None]:
@@ -119,7 +130,7 @@ class TabConnection:
             "status",
             playing=controller.clock.playing,
             mode=controller.mode,
-            moved=controller.free is not None,
+            moved=controller.moved,
             closable=self._stop is not None,
         )
 
@@ -131,6 +142,9 @@ class TabConnection:
             duration=state.graph.duration,
             animated=controller.animated,
             params=parameter_controls(state),
+            modes=MODES,
+            looks=list(LOOKS),
+            look=state.settings(controller.scene.settings).look,
             cameras=list(choices),
             camera=next((name for name, choice in choices.items() if choice == controller.camera), "default"),
         )
@@ -151,10 +165,14 @@ class TabConnection:
             size=picture.render_size,
             coverage=coverage(picture.render_size, controller.viewport),
             selection=selection,
+            **picture.guides,
         )
         lossless = (picture.sharp and not controller.clock.playing) or not is_opaque(picture.pixels)
         self._send(partial(encode_picture, picture.pixels, ".png" if lossless else ".jpg"))
         self._unseen += 1
+
+    def _send_clippings(self, *clippings: Clipping) -> None:
+        self._send_message("copy", clippings=[clipping._asdict() for clipping in clippings])
 
     def _row_of(self, key: int) -> int:
         return max(int(self._controller.state.tree.rows_of(np.array([key], np.uint64))[0]), 0)
@@ -201,8 +219,16 @@ class TabConnection:
         self._panels_stale = True
 
     @_command
-    def mode(self, mode: Mode) -> None:
+    def mode(self, mode: Annotated[str, _among(MODES)]) -> None:
         self._controller.show(mode)
+
+    @_command
+    def look(self, look: Annotated[str, _among(LOOKS)] | None) -> None:
+        self._controller.set_look(look)
+
+    @_command
+    def guides(self, grid: bool, markers: bool) -> None:
+        self._controller.set_guides(grid=grid, markers=markers)
 
     @_command
     def play(self) -> None:
@@ -249,7 +275,13 @@ class TabConnection:
 
     @_command
     def copy_camera(self) -> None:
-        self._send_message("camera", yaml=self._controller.eye().as_yaml())
+        controller = self._controller
+        self._send_clippings(*camera_clippings(controller.state, controller.eye(), controller.scene.file))
+
+    @_command
+    def copy_flags(self) -> None:
+        self.apply_params()
+        self._send_clippings(set_flags(self._controller.state))
 
     @_command
     def close(self) -> None:

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Callable
 from contextlib import suppress
 from math import ceil, exp
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
@@ -12,14 +12,14 @@ from PIL import Image, ImageDraw, ImageFont
 from scenegraph.gpu.window import open_window
 from scenegraph.output.pictures import is_opaque, on_white
 from scenegraph.problems import SceneError
-from scenegraph.viewer.controller import Mode, ViewController
+from scenegraph.viewer.controller import MODES, ViewController
 from scenegraph.viewer.live_scene import ViewedScene
 from scenegraph.viewer.watching import watching
 
 _FIRST_SIZE = (960, 720)
 _LONGEST_SIDE = 1920
 _ARROWS = {"ArrowLeft": (-0.04, 0), "ArrowRight": (0.04, 0), "ArrowUp": (0, -0.04), "ArrowDown": (0, 0.04)}
-_MODE_KEYS = {str(number): mode for number, mode in enumerate(get_args(Mode), 1)}
+_MODE_KEYS = {str(number): mode for number, mode in enumerate(MODES, 1)}
 _ERROR_LINES = 9
 
 

@@ -9,6 +9,8 @@ import pytest
 from helpers import heed_ctrl_c
 from playwright.sync_api import expect, sync_playwright
 
+from scenegraph.viewer.live_scene import LiveScene
+
 PATIENCE = 90
 # Two cards that face an orthographic camera which shows y from -2 to 2, so every pixel's colour is known.
 CARDS = """\
@@ -98,6 +100,15 @@ def start_viewer(tmp_path_factory):
     for viewer in started:
         viewer.interrupt()
     assert not [viewer.errors for viewer in started if "Traceback" in viewer.errors]
+
+
+@pytest.fixture
+def live(tmp_path):
+    def load(text, params=(), strict=False, name="scene.yaml", **settings):
+        (tmp_path / name).write_text(text)
+        return LiveScene(tmp_path / name, None, dict(params), None, settings, strict, lambda problems: None)
+
+    return load
 
 
 @pytest.fixture(scope="session")

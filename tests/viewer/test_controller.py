@@ -9,22 +9,13 @@ from scenegraph.adapter_choice import BEST_ADAPTER
 from scenegraph.geometry.projection import Lens
 from scenegraph.geometry.transforms import affine
 from scenegraph.viewer import pacing
-from scenegraph.viewer.controller import ViewController
+from scenegraph.viewer.clipboard import camera_clippings
+from scenegraph.viewer.controller import MODES, ViewController
 from scenegraph.viewer.controls import parameter_controls
-from scenegraph.viewer.live_scene import LiveScene
 from scenegraph.viewer.navigation import OrbitCamera
 
 QUARTER_TURN = 90 / 240
 EYE = OrbitCamera(affine(translation=(0, 0, 5)), Lens.centred(False, 0.5, (100, 100)), (100, 100), 5)
-
-
-@pytest.fixture
-def live(tmp_path):
-    def load(text, params=(), strict=False, **settings):
-        (tmp_path / "scene.yaml").write_text(text)
-        return LiveScene(tmp_path / "scene.yaml", None, dict(params), None, settings, strict, lambda problems: None)
-
-    return load
 
 
 def edit(scene, text):
@@ -49,12 +40,15 @@ def test_a_pan_keeps_the_pivot_plane_under_the_pointer():
     [
         "{fov: 70, near: 0.5, far: 40}",
         "{type: orthographic, left: -1, right: 3, bottom: -1, top: 2, near: 1, far: 40}",
-        "{type: intrinsics, fx: 500, fy: 520, cx: 300, cy: 310, size: [800, 600], near: 1, far: 40}",
+        "{type: intrinsics, fx: 500, fy: 520, cx: 300, cy: 310, size: [640, 600], near: 1, far: 40}",
     ],
 )
 def test_a_copied_camera_is_the_same_camera(live, camera):
     text = f"nodes:\n- {{camera: {camera}, translate: [500000.125, 2, 3], rotate: [10, 20, 30]}}\n- mesh: box\n"
-    copy = sg.loads(f"nodes:\n{ViewController(live(text), BEST_ADAPTER, 0).eye().as_yaml()}").camera()
+    scene = live(text)
+    (clipping,) = camera_clippings(scene.state, ViewController(scene, BEST_ADAPTER, 0).eye(), scene.file)
+    copy = sg.loads(f"nodes:\n{clipping.text}").camera()
+    assert copy.size == sg.loads(text).camera().size
     original = sg.loads(text).camera()
     assert_near(np.linalg.inv(copy.view_matrix), np.linalg.inv(original.view_matrix), 1e-5)
     assert_near(copy.projection_matrix, original.projection_matrix, 1e-5)
@@ -122,7 +116,7 @@ def test_slow_frames_shrink_and_then_one_sharp_frame_is_the_last(monkeypatch):
     assert pacer.wait() is None
 
 
-@pytest.mark.parametrize("mode", ["color", "wireframe", "depth", "normal", "id"])
+@pytest.mark.parametrize("mode", MODES)
 def test_framing_a_node_centres_it_and_every_mode_outlines_it(live, mode):
     controller = ViewController(
         live("nodes: [{mesh: box, translate: [9, 1, 0]}, {mesh: box, translate: [-9, 0, 0]}]"), BEST_ADAPTER, 0

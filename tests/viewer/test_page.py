@@ -101,6 +101,10 @@ def test_each_parameter_has_its_control(page):
     page.keyboard.press("Enter")
     expect(page.locator("#problems")).to_contain_text("from -1.5 to 1.5")
     expect(page.get_by_label("shift as text")).to_have_value("-1")
+    page.click("#copy-flags")
+    expect(page.locator("#notice")).to_contain_text("Copied")
+    flags = "--set shift=-1 --set 'paint=#00ff00' --set shown=false --set 'spot=[1, 1, 0]'"
+    assert page.evaluate("navigator.clipboard.readText()") == flags
     for name in ("shift", "paint", "spot", "shown"):
         page.get_by_label(f"Reset {name}").click()
     page.sees(1, 0, BLUE)
@@ -119,6 +123,9 @@ def test_a_picked_node_shows_its_place_and_live_matrices(page, until):
     for name, translation in (("local", [1, 0, 0]), ("world", [1, 0.5, 0]), ("modelview", [1, 0.5, -10])):
         assert matrix(page, name)[[3, 7, 11]].tolist() == translation
     assert matrix(page, "normal").tolist() == np.eye(3).ravel().tolist()
+    for name, numbers in (("translate", [1, 0, 0]), ("position", [1, 0.5, 0]), ("size", [0.5] * 3)):
+        assert matrix(page, name).tolist() == numbers
+    expect(page.locator("#contents")).to_have_text("unlit #0000ff")
     page.mouse.click(*at(page, -1.5, -1.5))
     expect(page.locator("#selection")).to_be_hidden()
 
@@ -165,6 +172,47 @@ def test_the_saved_picture_is_the_render_through_the_copied_camera(page, cards):
     rendered = sg.render(sg.loads(cards.replace("nodes:\n", f"nodes:\n{node}"))).color[..., :3]
     assert saved.std() > 50
     assert np.abs(saved - rendered).mean() < 0.05
+
+
+def test_guides_lie_over_the_picture_and_depth_has_a_legend(page):
+    expect(page.locator("#markers i")).to_have_count(0)
+    page.keyboard.press("3")
+    expect(page.locator("#legend .ticks span").first).to_have_text("9.500")
+    expect(page.locator("#legend .ticks span").last).to_have_text("9.750")
+    page.select_option("#camera", "top")
+    expect(page.locator("#compass .z circle")).to_have_attribute("cy", "28")
+    expect(page.locator("#grid path.x").first).to_be_attached()
+    page.get_by_title("/eye: camera, outside the view").click()
+    expect(page.locator("#path")).to_have_text("/eye")
+    for guide, drawn in (("#show-grid", "#grid path"), ("#show-markers", "#markers i")):
+        page.click(guide)
+        expect(page.locator(drawn)).to_have_count(0)
+        page.click(guide)
+
+
+def test_another_look_and_another_output(page, until):
+    page.select_option("#more-modes", "label")
+    page.sees(0, 0, [0, 0, 0])
+    page.keyboard.press("Tab")
+    page.get_by_role("button", name="Colour").click()
+    page.sees(0, 0, RED)
+    page.select_option("#look", "technical")
+    until(lambda: (color := page.color(-0.5, 0.2)) and max(color) < 60)  # an edge
+
+
+@pytest.mark.parametrize("size", [(700, 560), (400, 800)])
+def test_a_narrow_page_has_the_picture_and_the_sliders_in_sight(page, size):
+    page.get_by_role("treeitem", name="claw").click()
+    page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
+    for element in (page.locator("#picture"), page.get_by_role("slider", name="shift"), page.locator("#save")):
+        expect(element).to_be_in_viewport(ratio=1)
+    assert page.evaluate("document.documentElement.scrollWidth") == size[0]
+
+
+def test_the_theme_follows_the_system(page):
+    for scheme, paper in (("dark", "rgb(27, 31, 38)"), ("light", "rgb(255, 255, 255)")):
+        page.emulate_media(color_scheme=scheme)
+        expect(page.locator("body")).to_have_css("background-color", paper)
 
 
 def test_a_tree_of_100_000_nodes(page, viewer, cards):

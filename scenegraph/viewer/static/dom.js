@@ -9,4 +9,7 @@ export function make(tag, properties = {}, ...children) {
 
 export function setAttributes(element, attributes) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  return element;
 }
+
+export const isPressed = (id) => byId(id).getAttribute("aria-pressed") === "true";

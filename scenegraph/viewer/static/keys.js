@@ -11,6 +11,8 @@ const ACTIONS = {
   " ": press("play"),
   r: press("reset"),
   t: press("trackball"),
+  g: press("show-grid"),
+  l: press("show-markers"),
   c: press("copy"),
   s: press("save"),
   "?": press("help"),
@@ -23,13 +25,13 @@ const ACTIONS = {
   "/": () => byId("search").focus(),
   escape: () => send("select", { key: null }),
 };
-[...byId("modes").children].forEach((button, index) => (ACTIONS[index + 1] = () => button.click()));
+byId("modes").querySelectorAll("button").forEach((button, index) => (ACTIONS[index + 1] = () => button.click()));
 
 document.onkeydown = (event) => {
   const { key, target } = event;
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   if (target.closest("dialog, select, [type=text], [type=number], [type=search]")) return;
-  if (key === " " && target.matches("button, [type=checkbox], [type=color]")) return;
+  if (key === " " && target.matches("button, summary, [type=checkbox], [type=color]")) return;
   if (key in ARROWS && !target.matches("input, #tree, #problems")) drag(...ARROWS[key], event.shiftKey);
   else if (key.toLowerCase() in ACTIONS) ACTIONS[key.toLowerCase()]();
   else return;

@@ -1,5 +1,8 @@
+import "./clipboard.js";
 import "./gestures.js";
+import "./guides.js";
 import "./keys.js";
+import "./legend.js";
 import "./messages.js";
 import "./parameters.js";
 import "./picture.js";

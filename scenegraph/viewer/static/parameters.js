@@ -60,4 +60,5 @@ on("scene", ({ params }) => {
     byId("parameters").hidden = !params.length;
   }
   params.forEach(fill);
+  byId("copy-flags").disabled = !params.some(({ changed }) => changed);
 });

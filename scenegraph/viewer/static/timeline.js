@@ -25,7 +25,7 @@ box.onchange = () => {
 
 on("scene", (scene) => {
   duration = scene.duration;
-  for (const control of [play, scrubber, box]) control.disabled = !scene.animated;
+  play.parentElement.hidden = !scene.animated;
   byId("duration").textContent = duration ? `of ${Number(duration.toFixed(2))} s` : "s";
 });
 

@@ -1,21 +1,21 @@
-// The camera menu, the modes, and copying and saving.
+// The camera menu, the modes, the look, and saving.
 import { byId, make } from "./dom.js";
 import { on, send } from "./link.js";
-import { notify } from "./messages.js";
 
-const modes = [...byId("modes").children];
+const modes = [...byId("modes").querySelectorAll("button")];
+const [moreModes, look] = ["more-modes", "look"].map(byId);
+const capital = (word) => word[0].toUpperCase() + word.slice(1);
 const menu = byId("camera");
 let listed = "";
 
 for (const button of modes) button.onclick = () => send("mode", { mode: button.dataset.mode });
 menu.onchange = () => send("camera", { name: menu.value });
 byId("reset").onclick = () => send("reset");
-byId("copy").onclick = () => send("copy_camera");
+moreModes.onchange = () => send("mode", { mode: moreModes.value });
+look.onchange = () => send("look", { look: look.value || null });
 byId("save").onclick = () => send("save");
 byId("close").onclick = () => send("close");
 byId("help").onclick = () => byId("help-dialog").showModal();
-byId("trackball").onclick = ({ target }) =>
-  target.setAttribute("aria-pressed", target.getAttribute("aria-pressed") !== "true");
 
 function group(label, names) {
   return names.length ? make("optgroup", { label }, ...names.map((name) => new Option(name, name))) : "";
@@ -33,22 +33,22 @@ on("scene", ({ cameras: [standard, ...names], camera }) => {
   menu.value = camera;
 });
 
+on("scene", (scene) => {
+  if (!look.length) {
+    const others = scene.modes.filter((mode) => !modes.some((button) => button.dataset.mode === mode));
+    const options = (words) => words.map((word) => new Option(capital(word), word));
+    moreModes.append(make("option", { value: "", hidden: true }, "More"), ...options(others));
+    look.append(new Option("", ""), make("optgroup", { label: "Try another look" }, ...options(scene.looks)));
+  }
+  look.options[0].text = `Look: ${scene.look}`;
+});
+
 on("status", ({ mode, moved, closable }) => {
   byId("close").hidden = !closable;
   for (const button of modes) button.setAttribute("aria-pressed", button.dataset.mode === mode);
+  moreModes.value = modes.some((button) => button.dataset.mode === mode) ? "" : mode;
+  moreModes.classList.toggle("chosen", Boolean(moreModes.value));
   byId("reset").disabled = !moved;
-});
-
-on("camera", async ({ yaml }) => {
-  try {
-    await navigator.clipboard.writeText(yaml);
-    notify("Copied. Paste it first under “nodes:”.");
-  } catch {
-    // Browsers keep the clipboard from a page that is not on localhost.
-    byId("camera-yaml").value = yaml;
-    byId("camera-dialog").showModal();
-    byId("camera-yaml").select();
-  }
 });
 
 on("download", ({ name }, picture) => {
