@@ -51,6 +51,7 @@ nav:
       - recipes/viewer.md
       - recipes/batches.md
       - recipes/synthetic-data.md
+      - recipes/photographs.md
       - recipes/troubleshooting.md
   - Explanations:
       - explanations/spaces.md

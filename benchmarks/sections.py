@@ -9,6 +9,7 @@ from statistics import median
 import numpy as np
 from PIL import Image
 
+from benchmarks.lenses import LENSES, lens_rows
 from benchmarks.processes import PEERS, Run, Worker, frame_seconds, run_in_turns, run_python
 from benchmarks.workloads import OUT, PROJECT, WORKLOADS
 
@@ -143,11 +144,20 @@ def commands(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
     yield text
 
 
+def lenses(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
+    rows = [
+        [f"{name}: {outputs}", _ms(plain), _ms(distorted), f"{distorted / plain:.2f}×"]
+        for name, outputs, plain, distorted in lens_rows(workloads, plan.rounds)
+    ]
+    yield _table("Distorted pictures", ["lens and outputs", "ms, plain", "ms, distorted", "ratio (target: 2.5)"], rows)
+
+
 # Each section, with its workloads.
 SECTIONS = {
     "peers": (peers, tuple(WORKLOADS)),
     "python": (python, ("diskworld", "swarm", "moving-100000", "still-100000", "set-10000", "set-100000")),
     "scenes": (scenes, ("pbr", "distinct")),
+    "lenses": (lenses, tuple(LENSES)),
     "loading": (loading, ("repeated-100000", "repeated-1000000", "written-1000", "written-10000")),
     "commands": (commands, ("png", "check", "help", "stl", "ply")),
 }
