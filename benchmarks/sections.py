@@ -9,6 +9,7 @@ from statistics import median
 import numpy as np
 from PIL import Image
 
+from benchmarks import datasets
 from benchmarks.lenses import LENSES, lens_rows
 from benchmarks.processes import PEERS, Run, Worker, frame_seconds, run_in_turns, run_python
 from benchmarks.workloads import OUT, PROJECT, WORKLOADS
@@ -160,4 +161,5 @@ SECTIONS = {
     "lenses": (lenses, tuple(LENSES)),
     "loading": (loading, ("repeated-100000", "repeated-1000000", "written-1000", "written-10000")),
     "commands": (commands, ("png", "check", "help", "stl", "ply")),
+    "datasets": (datasets.datasets, datasets.NAMES),
 }

@@ -1,6 +1,6 @@
 """`Renderer`, and `render`, which uses a shared one."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self, Unpack
@@ -150,6 +150,7 @@ class Renderer:
         viewpoint: Viewpoint | None = None,
         index: int = 0,
         amodal: bool = False,
+        meanwhile: Callable[[], None] | None = None,
     ) -> Frame:
         """`render` for the viewer and for batches, which hold a scene's state and may bring their own viewpoint."""
         wanted, time = with_sources([*checked_outputs(outputs), *["id"] * amodal]), checked_time(time)
@@ -158,7 +159,9 @@ class Renderer:
             state, chosen = _settled(state, settings)
             label_map, view = label_map_of(state.tree, chosen), state.evaluator.view(chosen, time, viewpoint, flow)
             drawn = with_sources(_for_text(view, [each.name for each in wanted]))
-            arrays = self._rasterizer.render(state.evaluator, view, [each for each in drawn if not each.source])
+            arrays = self._rasterizer.render(
+                state.evaluator, view, [each for each in drawn if not each.source], meanwhile
+            )
             if "color" in arrays and viewpoint is None:
                 warn_if_badly_exposed(view, arrays["color"], lambda: lighting_changes(state.tree, chosen))
             if "color" in arrays and view.snapshot.has_text:

@@ -1,7 +1,7 @@
 """The frames that an expanded scene has, and the drawing of one."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from scenegraph.api.renderer import Renderer
@@ -86,6 +86,7 @@ def draw_frame(
     camera: CameraChoice,
     index: int,
     outputs: Iterable[str],
+    meanwhile: Callable[[], None] | None = None,
 ) -> Frame:
     time, settings, viewpoint = moment_of(state, options, camera, index)
-    return renderer._render(state, time, outputs, settings, viewpoint, index, options.amodal)
+    return renderer._render(state, time, outputs, settings, viewpoint, index, options.amodal, meanwhile)

@@ -2,13 +2,14 @@
 
 import io
 import json
-import zlib
 from collections.abc import Callable
 
 import numpy as np
 
+from scenegraph.arrays import Array
 from scenegraph.batch.formats.base import Addition
-from scenegraph.batch.jobs import DrawJob, DrawResult
+from scenegraph.batch.jobs import DrawJob, DrawResult, Pieces
+from scenegraph.output.deflate import crc32
 from scenegraph.output.frame import Frame
 from scenegraph.output.pictures import NO_ALPHA, encode_picture, loses_alpha, place_of
 from scenegraph.output.table import preview
@@ -25,23 +26,36 @@ def encode(job: DrawJob, frame: Frame, additions: list[Callable[[], Addition]], 
     try:
         if "color" in output.outputs:  # with a JSON file beside it, the picture needs no fingerprint
             fingerprint = "" if output.has_sidecar else job.fingerprint
-            result.files[output.ending] = encode_picture(frame.color, output.ending, fingerprint)
+            result.files[output.ending] = (encode_picture(frame.color, output.ending, fingerprint),)
     except Fault as fault:
         return DrawResult([*problems, problem_at(place_of(job.path), str(fault))])
     for name in output.ground_truth:
-        array, stream = getattr(frame, name), io.BytesIO()
-        np.save(stream, array)
-        result.files[f".{name}.npy"] = stream.getvalue()
+        array = getattr(frame, name)
+        result.files[f".{name}.npy"] = _npy(array)
         if output.preview:
-            result.files[f".{name}.png"] = encode_picture(preview(name, array), ".png")
+            result.files[f".{name}.png"] = (encode_picture(preview(name, array), ".png"),)
     if output.has_sidecar:
         entries = _sidecar_entries(frame) | ({"annotations": frame.annotations} if output.annotated else {})
         for files, more in (make() for make in additions):
-            result.files |= files
+            result.files |= {part: (data,) for part, data in files.items()}
             entries |= more
-        checksums = {ending: zlib.crc32(data) for ending, data in result.files.items()}
-        result.files[".json"] = _json_lines(entries | {"fingerprint": job.fingerprint, "crc32": checksums}).encode()
+        checksums = {part: _checksum(pieces) for part, pieces in result.files.items()}
+        text = _json_lines(entries | {"fingerprint": job.fingerprint, "crc32": checksums})
+        result.files[".json"] = (text.encode(),)
     return result
+
+
+def _npy(array: Array) -> Pieces:
+    array, header = np.ascontiguousarray(array), io.BytesIO()
+    np.lib.format.write_array_header_1_0(header, np.lib.format.header_data_from_array_1_0(array))
+    return header.getvalue(), array
+
+
+def _checksum(pieces: Pieces) -> int:
+    checksum = 0
+    for piece in pieces:
+        checksum = crc32(piece, checksum)
+    return checksum
 
 
 def _sidecar_entries(frame: Frame) -> dict[str, object]:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, pairwise
 from typing import Any, TypeVar
 
 from scenegraph.adapter_choice import AdapterChoice
@@ -42,7 +43,9 @@ class Executor:
 
     def draw(self, jobs: Iterable[DrawJob]) -> Iterator[tuple[DrawJob, Callable[[], DrawResult]]]:
         """Each job, with a function that gives its result."""
-        return ((job, self._worker.draw(job)) for job in jobs)
+        for job, following in pairwise(chain(jobs, [None])):
+            assert job is not None
+            yield job, self._worker.draw(job, following)
 
     def close(self) -> None:
         """Stops any work that is still going."""

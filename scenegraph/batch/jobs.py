@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scenegraph.adapter_choice import AdapterChoice
 from scenegraph.api.open_options import OpenOptions
@@ -13,6 +13,8 @@ from scenegraph.batch.labels import Label
 from scenegraph.batch.names import Argument
 from scenegraph.batch.spec import DrawOptions, OutputSpec, Variant
 from scenegraph.problems import Problem
+
+Pieces = tuple[Any, ...]  # a file's bytes, as buffers that follow each other, so that a large array is never copied
 
 
 class SceneFile(NamedTuple):
@@ -80,5 +82,5 @@ class DrawResult:
     """A job's files by the names of their parts, or its `pixels` if it goes into a movie."""
 
     problems: list[Problem]
-    files: dict[str, bytes] = field(default_factory=dict)
+    files: dict[str, Pieces] = field(default_factory=dict)
     pixels: Array | None = None

@@ -5,7 +5,6 @@ picture with a JSON file has its fingerprint there, with the checksum of each of
 """
 
 import json
-import zlib
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
@@ -14,6 +13,7 @@ from typing import Any
 
 from scenegraph.batch.jobs import DrawJob
 from scenegraph.files import scratch_prefix
+from scenegraph.output.deflate import crc32
 from scenegraph.output.integrity import is_whole
 
 
@@ -36,7 +36,7 @@ def is_finished(job: DrawJob) -> bool:
         if entries := read_sidecar(job):
             del paths[".json"]
             paths |= {part: job.output.path_of(job.path, part) for part in entries["crc32"] if not part.startswith(".")}
-            return all(entries["crc32"][ending] == zlib.crc32(path.read_bytes()) for ending, path in paths.items())
+            return all(entries["crc32"][ending] == crc32(path.read_bytes()) for ending, path in paths.items())
     return False
 
 

@@ -9,7 +9,7 @@ from scenegraph.adapter_choice import AdapterChoice
 from scenegraph.api.opening import open_file
 from scenegraph.api.renderer import shared_renderer
 from scenegraph.api.state import SceneState
-from scenegraph.batch.drawing import cameras_of, draw_frame, prepare, timeline_of
+from scenegraph.batch.drawing import cameras_of, draw_frame, moment_of, prepare, timeline_of
 from scenegraph.batch.encoding import encode
 from scenegraph.batch.inputs import Inputs, RecordingFiles, ShippedFiles
 from scenegraph.batch.jobs import CheckJob, CheckResult, DrawJob, DrawResult, SceneFile, VariantInfo
@@ -31,6 +31,7 @@ class Worker:
         self._scene: SceneFile | None = None
         self._files = Files()
         self._latest: tuple[str, SceneState] | None = None
+        self._ahead: tuple[DrawJob, SceneState, list[Problem]] | None = None
 
     def forget(self, token: str) -> None:
         self.shipped.pop(token, None)
@@ -86,13 +87,30 @@ class Worker:
             return self._expand(job.scene, job.variant, job.options)
         raise SceneError(problems)
 
-    def draw(self, job: DrawJob) -> Callable[[], DrawResult]:
-        """Gives the rest of the work, which needs no GPU and may be done on another thread."""
+    def _prepare_ahead(self, state: SceneState, job: DrawJob) -> None:
+        """Expands and poses another variant of `state`. An error is left for the job itself to meet."""
+        with collecting_problems(job.scene.strict, display_name(job.scene.path)) as problems:
+            state = prepare(state.variant(job.variant.values, job.variant.seed), job.options)
+            time, settings, viewpoint = moment_of(state, job.options, job.camera, job.index)
+            state.evaluator.view(state.settings(settings), time, viewpoint)
+        self._ahead = None if has_error(problems) else (job, state, problems)
+
+    def draw(self, job: DrawJob, following: DrawJob | None = None) -> Callable[[], DrawResult]:
+        """Gives the rest of the work, which needs no GPU and may be done on another thread.
+
+        The variant of the `following` job is made ready while the device draws this one.
+        """
         with self._lock, self._collecting(job.scene) as problems:
             self._open(job.scene)
-            state = self._expand(job.scene, job.variant, job.options)
+            ahead, self._ahead = self._ahead, None
+            if ahead is not None and ahead[0] is job:
+                self._latest = repr(job.variant), ahead[1]
+                problems += ahead[2]
+            state, meanwhile = self._expand(job.scene, job.variant, job.options), None
+            if following is not None and following.scene == job.scene and following.variant != job.variant:
+                meanwhile = partial(self._prepare_ahead, state, following)
             renderer = shared_renderer(job.adapter)
-            frame = draw_frame(renderer, state, job.options, job.camera, job.index, job.output.drawn)
+            frame = draw_frame(renderer, state, job.options, job.camera, job.index, job.output.drawn, meanwhile)
             additions = [each.capture(job, frame, state, renderer) for each in job.output.formats]
         return (
             partial(DrawResult, problems) if has_error(problems) else partial(encode, job, frame, additions, problems)

@@ -79,7 +79,8 @@ class Writer:
         paths = {part: job.output.path_of(job.path, part) for part in result.files}
         with ExitStack() as stack:
             for part, path in reversed(paths.items()):
-                stack.enter_context(replacing(path)).write_bytes(result.files[part])
+                with stack.enter_context(replacing(path)).open("wb") as stream:
+                    stream.writelines(result.files[part])
             if layout := job.output.layout:
                 for path in reversed(list(layout.surplus(job.path, result.files))):
                     path.unlink()

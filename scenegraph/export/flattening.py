@@ -10,7 +10,6 @@ from scenegraph.export.job import ExportJob
 from scenegraph.export.surfaces import portable, settled_materials
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.transforms import cofactors, transform_points
-from scenegraph.graph.tree import Tree
 from scenegraph.posing.framer import Posed
 from scenegraph.posing.matrices import square
 from scenegraph.problems import Fault
@@ -40,15 +39,16 @@ def flatten(job: ExportJob) -> list[Copies]:
     job.note_loss("animation (time 0 is written)", tree.moves and job.time is None)
     job.note_loss("cameras", len(tree.rows_with("camera")))
     job.note_loss("lights", len(tree.rows_with("light")) or job.settings.environment)
-    if not (found := copies_of(tree, posed, np.arange(len(posed[1])), np.eye(4))):
+    if not (found := copies_of(posed, settled_materials(tree, posed[1]), np.arange(len(posed[1])), np.eye(4))):
         raise Fault("there is nothing to export: no visible node has a 'mesh' or a 'model'.")
     return found
 
 
-def copies_of(tree: Tree, posed: Posed, chosen: Array, frame_from_world: Array) -> list[Copies]:
-    """Of the `chosen` items, in another frame."""
-    world, items, meshes = posed
-    materials, material_of = settled_materials(tree, items)
+def copies_of(
+    posed: Posed, settled: tuple[list[Material], Array], chosen: Array, frame_from_world: Array
+) -> list[Copies]:
+    """Of the `chosen` items, in another frame. `settled` comes from `settled_materials`."""
+    (world, items, meshes), (materials, material_of) = posed, settled
     found = []
     for members in (chosen[group] for group in groups((items.mesh * len(materials) + material_of)[chosen])):
         material = materials[material_of[members[0]]]

@@ -1,6 +1,6 @@
 """Runs the passes of a frame, from a view of a snapshot to pixels."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -53,8 +53,13 @@ class Rasterizer:
             self._space, self._readback = None, Readback(self.device)
             self._scenes.clear()
 
-    def render(self, owner: object, view: View, outputs: Sequence[Output]) -> dict[str, Array]:
-        """The array of each output. What is kept for a scene goes when its `owner` does."""
+    def render(
+        self, owner: object, view: View, outputs: Sequence[Output], meanwhile: Callable[[], None] | None = None
+    ) -> dict[str, Array]:
+        """The array of each output. What is kept for a scene goes when its `owner` does.
+
+        `meanwhile` is other work, which is done once, while the device draws. It must not touch this view's scene.
+        """
         width, height = view.camera.size
         arrays: dict[str, Array] = {
             output.name: np.empty((height, width, output.channels), output.dtype) for output in outputs
@@ -63,6 +68,10 @@ class Rasterizer:
         with self.device.using():
             self._readback.abandon()  # of a frame that was interrupted
             for tile in self._tiles(owner, view, "color" in arrays, truth, None):
+                if meanwhile is not None:
+                    tile.submit()  # apart from the copies, at which OpenGL waits for the picture
+                    meanwhile()
+                    meanwhile = None
                 for name, target in tile.outputs.items():
                     self._readback.start(tile, target, arrays[name])
                 tile.submit()

@@ -23,10 +23,13 @@ class CocoImage(NamedTuple):
 def run_length_mask(region: Region, size: tuple[int, int]) -> dict[str, Any]:
     """COCO's compressed form: lengths of gaps and runs in turn, as differences, five bits to a character."""
     width, height = size
-    apart = region.starts[1:] != region.ends[:-1]
-    edges = np.column_stack([region.starts[np.r_[True, apart]], region.ends[np.r_[apart, True]]]).ravel()
-    lengths = np.trim_zeros(np.diff(np.r_[0, edges, width * height]), "b")
-    numbers = np.r_[lengths[:3], lengths[3:] - lengths[1:-2]]
+    edges = np.concatenate([[0], np.column_stack([region.starts, region.ends]).ravel(), [width * height]])
+    touching = np.zeros(len(edges), bool)  # runs that go on into the next column are one
+    touching[2:-2:2] = touching[3:-1:2] = region.starts[1:] == region.ends[:-1]
+    touching[-1] = edges[-1] == edges[-2]
+    edges = edges[~touching]
+    lengths = edges[1:] - edges[:-1]
+    numbers = np.concatenate([lengths[:3], lengths[3:] - lengths[1:-2]])
     shifted = numbers[:, None] >> np.arange(0, 35, 5)
     continues = (shifted < -16) | (shifted > 15)
     used = np.column_stack([np.ones(len(numbers), bool), continues[:, :-1]])

@@ -5,11 +5,11 @@ the row above suits rendered pictures nearly as well.
 """
 
 import struct
-import zlib
 
 import numpy as np
 
 from scenegraph.arrays import Array
+from scenegraph.output import deflate
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _COLOR_TYPES = {1: 0, 3: 2, 4: 6}  # by the number of channels
@@ -18,7 +18,7 @@ _BAND_BYTES = 2**18  # filtered at a time, so that a large picture is never copi
 
 
 def _chunk(name: bytes, body: bytes) -> bytes:
-    return struct.pack(">I", len(body)) + name + body + struct.pack(">I", zlib.crc32(name + body))
+    return struct.pack(">I", len(body)) + name + body + struct.pack(">I", deflate.crc32(name + body))
 
 
 PNG_END = _chunk(b"IEND", b"")
@@ -27,7 +27,7 @@ PNG_END = _chunk(b"IEND", b"")
 def encode_png(pixels: Array, channels: int, fingerprint: str = "") -> bytes:
     """Writes the first 3 or 4 `channels` of uint8 `pixels`. A `fingerprint` goes into a private chunk."""
     height, width = pixels.shape[:2]
-    compressor, pieces = zlib.compressobj(2), []
+    compressor, pieces = deflate.compressobj(deflate.LEVEL), []
     band_height, above = max(1, _BAND_BYTES // (width * channels)), np.zeros_like(pixels[:1])
     for top in range(0, height, band_height):
         band = pixels[top : top + band_height]
@@ -47,7 +47,7 @@ def encode_grey_png(pixels: Array) -> bytes:
     rows = np.full((height, 1 + values.shape[1]), _UP_FILTER, np.uint8)
     rows[0, 1:] = values[0]
     np.subtract(values[1:], values[:-1], out=rows[1:, 1:])
-    return _file(width, height, 8 * pixels.itemsize, _COLOR_TYPES[1], [zlib.compress(rows.data, 2)])
+    return _file(width, height, 8 * pixels.itemsize, _COLOR_TYPES[1], [deflate.compress(rows.data, deflate.LEVEL)])
 
 
 def _file(width: int, height: int, bits: int, color_type: int, pieces: list[bytes], fingerprint: str = "") -> bytes:

@@ -47,7 +47,7 @@ OUTPUTS = {
         Output("depth", np.float32, 1, depth_colors, "-(view.camera_from_eye * in.eye).z", ("EYE_POSITION",)),
         Output("normal", np.float32, 3, normal_colors, "view.world_from_eye * smooth_normal(in, front)", ("NORMALS",)),
         Output("id", np.uint32, 1, number_colors, "in.id"),
-        Output("label", np.uint32, 1, number_colors, source="id", derive=lambda ids, labels: labels.label_of[ids]),
+        Output("label", np.uint32, 1, number_colors, source="id", derive=lambda ids, labels: labels.label_of.take(ids)),
         Output(
             "position",
             np.float32,

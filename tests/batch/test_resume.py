@@ -70,16 +70,17 @@ def test_a_changed_asset_is_stale_and_a_longer_batch_is_not(render):
 
 def test_a_full_disk_stops_the_batch_with_whole_files(render, contents, monkeypatch):
     render(DATA.replace("d/", "whole/"))
-    write, writes = Path.write_bytes, iter(range(99))
+    real_open, writes = Path.open, iter(range(99))
 
-    def fill_up(path, data):
-        if next(writes) < 7:
-            return write(path, data)
-        write(path, data[:10])
+    def fill_up(path, mode="r", *more, **keys):
+        if mode != "wb" or next(writes) < 7:
+            return real_open(path, mode, *more, **keys)
+        with real_open(path, mode) as stream:
+            stream.write(b"a few bytes")
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     with monkeypatch.context() as patch:
-        patch.setattr(Path, "write_bytes", fill_up)
+        patch.setattr(Path, "open", fill_up)
         assert "the disk is full" in render(DATA, 1).stderr
     assert contents("d") == {name: data for name, data in contents("whole").items() if name[0] in "01"}
     render(f"{DATA} --resume")

@@ -2,7 +2,7 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -69,7 +69,7 @@ class Layout(Format):
     def path_of(self, picture: Path, part: str) -> Path:
         """Where a file of that picture goes. A `part` that starts with a dot is none of the format's own."""
 
-    def surplus(self, picture: Path, parts: Mapping[str, bytes]) -> Iterator[Path]:
+    def surplus(self, picture: Path, parts: Collection[str]) -> Iterator[Path]:
         """Files of an earlier picture of that name, which these `parts` do not replace."""
         return iter(())
 

@@ -1,7 +1,7 @@
 """`--bop`: the layout of the BOP benchmark for object poses, in millimetres."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import ExitStack
 from itertools import count, groupby, takewhile
 from pathlib import Path
@@ -35,7 +35,7 @@ class Bop(Layout):
         folder, _, instance = part.partition("/")
         return picture.parents[1] / folder / f"{picture.stem}{'_' * bool(instance)}{instance}.png"
 
-    def surplus(self, picture: Path, parts: Mapping[str, bytes]) -> Iterator[Path]:
+    def surplus(self, picture: Path, parts: Collection[str]) -> Iterator[Path]:
         for folder in MASKS:
             first = sum(part.startswith(f"{folder}/") for part in parts)
             yield from takewhile(Path.is_file, (self.path_of(picture, f"{folder}/{k:06d}") for k in count(first)))

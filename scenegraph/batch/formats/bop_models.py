@@ -2,6 +2,7 @@
 
 import hashlib
 from collections import Counter
+from functools import cached_property
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
@@ -9,11 +10,13 @@ import numpy as np
 
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array, groups
+from scenegraph.assets.material import Material
 from scenegraph.batch.drawing import moment_of
 from scenegraph.batch.formats.base import Entries, Finished
 from scenegraph.batch.jobs import DrawJob
 from scenegraph.export.flattening import Copies, copies_of
 from scenegraph.export.ply import ply_bytes, with_normals
+from scenegraph.export.surfaces import settled_materials
 from scenegraph.files import replacing
 from scenegraph.geometry.diameter import diameter
 from scenegraph.geometry.mesh import Mesh
@@ -63,10 +66,14 @@ class Bodies:
         pieces = sorted(_mesh_digest(mesh) + each.tobytes() for mesh, each in zip(meshes, steps, strict=True))
         return hashlib.sha256(b"".join(pieces)).hexdigest()[:24]
 
+    @cached_property
+    def _materials(self) -> tuple[list[Material], Array]:
+        return settled_materials(self._tree, self._items)
+
     def surfaces(self, owner: int) -> list[Copies]:
         """In the body's frame, in millimetres. Lines and points count only if there is nothing else."""
         frame = affine(MILLIMETRES * np.eye(3)) @ rigid_inverse(self.world_from_body(owner))
-        everything = copies_of(self._tree, (self._world, self._items, self._meshes), self._parts[owner], frame)
+        everything = copies_of((self._world, self._items, self._meshes), self._materials, self._parts[owner], frame)
         return [with_normals(each) for each in everything if each.mesh.corners == 3] or everything
 
 
