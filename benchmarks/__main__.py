@@ -5,10 +5,14 @@ import platform
 
 import click
 
+from benchmarks.look import LOOK_WORKLOADS, look
 from benchmarks.processes import PEER_PYTHON, PEERS, Failure, run_python
+from benchmarks.release import RELEASE_WORKLOADS, release
 from benchmarks.sections import RENDERERS, SECTIONS, Plan
 from benchmarks.workloads import OUT
 
+SECTIONS["look"] = look, LOOK_WORKLOADS
+SECTIONS["release"] = release, RELEASE_WORKLOADS
 _WORKLOADS = [name for _, names in SECTIONS.values() for name in names]
 _LISTING = "\b\nSections and their workloads:\n" + "\n".join(f"  {k}: {', '.join(v)}" for k, (_, v) in SECTIONS.items())
 _NO_PEERS = f"""the peers are not installed. Leave them out with -r scenegraph, or run:
@@ -19,7 +23,7 @@ _NO_PEERS = f"""the peers are not installed. Leave them out with -r scenegraph, 
 @click.argument("sections", nargs=-1, type=click.Choice(list(SECTIONS)))
 @click.option("--workload", "-w", "workloads", multiple=True, type=click.Choice(_WORKLOADS), metavar="NAME")
 @click.option("--renderer", "-r", "renderers", multiple=True, type=click.Choice(RENDERERS), help="For peers.")
-@click.option("--antialias", "-a", type=click.Choice(["off", "on"]), help="For peers and scenes. [default: both]")
+@click.option("--antialias", "-a", type=click.Choice(["off", "on"]), help="For peers. [default: both]")
 @click.option("--rounds", "-n", type=click.IntRange(1), default=3, show_default=True)
 def main(
     sections: tuple[str, ...], workloads: tuple[str, ...], renderers: tuple[str, ...], antialias: str, rounds: int

@@ -1,9 +1,11 @@
 """Runs what is measured in other processes, so that none inherits another's caches or memory."""
 
+import io
 import json
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,10 +23,26 @@ _HEADLESS = {
     "VTK_DEFAULT_OPENGL_WINDOW": "vtkEGLRenderWindow",
 }
 _TURN_SECONDS = 0.25
+OLD_RELEASE, _OLD_COMMIT = "release-1.0", "56f8f77"
 
 
 class Failure(Exception):
     """A measured program ended badly."""
+
+
+def _launcher(renderer: str) -> tuple[list[str], dict[str, str]]:
+    """The Python command and the environment that a renderer runs in."""
+    if renderer in PEERS:
+        return [str(PEER_PYTHON)], (_HEADLESS if sys.platform == "linux" else {}) | dict(os.environ)
+    if renderer != OLD_RELEASE:
+        return [sys.executable], dict(os.environ)
+    if not (folder := OUT / OLD_RELEASE).exists():
+        command = ["git", "archive", _OLD_COMMIT, "scenegraph", "shaders", "scenes"]
+        if (archive := subprocess.run(command, cwd=PROJECT, capture_output=True)).returncode:
+            raise Failure(f"release 1.0 is not in this clone's history:\n{archive.stderr.decode()}")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
+    return [sys.executable, "-P"], dict(os.environ) | {"PYTHONPATH": f"{folder}{os.pathsep}{PROJECT}"}
 
 
 class Worker:
@@ -32,13 +50,13 @@ class Worker:
 
     def __init__(self, renderer: str, workload: str, variant: str) -> None:
         self.renderer, self.variant, self.name = renderer, variant, f"{workload}-{renderer}-{variant}"
-        python = PEER_PYTHON if renderer in PEERS else sys.executable
+        (python, environment), module = _launcher(renderer), "scenegraph" if renderer == OLD_RELEASE else renderer
         self._log = OUT / f"{self.name}.log"
         with self._log.open("w") as log:
             self._process = subprocess.Popen(
-                [python, "-m", "benchmarks.worker", renderer, workload, variant],
+                [*python, "-m", "benchmarks.worker", module, workload, variant],
                 cwd=PROJECT,
-                env=(_HEADLESS if renderer in PEERS and sys.platform == "linux" else {}) | dict(os.environ),
+                env=environment,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
@@ -89,11 +107,13 @@ class Run(NamedTuple):
     output: str
 
 
-def run_python(*arguments: object) -> Run:
+def run_python(*arguments: object, renderer: str = "scenegraph") -> Run:
     """Wall time and peak memory. Needs a Unix, for `wait4`."""
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        start = perf_counter()
-        process = subprocess.Popen([sys.executable, *map(str, arguments)], cwd=PROJECT, stdout=output, stderr=errors)
+        (python, environment), start = _launcher(renderer), perf_counter()
+        process = subprocess.Popen(
+            [*python, *map(str, arguments)], cwd=PROJECT, env=environment, stdout=output, stderr=errors
+        )
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = perf_counter() - start, os.waitstatus_to_exitcode(status)
         output.seek(0)
@@ -104,5 +124,6 @@ def run_python(*arguments: object) -> Run:
 
 
 def run_in_turns(commands: dict[str, Sequence[object]], rounds: int) -> dict[str, list[Run]]:
-    turns = [{name: run_python(*arguments) for name, arguments in commands.items()} for _ in range(rounds)]
+    """A command whose name is a peer's runs in the peers' environment."""
+    turns = [{name: run_python(*words, renderer=name) for name, words in commands.items()} for _ in range(rounds)]
     return {name: [turn[name] for turn in turns] for name in commands}

@@ -14,13 +14,24 @@ def swarm_of(count: int) -> Workload:
 
 
 def scene_named(name: str) -> sg.Scene:
-    """A workload; diskworld, pbr or distinct; or `moving-N`, `still-N` or `set-N`, swarms of N leaves."""
+    """A workload, perhaps with `+FEATURE`; a shipped scene; pbr or distinct; or `moving-N`, `still-N` or `set-N`."""
+    if "+" in name:
+        return sg.Scene(_with_feature(*name.split("+")))
     kind, _, count = name.partition("-")
     if count:
         return sg.Scene(swarm_of(int(count)).document(moving=kind == "moving"))
-    if name == "diskworld":
-        return sg.load(PROJECT / "scenes" / "diskworld.yaml")
+    if (path := PROJECT / "scenes" / f"{name}.yaml").exists():
+        return sg.load(path)
     return sg.Scene(WORKLOADS[name].document() if name in WORKLOADS else {"pbr": _pbr, "distinct": _distinct}[name]())
+
+
+def _with_feature(workload: str, feature: str) -> dict[str, Any]:
+    document = WORKLOADS[workload].document()
+    if feature == "soft-shadows":
+        document["nodes"][1]["light"]["angle"] = 5
+    else:
+        document["render"][{"occlusion": "ambient_occlusion", "edges": "edges"}[feature]] = True
+    return document
 
 
 def _pbr() -> dict[str, Any]:

@@ -17,6 +17,7 @@ from benchmarks.workloads import OUT, PROJECT, WORKLOADS
 RENDERERS = ("scenegraph", "bare", *PEERS)
 _VARIANTS = {"scenegraph": ("nodes",), "bare": ("instanced",)}
 _CANNOT = {("panda3d", True), ("pyrender", False)}  # with no screen, one never anti-aliases and the other always does
+_LIT_ALIKE = ("scenegraph", "pygfx", "pyrender")  # the others have no PBR with shadows that compares
 _MODES = {False: "no anti-aliasing", True: "anti-aliased"}
 _TASKS = ("-m", "benchmarks.tasks")
 
@@ -52,12 +53,13 @@ def _overlap(first: Path, second: Path) -> float:
 def peers(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
     _inputs(*(WORKLOADS[name].geometry_file.name for name in workloads))
     for name in workloads:
-        variants = ("nodes", "instanced") if WORKLOADS[name].leaves > 1 else ("nodes",)
+        variants = ("nodes", "instanced") if WORKLOADS[name].leaves > 1 and not WORKLOADS[name].lit else ("nodes",)
         with ExitStack() as stack:
             workers = [
                 stack.enter_context(Worker(renderer, name, variant))
                 for renderer in plan.renderers
                 if any((renderer, smooth) not in _CANNOT for smooth in plan.smoothings)
+                if renderer in _LIT_ALIKE or not WORKLOADS[name].lit
                 for variant in _VARIANTS.get(renderer, variants)
             ]
             for smooth in plan.smoothings:
@@ -93,14 +95,6 @@ def python(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
     yield _table("Python work in a frame, with an idle device", ["scene", "ms", "of which posing"], rows)
 
 
-def scenes(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
-    rows = []
-    for name in workloads:
-        with Worker("scenegraph", name, "nodes") as worker:
-            rows.append([name, *(_ms(*frame_seconds([worker], smooth, plan.rounds)) for smooth in plan.smoothings)])
-    yield _table("Whole frames of other scenes", ["scene", *(f"ms, {_MODES[s]}" for s in plan.smoothings)], rows)
-
-
 def _peak(runs: list[Run]) -> str:
     return f"{max(run.megabytes for run in runs):,.0f}"
 
@@ -128,8 +122,9 @@ def commands(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
     ours, lines = ("-m", "scenegraph"), dict[str, Sequence[object]]()
     if "png" in workloads:
         scene, _ = _inputs("toy.yaml", "toy.npz")
-        lines["render toy.yaml"] = *ours, "render", scene, "-o", OUT / "command-scenegraph.png"
-        lines["bare wgpu program"] = "-m", "benchmarks.renderers.bare", "toy", OUT / "command-bare.png"
+        lines["render toy.yaml"] = *ours, "render", scene, "--antialias", "none", "-o", OUT / "command-scenegraph.png"
+        if "panda3d" in plan.renderers:
+            lines["panda3d"] = "-m", "benchmarks.renderers.panda3d", "toy", OUT / "command-panda3d.png"
     if "check" in workloads:
         lines["check diskworld.yaml"] = *ours, "check", PROJECT / "scenes" / "diskworld.yaml"
     if "help" in workloads:
@@ -140,8 +135,8 @@ def commands(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
     seconds = {name: median(run.seconds for run in each) for name, each in runs.items()}
     rows = [[name, f"{seconds[name]:.2f}", _peak(each)] for name, each in runs.items()]
     text = _table("From command to exit", ["command", "seconds", "peak MB"], rows)
-    if "png" in workloads:
-        text += f"\nTo PNG, over the bare program: {seconds['render toy.yaml'] - seconds['bare wgpu program']:+.2f} s\n"
+    if "panda3d" in lines:
+        text += f"\nTo a PNG of toy, over Panda3D: {seconds['render toy.yaml'] / seconds['panda3d']:.2f}×\n"
     yield text
 
 
@@ -157,7 +152,6 @@ def lenses(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
 SECTIONS = {
     "peers": (peers, tuple(WORKLOADS)),
     "python": (python, ("diskworld", "swarm", "moving-100000", "still-100000", "set-10000", "set-100000")),
-    "scenes": (scenes, ("pbr", "distinct")),
     "lenses": (lenses, tuple(LENSES)),
     "loading": (loading, ("repeated-100000", "repeated-1000000", "written-1000", "written-10000")),
     "commands": (commands, ("png", "check", "help", "stl", "ply")),

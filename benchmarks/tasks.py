@@ -1,8 +1,10 @@
 """Jobs for a fresh process: writing the inputs, timing one load, and naming the adapter."""
 
 import sys
+import zipfile
 from pathlib import Path
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 import yaml
@@ -13,7 +15,7 @@ from benchmarks.workloads import WORKLOADS, staged
 
 
 def write_input(name: str) -> None:
-    """`WORKLOAD.npz`, `.yaml`, `.stl` or `.ply`; or `repeated-N.yaml` or `written-N.yaml`, with N nodes."""
+    """`WORKLOAD.npz`, `.yaml`, or a model format's ending; or `repeated-N.yaml` or `written-N.yaml`, with N nodes."""
     path = Path(name)
     kind, _, count = path.stem.partition("-")
     if kind == "written":
@@ -34,8 +36,22 @@ def write_input(name: str) -> None:
         _, items, (mesh,) = scene._state.evaluator.posed(0)
         positions = mesh.positions * (1 if items.scale is None else items.scale[:, 0].astype(np.float32))
         np.savez(path, positions=positions, normals=np.asarray(mesh.normals), triangles=mesh.indices)
+    elif path.name == "toy.glb":
+        sg.Scene({"nodes": document["nodes"][-1:]}).export(path)
+    elif path.suffix == ".3mf":
+        _write_3mf(path, scene.to_trimesh())
     else:
         scene.to_trimesh().export(path, **({"vertex_normal": False} if path.suffix == ".ply" else {}))
+
+
+def _write_3mf(path: Path, mesh: Any) -> None:
+    vertices = "".join(map('<vertex x="{:.6f}" y="{:.6f}" z="{:.6f}"/>'.format, *mesh.vertices.T.tolist()))
+    triangles = "".join(map('<triangle v1="{}" v2="{}" v3="{}"/>'.format, *mesh.faces.T.tolist()))
+    model = f"""<model xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02"><resources><object id="1">
+        <mesh><vertices>{vertices}</vertices><triangles>{triangles}</triangles></mesh>
+        </object></resources><build><item objectid="1"/></build></model>"""
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("3D/3dmodel.model", model)
 
 
 def time_load(reader: str, name: str) -> None:

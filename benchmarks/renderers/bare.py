@@ -1,6 +1,5 @@
 """The floor: one instanced draw on wgpu, with no scene graph. Run as a program, it writes one PNG."""
 
-import sys
 from functools import cache
 from typing import Any
 
@@ -124,9 +123,3 @@ def build(name: str, variant: str) -> w.Frame:
         return picture.reshape(w.HEIGHT, w.WIDTH, 4)
 
     return frame
-
-
-if __name__ == "__main__":
-    from PIL import Image
-
-    Image.fromarray(np.asarray(build(sys.argv[1], "instanced")(0, True))).save(sys.argv[2])

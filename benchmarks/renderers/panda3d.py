@@ -1,6 +1,7 @@
 """Panda3D. Its nodes take its default lighting, which is per vertex; its instancing needs a shader."""
 
 import math
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -109,3 +110,9 @@ def build(name: str, variant: str) -> w.Frame:
         return np.frombuffer(picture.get_ram_image(), np.uint8).reshape(w.HEIGHT, w.WIDTH, -1)[::-1, :, 2::-1]
 
     return frame
+
+
+if __name__ == "__main__":
+    from PIL import Image
+
+    Image.fromarray(np.ascontiguousarray(build(sys.argv[1], "nodes")(0, False))).save(sys.argv[2])
