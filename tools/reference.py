@@ -56,7 +56,7 @@ def table(definition: dict[str, Any], title: str, without: Any = ()) -> Iterator
 
 
 def union_section(union: TaggedUnion, definitions: dict[str, Any]) -> Iterator[str]:
-    yield f"\n## {union.noun.capitalize()}s\n\nThe key `type` picks one of these. The word alone gives its defaults."
+    yield f"\n## {union.noun.capitalize()}s\n\nThe key `type` picks a kind. For its defaults, write just its name."
     for word, spec in union.specs.items():
         yield from table(definitions[spec.__name__], f"`{word}`", ["type"])
     if union.noun == "light":

@@ -167,7 +167,7 @@ class Material:
         "color", (1.0, 1.0, 1.0), "what white light becomes after `attenuation_distance` in the glass.", _PBR,
         shown="white", gltf=_VOLUME + "attenuationColor")
     attenuation_distance: float | None = parameter(
-        "positive", None, "in world units. Left out, the glass absorbs nothing.", _PBR,
+        "positive", None, "in world units. By default the glass absorbs nothing.", _PBR,
         gltf=_VOLUME + "attenuationDistance")
 
     clearcoat: float = parameter("fraction", 0.0, "1 for a coat of lacquer.", _PBR, gltf=_CLEARCOAT + "clearcoatFactor")

@@ -23,7 +23,7 @@ _IMAGE_NAME = re.compile(
 
 
 class PhotographSpec(Spec):
-    """An image behind the scene. With no other size given, the picture takes its size. A file's name alone will do."""
+    """An image behind the scene, whose size is the picture's default size. You may write just the file's name."""
 
     noun = "background"
     synonyms: ClassVar = {"path": "file", "image": "file", "photo": "file", "src": "file", "mode": "fit"}

@@ -54,8 +54,8 @@ class CameraSpec(TaggedSpec):
         "target": "Aim the node: put 'look_at' beside 'camera'.", "look_at": "Put 'look_at' beside 'camera'.",
     }  # fmt: skip
 
-    near: Positive | None = key("Nothing closer is drawn. Left out, it is fitted to the scene.")
-    far: Positive | None = key("Nothing farther is drawn. Left out, it is fitted to the scene.")
+    near: Positive | None = key("Nothing closer is drawn. The default is fitted to the scene.")
+    far: Positive | None = key("Nothing farther is drawn. The default is fitted to the scene.")
 
     @classmethod
     def advice_within(cls, unknown: str, entries: Entries) -> str:
@@ -89,8 +89,8 @@ class OrthographicCamera(CameraSpec):
 
     noun = "orthographic camera"
     exclusive_keys = tuple(("height", side) for side in SIDES)
-    near: Number | None = key("Nothing closer is drawn; it may be negative. Left out, it is fitted to the scene.")
-    far: Number | None = key("Nothing farther is drawn. Left out, it is fitted to the scene.")
+    near: Number | None = key("Nothing closer is drawn; it may be negative. The default is fitted to the scene.")
+    far: Number | None = key("Nothing farther is drawn. The default is fitted to the scene.")
     height: Positive = key("How much the picture shows from bottom to top.", 2)
     left: Number | None = key("In place of `height`, with the other three sides.")
     right: Number | None = key("The right side.")

@@ -22,7 +22,7 @@ class DataRule(Rule):
 
 
 class Trajectory(Spec):
-    """A table whose columns are named after a robot's joints. The table's name alone will do."""
+    """A table whose columns are named after a robot's joints. You may write just the table's name."""
 
     noun = "trajectory"
     synonyms: ClassVar = {"table": "data", "units": "angles"}

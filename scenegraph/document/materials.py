@@ -43,7 +43,7 @@ class ImageRule(AnyText):
 
 
 class TextureSpec(Spec):
-    """An image and how it is laid on, as in glTF's `KHR_texture_transform`. A file's name alone will do."""
+    """An image and how it is laid on, as in glTF's `KHR_texture_transform`. You may write just the file's name."""
 
     noun = "texture"
     synonyms: ClassVar = {"path": "file", "image": "file", "src": "file", "repeat": "scale", "tiling": "scale"}

@@ -19,7 +19,7 @@ class TextOrEmpty(AnyText):
 
 
 class Animation(Spec):
-    """A clip of a glTF file. Its name or number alone will do."""
+    """A clip of a glTF file. You may write just the clip's name or number."""
 
     noun = "animation"
     clip: Name = key("The clip's name, or its number from 0.", 0)
@@ -31,7 +31,10 @@ class Animation(Spec):
 
 
 class ModelSpec(Spec):
-    """A glTF, GLB, OBJ, STL, PLY, OFF, 3MF, COLLADA, STEP, PCD, XYZ, URDF, xacro or MJCF file. Its name will do."""
+    """A glTF, GLB, OBJ, STL, PLY, OFF, 3MF, COLLADA, STEP, PCD, XYZ, URDF, xacro or MJCF file.
+
+    You may write just the file's name.
+    """
 
     noun = "model"
     synonyms: ClassVar = {
@@ -47,11 +50,11 @@ class ModelSpec(Spec):
     fit: Length | None = key("Scales the longest side to this length, and centres the model unless `origin` is given.")
     origin: Annotated[str, Words(ORIGINS, (("centre", "center"), ("base", "bottom")))] | None = key(
         "The point of the model that stands at the node: the file's own origin, the centre of its bounds, or the "
-        "middle of their underside. Left out, it is `center` with `fit`, and otherwise `file`."
+        "middle of their underside. The default is `center` with `fit`, and otherwise `file`."
     )
     up: Annotated[str, Words(("x", "y", "z"))] | None = key("The file's up axis, which is turned to the scene's.")
     mesh_up: Annotated[str, Words(("y", "z"))] | None = key(
-        "The up axis of a URDF's glTF meshes. Left out, it is whichever fits the collision shapes better, or else `y`."
+        "The up axis of a URDF's glTF meshes. The default is what fits the collision shapes better, or else `y`."
     )
     adjust: Annotated[MaterialSpec, Nested(MaterialSpec)] | None = key(
         "Material keys to lay over each of the file's materials, such as `{opacity: 0.3}` for a ghost."
@@ -75,7 +78,7 @@ class ModelSpec(Spec):
         "Draws a robot's collision shapes, translucent, over its visuals.", shown=False
     )
     tolerance: Length | None = key(
-        "How far, in millimetres, the triangles of a STEP file may stray from its true surfaces. Left out, a circle "
+        "How far, in millimetres, the triangles of a STEP file may stray from its true surfaces. By default a circle "
         "has about 40 sides."
     )
 

@@ -95,7 +95,7 @@ class Repeat(Spec):
     synonyms: ClassVar = {"times": "count", "n": "count", "in": "over", "each": "over", "items": "over", "var": "as"}
     exclusive_keys = (("count", "over"),)
     count: Annotated[Value, Of(whole_number(0))] | None = key("How many.")
-    over: Annotated[Any, AsWritten({"type": ["array", "string"]})] = key("A list, for one copy an item.")
+    over: Annotated[Any, AsWritten({"type": ["array", "string"]})] = key("A list. Each item gets a copy.")
     as_: Annotated[Any, AsWritten({"type": ["array", "string"]})] = key(
         "A name for the number or the item; or a list of names, to unpack each item.", alias="as"
     )
@@ -183,7 +183,7 @@ class NodeSpec(Spec):
     may_be_empty = frozenset({"children", "with"})
     sections = frozenset({"with"})
 
-    name: Name | None = key("Unique among siblings. Left out, the node is named after what it holds.")
+    name: Name | None = key("Unique among siblings. By default the node is named after what it holds.")
     translate: Vector | None = key("The position in the parent's frame.", shown=[0, 0, 0])
     rotate: Rotation = key(_ROTATE, shown=[0, 0, 0])
     scale: Scale | None = key("One number or three. Negative and zero are fine.", shown=1)

@@ -32,7 +32,7 @@ Override = tuple[str, OverrideSpec | None]
 
 
 class Param(Spec):
-    """A constant that a caller may override. Its value alone will do."""
+    """A constant that a caller may override. You may write just the default value."""
 
     noun = "parameter"
     default: Unchecked = key("A number, true or false, text, a list or a mapping. Text is not an expression here.", ...)
@@ -133,7 +133,9 @@ class SceneFile(Prefab):
         "Names for tables and arrays: each a CSV, TSV, NPY, NPZ or JSON file, a list, or a mapping of columns.", {}
     )
     render: RenderSpec | None = key("Picture settings.")
-    materials: dict[str, MaterialChoice] = key("Named materials. One called `default` is where others start.", {})
+    materials: dict[str, MaterialChoice] = key(
+        "Named materials. If you name a material `default`, the other materials start from its values.", {}
+    )
     meshes: dict[str, MeshChoice] = key("Named meshes.", {})
     prefabs: dict[str, Prefab] = key("Named groups of nodes, for `use`.", {})
     overrides: Annotated[list[Override], OverridesRule()] = key(

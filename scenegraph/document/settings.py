@@ -154,7 +154,7 @@ class RenderSpec(Spec):
         "For the random functions.", shown=0
     )
     labels: Annotated[dict[str, int], LabelsRule()] | None = key(
-        "Fixes the class numbers: every name in order from 1, or `{name: number}`. Left out, they go by sorted name."
+        "Fixes the class numbers: every name in order from 1, or `{name: number}`. The default is sorted order."
     )
 
     @classmethod

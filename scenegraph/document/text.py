@@ -66,7 +66,7 @@ class Styled(Spec):
 
 
 class Caption(Styled):
-    """Text that faces the picture at a node's origin. The text alone will do."""
+    """Text that faces the picture at a node's origin. You may write just the text."""
 
     noun = "caption"
     synonyms: ClassVar = Styled.synonyms | {"text": "string", "label": "string", "align": "anchor"}
@@ -90,7 +90,7 @@ CaptionChoice = Annotated[Caption, CaptionRule(Caption, _SCALARS)]
 
 
 class Trail(Spec):
-    """The path that a node's origin has taken. `true` alone will do."""
+    """The path that a node's origin has taken. Write `true` for the defaults."""
 
     noun = "trail"
     synonyms: ClassVar = {"length": "duration", "colour": "color", "line_width": "width"}
