@@ -41,7 +41,9 @@ def set_flags(state: SceneState) -> Clipping:
 def camera_clippings(state: SceneState, eye: OrbitCamera, file: Path | None) -> list[Clipping]:
     """Ways to make `render` see what `eye` sees, the surest first. With no `file`, the scene is a program's."""
     name = next(n for k in count(1) if not len(find_all(state.tree, n := "viewpoint" + f"_{k}" * (k > 1))))
-    node = {"name": name} | camera_node(eye, state.graph.settings.size or DEFAULT_SIZE)
+    node = {"name": name} | camera_node(
+        eye, state.graph.settings.size or state.graph.settings.photograph_size() or DEFAULT_SIZE
+    )
     if file is None:
         keys = "".join(f"    {key}={value!r},\n" for key, value in node.items())
         code = f"scene.add(\n{keys})\nframe = sg.render(scene, camera={name!r})\n"
@@ -94,15 +96,20 @@ def _short(value: Any) -> Any:
 
 def _lens_keys(eye: OrbitCamera, usual_size: tuple[int, int]) -> dict[str, Any]:
     lens, aspect = eye.lens, eye.size[0] / eye.size[1]
-    planes = {"near": lens.near, "far": lens.far}
+    others: dict[str, Any] = {"near": lens.near, "far": lens.far}
     sides = {"left": lens.left, "right": lens.right, "bottom": lens.bottom, "top": lens.top}
     centred = lens.top > 0 and np.allclose(np.array([*sides.values()]) / lens.top, [-aspect, aspect, -1, 1])
     if lens.orthographic:
-        return {"type": "orthographic"} | ({"height": 2 * lens.top} if centred else sides) | planes
-    if centred and eye.size == usual_size:
-        return {"fov": 2 * degrees(atan2(lens.top, 1))} | planes
+        return {"type": "orthographic"} | ({"height": 2 * lens.top} if centred else sides) | others
+    if lens.distortion.bends:
+        others |= {
+            "distortion": list(lens.distortion.coefficients),
+            "lens": "fisheye" if lens.distortion.fisheye else None,
+        }
+    elif centred and eye.size == usual_size:
+        return {"fov": 2 * degrees(atan2(lens.top, 1))} | others
     (fx, _, cx), (_, fy, cy), _ = Camera(eye.pose, lens, eye.size).intrinsics.tolist()
     if fx > 0 and fy > 0:
-        return {"type": "intrinsics", "fx": fx, "fy": fy, "cx": cx, "cy": cy, "size": list(eye.size)} | planes
+        return {"type": "intrinsics", "fx": fx, "fy": fy, "cx": cx, "cy": cy, "size": list(eye.size)} | others
     near = lens.near or eye.distance / 100  # a mirrored picture
-    return {"type": "frustum"} | {name: side * near for name, side in sides.items()} | planes | {"near": near}
+    return {"type": "frustum"} | {name: side * near for name, side in sides.items()} | others | {"near": near}

@@ -32,11 +32,12 @@ _PICK_REACH = 4  # pixels, so that a thin line can be hit
 
 @dataclass(frozen=True)
 class Picture:
-    """`guides` is what the page draws over the pixels."""
+    """The pixels take the shares `fill` of the viewport, in its middle. `guides` is what the page draws over them."""
 
     pixels: Array
     camera: Camera
     render_size: Size
+    fill: tuple[float, float]
     sharp: bool
     guides: dict[str, Any]
 
@@ -180,8 +181,11 @@ class ViewController:
     def node_at(self, x: float, y: float) -> int:
         """The row seen at shares of the viewport's width and height, or 0."""
         whole, side = self.eye(), 2 * _PICK_REACH + 1
-        eye = whole.filling(self.viewport)
-        across, down = (side / 2 / length for length in self.viewport)
+        eye, fill = self._on_screen(whole)
+        x, y = (0.5 + (share - 0.5) / part for share, part in zip((x, y), fill, strict=True))
+        if not (0 <= x <= 1 and 0 <= y <= 1):
+            return 0
+        across, down = (side / 2 / length for length in eye.size)
         patch = OrbitCamera(eye.pose, eye.lens.window(x - across, x + across, y - down, y + down), (side, side))
         ids = self._render(patch, {"id"}, SHARP, self._magnification(whole)).id
         offsets = np.hypot(*(np.indices(ids.shape) - _PICK_REACH))
@@ -196,6 +200,21 @@ class ViewController:
 
     def _saved_size(self, eye: OrbitCamera) -> Size:
         return _scaled(eye.size, self.settings.pixel_ratio)
+
+    @property
+    def _shows_camera_flow(self) -> bool:
+        """Flow includes the motion of the scene's camera, so it is drawn through that camera and no copy of it."""
+        return self.mode == "flow" and not self.moved
+
+    def _on_screen(self, eye: OrbitCamera) -> tuple[OrbitCamera, tuple[float, float]]:
+        """The eye at the screen's resolution, and the shares of the viewport that its picture fills.
+
+        Photographs and overlays are fixed to the picture's edges, and a real lens is known only as far as those.
+        """
+        settings = self.settings
+        if not (settings.photograph or settings.overlays or eye.lens.distortion.bends or self._shows_camera_flow):
+            return eye.filling(self.viewport), (1, 1)
+        return replace(eye, size=_scaled(eye.size, self._magnification(eye))), coverage(eye.size, self.viewport)
 
     def _magnification(self, eye: OrbitCamera) -> float:
         """Lines and text grow with the picture's frame on the screen, so that they look as they will when saved."""
@@ -216,7 +235,8 @@ class ViewController:
 
     def _picture(self, quality: Quality) -> Picture:
         eye, selected = self.eye(), self.selected
-        shot = replace(eye.filling(self.viewport), size=_scaled(self.viewport, quality.scale))
+        shot, fill = self._on_screen(eye)
+        shot = replace(shot, size=_scaled(shot.size, quality.scale))
         aids = {output for output, wanted in (("id", selected), ("depth", self.guides["grid"])) if wanted}
         ratio = self._magnification(eye) * quality.scale
         if self.mode == "wireframe":  # the outline goes round the solid, and not round each wire
@@ -228,7 +248,7 @@ class ViewController:
         guides = self._guides(shot, solid) | {"legend": legend_of(self._output, frame, pixels)}
         if selected:
             pixels = outlined(pixels, solid.id, self.state.tree, selected)
-        return Picture(pixels, frame.camera, self._saved_size(eye), quality == SHARP, guides)
+        return Picture(pixels, frame.camera, self._saved_size(eye), fill, quality == SHARP, guides)
 
     def _guides(self, eye: OrbitCamera, frame: Frame) -> dict[str, Any]:
         guides: dict[str, Any] = {"compass": eye.pose[:3, :3].round(4).tolist()}
@@ -256,6 +276,8 @@ class ViewController:
         if not quality.antialiased:
             settings["antialias"] = "none"
         viewpoint = Viewpoint(eye.pose, eye.lens, wireframe=self.mode == "wireframe" and "color" in outputs)
+        if self._shows_camera_flow and "flow" in outputs:
+            settings, viewpoint = settings | self.camera, Viewpoint(exact_size=True)
         return self._renderer._render(self.state, self.clock.time, outputs, settings, viewpoint)
 
 

@@ -24,6 +24,7 @@ def grid_lines(eye: OrbitCamera, camera: Camera, depth: Array, up: str) -> dict[
     step, plane = _round_step(eye.span / _CELLS_IN_VIEW), [axis for axis in range(3) if "xyz"[axis] != up]
     middle = eye.pivot[plane] / step
     along = np.linspace(-_CELLS, _CELLS, max(depth.shape))
+    longest = len(along) // (4 * _CELLS) + 1 if eye.lens.distortion.bends else len(along)
     paths = []
     for run, cross in ((0, 1), (1, 0)):
         numbers = np.round(middle[cross]) + np.arange(-_CELLS, _CELLS + 1)[:, None]
@@ -31,7 +32,7 @@ def grid_lines(eye: OrbitCamera, camera: Camera, depth: Array, up: str) -> dict[
         points[..., plane[run]], points[..., plane[cross]] = (middle[run] + along) * step, numbers * step
         shares, distances = picture_shares(camera, points)
         fades = np.ceil(_FADES * (1 - np.hypot(along, numbers - middle[cross]) / _CELLS)).clip(0)
-        lines, starts, ends, levels = _runs(fades * _unhidden(shares, distances, depth))
+        lines, starts, ends, levels = _runs(fades * _unhidden(shares, distances, depth), longest)
         segments = np.hstack([shares[lines, starts], shares[lines, ends]]).round(4)
         on_axis = numbers[lines, 0] == 0
         for level, axis in sorted(set(zip(levels.tolist(), on_axis.tolist(), strict=True))):
@@ -53,9 +54,9 @@ def _unhidden(shares: Array, distances: Array, depth: Array) -> Array:
     return seen
 
 
-def _runs(levels: Array) -> tuple[Array, Array, Array, Array]:
+def _runs(levels: Array, longest: int) -> tuple[Array, Array, Array, Array]:
     """The row, first and last column, and level of each stretch above 0. Stretches that touch share an end."""
     steps = np.where(levels[:, 1:] > 0, levels[:, :-1], 0)
-    rows, columns = np.nonzero(np.diff(steps, prepend=0, append=0))
+    rows, columns = np.nonzero((np.diff(steps, prepend=0, append=0) != 0) | (np.arange(levels.shape[1]) % longest == 0))
     starts = np.flatnonzero(np.pad(steps, ((0, 0), (0, 1)))[rows, columns])
     return rows[starts], columns[starts], columns[starts + 1], steps[rows[starts], columns[starts]]

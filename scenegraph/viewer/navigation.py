@@ -31,8 +31,7 @@ def coverage(picture: Size, viewport: Size) -> tuple[float, float]:
 def picture_shares(camera: Camera, points: Array) -> tuple[Array, Array]:
     """Where world points are, as shares of the picture from its top left (NaN behind the eye), and how deep."""
     depths = (camera._pose[:3, 3] - points) @ camera._pose[:3, 2]
-    shares = (camera.project(points) + 0.5) / camera.size
-    return np.where((depths > 0)[..., None] | camera._lens.orthographic, shares, np.nan), depths
+    return (camera.project(points) + 0.5) / camera.size, depths
 
 
 def _turn(axis: Array, angle: float) -> Array:

@@ -164,6 +164,7 @@ class TabConnection:
             sharp=picture.sharp,
             size=picture.render_size,
             coverage=coverage(picture.render_size, controller.viewport),
+            fill=picture.fill,
             selection=selection,
             **picture.guides,
         )

@@ -21,6 +21,7 @@ _LONGEST_SIDE = 1920
 _ARROWS = {"ArrowLeft": (-0.04, 0), "ArrowRight": (0.04, 0), "ArrowUp": (0, -0.04), "ArrowDown": (0, 0.04)}
 _MODE_KEYS = {str(number): mode for number, mode in enumerate(MODES, 1)}
 _ERROR_LINES = 9
+_MARGIN_COLOR = "#252b34"
 
 
 def show_window(scene: ViewedScene, make_controller: Callable[[], ViewController]) -> None:
@@ -40,6 +41,7 @@ class _Window:
         self._canvas, self._context, self._loop, self._controller = canvas, context, loop, controller
         self._pointer = (0.0, 0.0)
         self._picture = Image.new("RGBA", (1, 1), "white")
+        self._fill = (1.0, 1.0)
         self._timer_set = False
         canvas.add_event_handler(self._handle, "pointer_down", "pointer_move", "wheel", "key_down", "char")
         canvas.request_draw(self._draw)
@@ -112,8 +114,12 @@ class _Window:
         controller = self._controller
         if (picture := controller.draw()) is not None:
             self._picture = Image.fromarray(picture.pixels if is_opaque(picture.pixels) else on_white(picture.pixels))
+            self._fill = picture.fill
         # rendercanvas would stretch a small picture into blocks.
-        shown = self._picture.convert("RGBA").resize(controller.viewport, Image.Resampling.BILINEAR)
+        shown, (width, height) = Image.new("RGBA", controller.viewport, _MARGIN_COLOR), controller.viewport
+        size = max(round(width * self._fill[0]), 1), max(round(height * self._fill[1]), 1)
+        corner = (width - size[0]) // 2, (height - size[1]) // 2
+        shown.paste(self._picture.resize(size, Image.Resampling.BILINEAR), corner)
         errors = "\n".join(str(problem) for problem in controller.problems if problem.severity == "error")
         if errors:
             _write_errors(shown, errors, self._canvas.get_pixel_ratio())

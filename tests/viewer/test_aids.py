@@ -13,6 +13,7 @@ import scenegraph as sg
 from scenegraph.adapter_choice import BEST_ADAPTER
 from scenegraph.cli.options import parse_value, split_assignment
 from scenegraph.geometry.transforms import euler_matrix, matrix_euler
+from scenegraph.output.table import preview
 from scenegraph.viewer.clipboard import camera_clippings, set_flags
 from scenegraph.viewer.controller import ViewController
 from scenegraph.viewer.selection import describe_selection
@@ -161,3 +162,31 @@ def test_a_programs_camera_is_copied_as_python():
     names = {"sg": sg, "scene": scene}
     exec(camera_clippings(scene._state, controller.eye(), None)[0].text, names)
     assert_near(np.linalg.inv(names["frame"].camera.view_matrix), controller.eye().pose, 1e-5)
+
+
+def test_a_photograph_stays_lined_up_with_the_scene_in_a_viewport_of_another_shape():
+    photograph = np.random.default_rng(0).integers(0, 255, (40, 40, 3), np.uint8)
+    scene = sg.loads(f"nodes: [{ABOVE}, {{mesh: box, translate: [1, 0, 0]}}]")
+    controller = controller_of(SharedScene(scene._state, {"background": photograph}))
+    controller.resize(160, 40)
+    controller.pacer.changed(moving=False)
+    picture = controller.draw()
+    assert picture.fill == (0.25, 1)
+    assert np.array_equal(picture.pixels, sg.render(scene, background=photograph).color)
+    assert [controller.node_at(x, 0.5) for x in (0.5 + 1 / 16, 0.75)] == [2, 0]
+
+
+def test_lines_grow_with_the_frame_and_a_saved_picture_is_the_render():
+    scene = sg.loads(f"render: {{size: [30, 30], pixel_ratio: 2, edges: true}}\nnodes: [{ABOVE}, mesh: box]")
+    controller = controller_of(SharedScene(scene._state, {}))
+    controller.pacer.changed(moving=False)
+    assert np.array_equal(controller.draw().pixels, sg.render(scene, pixel_ratio=4).color)
+    assert np.array_equal(controller.still(), sg.render(scene).color)
+
+
+def test_flow_has_the_motion_of_the_scenes_camera(live):
+    text = "render: {size: [120, 120]}\nnodes: [{camera: {}, translate: [t, 0, 5]}, mesh: box]"
+    controller = controller_of(live(text))
+    controller.show("flow")
+    flow = sg.render(sg.loads(text), outputs="flow").flow
+    assert flow.any() and np.array_equal(controller.draw().pixels[..., :3], preview("flow", flow))

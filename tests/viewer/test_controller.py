@@ -41,6 +41,8 @@ def test_a_pan_keeps_the_pivot_plane_under_the_pointer():
         "{fov: 70, near: 0.5, far: 40}",
         "{type: orthographic, left: -1, right: 3, bottom: -1, top: 2, near: 1, far: 40}",
         "{type: intrinsics, fx: 500, fy: 520, cx: 300, cy: 310, size: [640, 600], near: 1, far: 40}",
+        "{type: intrinsics, fx: 300, fy: 300, cx: 399.5, cy: 299.5, size: [800, 600], near: 1, far: 40,"
+        " lens: fisheye, distortion: [0.1, 0, 0, 0]}",
     ],
 )
 def test_a_copied_camera_is_the_same_camera(live, camera):
@@ -52,6 +54,7 @@ def test_a_copied_camera_is_the_same_camera(live, camera):
     original = sg.loads(text).camera()
     assert_near(np.linalg.inv(copy.view_matrix), np.linalg.inv(original.view_matrix), 1e-5)
     assert_near(copy.projection_matrix, original.projection_matrix, 1e-5)
+    assert (copy.lens, np.array_equal(copy.distortion, original.distortion)) == (original.lens, True)
 
 
 def test_a_chosen_value_lasts_until_the_file_overrules_it(live):

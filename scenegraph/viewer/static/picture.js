@@ -11,11 +11,10 @@ async function show(frame, decoding) {
     const bitmap = await decoding;
     // A hidden tab gets no animation frames, and so asks for no more pictures.
     await new Promise(requestAnimationFrame);
-    if (canvas.width !== bitmap.width || canvas.height !== bitmap.height) {
-      [canvas.width, canvas.height] = [bitmap.width, bitmap.height];
-    }
+    const [width, height] = [bitmap.width / frame.fill[0], bitmap.height / frame.fill[1]].map(Math.round);
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     context.globalCompositeOperation = "copy";
-    context.drawImage(bitmap, 0, 0);
+    context.drawImage(bitmap, (width - bitmap.width) >> 1, (height - bitmap.height) >> 1);
     bitmap.close();
     canvas.dataset.sharp = frame.sharp;
     canvas.dataset.frames = Number(canvas.dataset.frames ?? 0) + 1;
@@ -26,9 +25,12 @@ async function show(frame, decoding) {
   }
 }
 
-function showCrop({ coverage, size }) {
+function showCrop({ coverage, fill, size }) {
   const crop = byId("crop");
   crop.hidden = false;
+  crop.classList.toggle("whole", Math.min(...fill) < 1);
+  byId("stage").style.setProperty("--fill-x", `${100 * fill[0]}%`);
+  byId("stage").style.setProperty("--fill-y", `${100 * fill[1]}%`);
   [crop.style.width, crop.style.height] = coverage.map((share) => `${100 * share}%`);
   byId("crop-size").textContent = size.join(" × ");
 }
