@@ -11,7 +11,7 @@ from scenegraph.assets.photograph import FITS
 from scenegraph.document.fields import Of, Schema, Words, read_nested, schema_of
 from scenegraph.document.materials import ImageRule
 from scenegraph.document.spec import Spec, ValidationContext, key
-from scenegraph.document.written import Entries, Text
+from scenegraph.document.written import Entries
 from scenegraph.expressions import kinds
 from scenegraph.expressions.compiler import PLAIN_TIME, is_keyframes
 from scenegraph.problems import where
@@ -35,6 +35,10 @@ class PhotographSpec(Spec):
     )
 
 
+def names_image(value: Any) -> bool:
+    return isinstance(value, str) and bool(_IMAGE_NAME.search(value))
+
+
 def holds_pixels(written: Any) -> bool:
     """Whether it is an image from Python, or a mapping with one."""
     image = written.get("file") if isinstance(written, dict) else written
@@ -46,7 +50,7 @@ class BackgroundRule(Of):
     def read(self, written: Any, validation: ValidationContext) -> Any:
         if isinstance(written, dict) and not is_keyframes(written) and not all(map(PLAIN_TIME.fullmatch, written)):
             return read_nested(PhotographSpec, written, validation)
-        if holds_pixels(written) or (isinstance(written, Text) and _IMAGE_NAME.search(written)):
+        if holds_pixels(written) or names_image(written):
             return read_nested(PhotographSpec, Entries({"file": written}, where(written)), validation)
         return super().read(written, validation)
 

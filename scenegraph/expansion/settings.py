@@ -4,7 +4,7 @@ from typing import Any
 
 from scenegraph.assets.images import Image
 from scenegraph.assets.photograph import FITS, Photograph
-from scenegraph.document.backgrounds import PhotographSpec
+from scenegraph.document.backgrounds import PhotographSpec, names_image
 from scenegraph.document.settings import ANTIALIASING, COLOR_SPACES, TONE_MAPPINGS, VIEWS, RenderSpec, ViewSpec
 from scenegraph.document.spec import Spec
 from scenegraph.document.switches import SwitchSpec
@@ -13,6 +13,7 @@ from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.terms import constant
 from scenegraph.graph.looks import LOOKS
 from scenegraph.graph.settings import Settings
+from scenegraph.problems import Fault
 
 _WORDS = {"look": tuple(LOOKS), "antialias": ANTIALIASING, "color_space": COLOR_SPACES, "tone_mapping": TONE_MAPPINGS}
 
@@ -65,6 +66,8 @@ def _compile(context: Context, spec: RenderSpec, key: str, settings: Settings) -
     elif isinstance(value, PhotographSpec):
         _compile_photograph(context, value, compiler, settings)
     elif key == "background":
+        if isinstance(value.written, str) and any(map(names_image, compiler.untyped(value.written).value)):
+            raise Fault(f'to use the file that this names, write "${{{value.written}}}".')
         settings.photograph = None
         animate(spec, key)
     elif key == "environment":

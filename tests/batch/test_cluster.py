@@ -89,6 +89,14 @@ def test_a_machine_that_does_not_match_is_refused(render, small_cluster, monkeyp
     assert "joined late" in render(f"tiles.yaml --scheduler {small_cluster.scheduler_address}", 1).stderr
 
 
+def test_a_photograph_from_the_command_line_is_sent(render, small_cluster):
+    Image.new("RGB", (9, 7), "teal").save("photo.png")
+    Path("ball.yaml").write_text("nodes: [{mesh: sphere}]")
+    render(f"ball.yaml --background photo.png --scheduler {small_cluster.scheduler_address}")
+    with Image.open("ball.png") as picture:
+        assert (picture.size, picture.getpixel((0, 0))) == ((9, 7), (0, 128, 128))
+
+
 def test_inputs_are_sent_again_if_sending_broke_off(render, small_cluster, monkeypatch):
     register, calls = Client.register_plugin, []
 

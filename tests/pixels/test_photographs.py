@@ -138,8 +138,14 @@ def test_the_command_line_resumes_by_its_contents_and_keeps_to_the_root(tmp_path
 
 @pytest.mark.parametrize(
     ("written", "words"),
-    [("gone.jpg", "gone.jpg"), ("{file: a.png, fit: fill}", "stretch"), ("{fit: cover}", "'file'"), ("blu", "blue")],
+    [
+        ("gone.jpg", "gone.jpg"),
+        ("{file: a.png, fit: fill}", "stretch"),
+        ("{fit: cover}", "'file'"),
+        ("blu", "blue"),
+        ("choice(['a.png'])", "${choice("),
+    ],
 )
 def test_a_wrong_background_is_an_error_at_its_line(written, words):
-    problems = problems_of(f"nodes: [{{mesh: box}}]\nrender: {{background: {written}}}")
+    problems = problems_of(f"render:\n  background: {written}\nnodes: [{{mesh: box}}]")
     assert any(words in problem.message and problem.line == 2 for problem in problems)
