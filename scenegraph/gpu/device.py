@@ -35,7 +35,8 @@ def _check_process() -> None:
     if _owner_process[0] != os.getpid():
         raise DeviceError(
             "this process was forked after its parent began to render, and graphics drivers hang in a forked child. "
-            'Use spawn: multiprocessing.get_context("spawn").'
+            'Use spawn: multiprocessing.get_context("spawn"), or DataLoader(..., multiprocessing_context="spawn"). '
+            "Or start the workers before the parent renders."
         )
 
 

@@ -13,11 +13,21 @@ from scenegraph.pyrender.constants import DEFAULT_Z_FAR, DEFAULT_Z_NEAR
 __all__ = ["Camera", "IntrinsicsCamera", "OrthographicCamera", "PerspectiveCamera"]
 
 
+class _FarPlane(Checked[Any]):
+    def __init__(self, optional: bool = False) -> None:
+        super().__init__(float, optional=optional)
+
+    def __set__(self, instance: Any, value: Any) -> None:
+        if value is not None and float(value) <= instance.znear:
+            raise ValueError(f"{type(instance).__name__}.zfar: must be more than znear, {instance.znear}, not {value}.")
+        super().__set__(instance, value)
+
+
 class Camera(Named, ABC):
     """The base of all cameras. A subclass may return any matrix from `get_projection_matrix`."""
 
     znear = Checked(lambda value: within(0, inf)(float(value)))
-    zfar = Checked[Any](positive)
+    zfar = _FarPlane()
 
     def __init__(
         self, znear: float = DEFAULT_Z_NEAR, zfar: float | None = DEFAULT_Z_FAR, name: str | None = None
@@ -42,7 +52,7 @@ class PerspectiveCamera(Camera):
     """
 
     yfov = Checked(positive)
-    zfar = Checked[Any](positive, optional=True)
+    zfar = _FarPlane(optional=True)
     aspectRatio = Checked[float | None](positive, optional=True)
 
     def __init__(

@@ -42,15 +42,13 @@ _rasterizers: dict[Device, Rasterizer] = {}
 _kept: WeakKeyDictionary[Scene, _Kept] = WeakKeyDictionary()
 
 
-def world_poses(scene: Scene) -> tuple[dict[Node, Array], set[Node]]:
-    """Each node's, in the order of adding; and the nodes whose faces are turned."""
-    poses: dict[Node, Array] = {}
+def _turned(scene: Scene) -> set[Node | None]:
+    """The nodes whose faces are turned, by their own pose or by those above."""
     turned: set[Node | None] = set()
     for node, parent in scene._parents.items():
-        poses[node] = node.matrix if parent is None else poses[parent] @ node._settled()
         if node._turns_faces != (parent in turned):
             turned.add(node)
-    return poses, {node for node in turned if node}
+    return turned
 
 
 def _shown_nodes(scene: Scene, request: Request, poses: dict[Node, Array]) -> list[Node]:
@@ -74,7 +72,7 @@ def _surfaces(groups: list[list[Part]], kept: _Kept) -> tuple[list[Mesh], Surfac
 
 
 def _view(scene: Scene, request: Request, kept: _Kept) -> View:
-    (poses, turned), camera_node, flags = world_poses(scene), scene.main_camera_node, request.flags
+    poses, turned, camera_node, flags = scene._world_poses(), _turned(scene), scene.main_camera_node, request.flags
     if camera_node is None or camera_node.camera is None:
         raise ValueError("the scene has no camera to draw from. Add one: scene.add(PerspectiveCamera(yfov=1.0)).")
     projection = camera_node.camera.get_projection_matrix(width=request.size[0], height=request.size[1])
@@ -84,7 +82,7 @@ def _view(scene: Scene, request: Request, kept: _Kept) -> View:
     origins = np.array([poses[node][:3, 3] for node in nodes]).reshape(-1, 3)
     placed = [
         Placed(node, poses[node], (node in turned) != (camera_node in turned), near)
-        for node, near in zip(nodes, reaching(lights, origins), strict=True)
+        for node, near in zip(nodes, reaching(lights, origins, request.most_lights), strict=True)
     ]
     far_first = np.argsort(-np.linalg.norm(origins - optics.pose[:3, 3], axis=1), kind="stable")
     clip_from_world = optics.lens.clip_from_eye @ np.linalg.inv(optics.pose)

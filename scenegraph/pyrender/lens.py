@@ -10,6 +10,8 @@ from scenegraph.arrays import Array
 from scenegraph.geometry.projection import Lens
 from scenegraph.geometry.transforms import affine, facing
 
+_LEAST_NEAR = 1e-3
+
 
 @dataclass(frozen=True)
 class MatrixLens(Lens):
@@ -56,6 +58,8 @@ def optics_of(projection: Any, pose: Array) -> Optics:
     if not np.isfinite(pose).all() or np.linalg.det(pose) == 0:
         raise ValueError(f"the camera's pose must be finite and have an inverse, not {pose.tolist()}.")
     orthographic, view = not matrix[3, :3].any(), np.linalg.inv(pose)
+    if not orthographic and not matrix[2, [0, 1, 3]].any():  # a znear of 0, which would leave no depth to test
+        matrix[2] = matrix[3] - (0, 0, 0, 2 * _LEAST_NEAR)
     # Any scale or mirror in the pose goes into the lens, so that lighting is worked out at the world's scale.
     ahead = np.array([0, 0, -1, 0]) if orthographic else matrix[3] / np.linalg.norm(matrix[3, :3])
     rigid = affine(facing(-(ahead @ view)[:3], pose[:3, 1], pose[:3, 0]), pose[:3, 3])
@@ -63,9 +67,8 @@ def optics_of(projection: Any, pose: Array) -> Optics:
     clip_from_eye = np.diag([1, -1, 1, 1]) @ matrix @ stretch
     x, y, z, w = clip_from_eye
     across, up = (1 / np.linalg.norm(row[:2]) for row in (x, y))
-    with np.errstate(all="ignore"):
-        near = float(np.nan_to_num(min(plane[3] / plane[2] for plane in (w + z, w - z) if abs(plane[2]) > 0)))
-    near = near if orthographic else max(near, 1e-6)
+    crossings = [float(plane[3] / plane[2]) for plane in (w + z, w - z) if plane[2]]
+    near = min((each for each in crossings if orthographic or each > 0), default=_LEAST_NEAR)
     # The window's sides have the signs that tell whether the picture is mirrored, which is always, by the lens.
     lens = MatrixLens(orthographic, -across, across, up, -up, near, clip_from_eye=clip_from_eye)
     scale = float(-(ahead @ stretch)[2])

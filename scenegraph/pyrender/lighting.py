@@ -7,7 +7,6 @@ import numpy as np
 from scenegraph.arrays import Array, unit
 from scenegraph.graph.contents import DIRECTIONAL, POINT, SPOT
 from scenegraph.posing.snapshot import Lights
-from scenegraph.pyrender import constants
 from scenegraph.pyrender.constants import RenderFlags
 from scenegraph.pyrender.light import NO_POINT_SHADOWS, DirectionalLight, PointLight, SpotLight
 from scenegraph.pyrender.node import Node
@@ -45,8 +44,8 @@ def lights_of(scene: Scene, poses: dict[Node, Array], flags: int) -> Lights:
     )
 
 
-def reaching(lights: Lights, origins: Array) -> list[tuple[int, ...]]:
-    """For each origin, the few nearest lights of each kind. A kind that casts shadows has no limit.
+def reaching(lights: Lights, origins: Array, most: int) -> list[tuple[int, ...]]:
+    """For each origin, the `most` nearest lights of each kind. A kind that casts shadows has no limit.
 
     Programs add many lights and set their strengths by eye, so with all of them their pictures would burn out.
     Of lights that are equally near, those that were added first count.
@@ -54,9 +53,9 @@ def reaching(lights: Lights, origins: Array) -> list[tuple[int, ...]]:
     chosen = np.ones((len(origins), len(lights.kind)), bool)
     for kind, _ in _KINDS:
         own = np.flatnonzero(lights.kind == kind)
-        if len(own) > constants.MAX_N_LIGHTS and not lights.shadows[own].any():
+        if len(own) > most and not lights.shadows[own].any():
             distances = np.linalg.norm(origins[:, None] - lights.position[own], axis=2)
-            beyond = own[np.argsort(distances, 1, kind="stable")[:, constants.MAX_N_LIGHTS :]]
+            beyond = own[np.argsort(distances, 1, kind="stable")[:, most:]]
             np.put_along_axis(chosen, beyond, False, 1)
     if chosen.all():
         return [tuple(range(len(lights.kind)))] * len(origins)

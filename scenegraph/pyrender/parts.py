@@ -15,10 +15,9 @@ from scenegraph.pyrender.constants import RenderFlags
 from scenegraph.pyrender.node import Node
 from scenegraph.pyrender.primitive import Primitive
 from scenegraph.pyrender.resources import drawable, material_keys, mesh_of
-from scenegraph.pyrender.strokes import normal_lines, wireframe
+from scenegraph.pyrender.strokes import NORMALS_COLOR, normal_lines, wireframe
 
 _BLACK = np.zeros(3)
-_NORMALS_COLOR = np.array([0.1, 0.1, 1, 1])
 _UNSHADED = RenderFlags.DEPTH_ONLY | RenderFlags.SEG
 _NORMALS = RenderFlags.VERTEX_NORMALS | RenderFlags.FACE_NORMALS
 
@@ -31,6 +30,7 @@ class Request(NamedTuple):
     point_size: float
     seg_node_map: Mapping[Node, Any] | None
     token: object
+    most_lights: int
 
     @property
     def lit(self) -> bool:
@@ -120,7 +120,7 @@ def _parts(placed: Placed, request: Request, clip_from_world: Array, surfaces: d
             yield part
         if flags & _NORMALS and not flags & _UNSHADED:
             wanted = bool(flags & RenderFlags.VERTEX_NORMALS), bool(flags & RenderFlags.FACE_NORMALS)
-            yield Part(normal_lines(mesh, *wanted), _material(), _NORMALS_COLOR, poses=poses)
+            yield Part(normal_lines(mesh, *wanted), _material(), NORMALS_COLOR, poses=poses)
 
 
 def parts_in_order(nodes: list[Placed], request: Request, clip_from_world: Array) -> list[list[Part]]:

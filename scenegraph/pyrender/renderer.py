@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 from scenegraph.arrays import Array
 from scenegraph.pyrender.attributes import Checked
-from scenegraph.pyrender.constants import RenderFlags
+from scenegraph.pyrender.constants import MAX_N_LIGHTS, RenderFlags
 from scenegraph.pyrender.node import Node
 from scenegraph.pyrender.scene import Scene
 from scenegraph.pyrender.uncovered import refuse
@@ -31,7 +31,7 @@ class Renderer:
         from scenegraph.pyrender.drawing import Request, draw
 
         size = self.viewport_width, self.viewport_height
-        return draw(scene, Request(size, int(flags), self.point_size, seg_node_map, self._token))
+        return draw(scene, Request(size, int(flags), self.point_size, seg_node_map, self._token, MAX_N_LIGHTS))
 
     def delete(self) -> None:
         """There is nothing to free: what is on the GPU goes when its mesh or its scene does."""

@@ -200,6 +200,13 @@ class Scene(Named, Bounded):
             pose, above = above.matrix @ pose, self._parents[above]
         return pose
 
+    def _world_poses(self) -> dict[Node, Array]:
+        """Every node's, in the order of adding."""
+        poses: dict[Node, Array] = {}
+        for node, parent in list(self._parents.items()):
+            poses[node] = node.matrix if parent is None else poses[parent] @ node._settled()
+        return poses
+
     def set_pose(self, node: Node, pose: Any) -> None:
         """Sets the node's 4×4 pose within its parent. As in pyrender, the array itself is kept, and not a copy."""
         if (matrix := np.asarray(pose)).shape != (4, 4):

@@ -9,6 +9,7 @@ from scenegraph.geometry.mesh import Mesh, Topology
 from scenegraph.geometry.normals import face_normals
 from scenegraph.pyrender.resources import transient_mesh
 
+NORMALS_COLOR = np.array([0.1, 0.1, 1, 1])
 _NORMAL_LENGTH = 0.05  # of the mesh's diagonal
 
 
