@@ -37,7 +37,7 @@ def write_input(name: str) -> None:
         positions = mesh.positions * (1 if items.scale is None else items.scale[:, 0].astype(np.float32))
         np.savez(path, positions=positions, normals=np.asarray(mesh.normals), triangles=mesh.indices)
     elif path.name == "toy.glb":
-        sg.Scene({"nodes": document["nodes"][-1:]}).export(path)
+        sg.Scene({"nodes": document["nodes"][-1:]}).save(path)
     elif path.suffix == ".3mf":
         _write_3mf(path, scene.to_trimesh())
     else:
