@@ -1,7 +1,7 @@
 """Vertex normals for meshes that come without, and the edges that a wireframe shows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -88,7 +88,18 @@ def smoothing_groups(vertices: Array, normals: Array | None) -> Array:
 
 def smoothed_normals(vertices: Array, triangles: Array, groups: Array) -> Array:
     """A normal for each vertex, shared by those with the same number in `groups`."""
-    return _averages(*_faces_and_angles(vertices, triangles), groups.take(triangles), len(groups)).take(groups, axis=0)
+    sums = _sums(*_faces_and_angles(vertices, triangles, angle_of=_quick_angle), triangles, len(groups))
+    shared = np.zeros_like(sums)
+    for total, axis in zip(shared, sums, strict=True):
+        np.add.at(total, groups, axis)
+    return _unit_rows(shared.take(groups, axis=1))
+
+
+def _quick_angle(sine: Array, cosine: Array) -> Array:
+    """`np.arctan2` for a sine that is not negative, to a fiftieth of a degree and in a third of the time."""
+    tangent = cosine / (np.sqrt(sine * sine + cosine * cosine) + sine + 1e-30)  # of half of what 90 degrees lack
+    square = tangent * tangent
+    return math.pi / 2 - tangent * (math.pi / 2 + (1 - square) * (0.42762 - square * (0.21456 - square * 0.07728)))
 
 
 def _smoothed(
@@ -208,37 +219,50 @@ def _sorted(keys: Array) -> tuple[Array, Array]:
     return packed >> bits, packed & (1 << bits) - 1
 
 
-def _faces_and_angles(vertices: Array, triangles: Array, kind: type = np.float32) -> tuple[Array, Array]:
+def _faces_and_angles(
+    vertices: Array, triangles: Array, kind: type = np.float32, angle_of: Callable[[Array, Array], Array] = np.arctan2
+) -> tuple[Array, Array]:
     """Unit normals, zero for a triangle with no area, and corner angles. Both are (3, triangles)."""
     faces: Array = np.empty((3, len(triangles)), kind)
     angles = np.empty_like(faces)
     if vertices.dtype != kind:
         vertices = vertices.astype(float, copy=False)
+    columns = np.ascontiguousarray(vertices.T)
     for batch in _batches(len(triangles)):
-        points = np.ascontiguousarray(vertices.take(triangles[batch].T, axis=0).transpose(0, 2, 1))
-        sides = points[[1, 2, 0]] - points
+        points = columns.take(triangles[batch].T.astype(np.intp, order="C"), axis=1)
+        sides = np.empty_like(points)
+        for k in range(3):
+            np.subtract(points[:, k - 2], points[:, k], out=sides[:, k])
         # An exact scaling, which keeps the fourth powers of any lengths within a float32.
         exponent = 28 - math.frexp(max(sides.max(), -sides.min()))[1]
-        sides = (sides * 2.0 ** min(exponent, 120)).astype(kind, copy=False)
-        (ax, ay, az), (bx, by, bz) = sides[:2]
+        sides *= 2.0 ** min(exponent, 120)
+        (ax, bx, _), (ay, by, _), (az, bz, _) = sides = sides.astype(kind, copy=False)
         normal = np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
         area = np.sqrt(np.einsum("it,it->t", normal, normal))
-        faces[:, batch] = normal / np.where(area > 0, area, 1)
+        np.divide(normal, np.where(area > 0, area, 1), out=faces[:, batch])
         for k in range(3):
-            angles[k, batch] = np.arctan2(area, -np.einsum("it,it->t", sides[k], sides[k - 1]))
+            angles[k, batch] = angle_of(area, -np.einsum("it,it->t", sides[:, k], sides[:, k - 1]))
     return faces, angles
 
 
 def _averages(faces: Array, angles: Array, places: Array, count: int) -> Array:
-    """(count, 3) unit normals. Weighting by angle makes them independent of how a polygon was split into triangles."""
+    """(count, 3) unit normals."""
+    return _unit_rows(_sums(faces, angles, places, count))
+
+
+def _sums(faces: Array, angles: Array, places: Array, count: int) -> Array:
+    """(3, count). Weighting by angle makes them independent of how a polygon was split into triangles."""
     sums = np.zeros((3, count), faces.dtype)
     for batch in _batches(len(places)):
         around = places[batch].T.astype(np.intp, order="C").ravel()
         for total, axis in zip(sums, faces, strict=True):
             np.add.at(total, around, (angles[:, batch] * axis[batch]).ravel())
-    lengths = np.sqrt(np.einsum("iv,iv->v", sums, sums))
-    sums /= np.where(lengths > 0, lengths, 1)
-    return np.stack(list(sums), 1)
+    return sums
+
+
+def _unit_rows(columns: Array) -> Array:
+    lengths = np.sqrt(np.einsum("iv,iv->v", columns, columns))
+    return np.stack(list(columns / np.where(lengths > 0, lengths, 1)), 1)
 
 
 def _fans(places: Array, faces: Array, least_cosine: float) -> Array:

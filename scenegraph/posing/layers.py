@@ -7,28 +7,33 @@ import numpy as np
 from scenegraph.arrays import Array, groups
 from scenegraph.posing.view import View
 
-_CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))
+_MOST_POINTS = 50_000  # over the copies of one mesh. With more, the corners of its box stand in for its vertices.
 _CELLS = 128  # along each side of the picture
 _SLACK = 2  # pixels
 
 
 def picture_extents(view: View, items: Array) -> tuple[Array, Array]:
     """The least and the greatest (x, y) that each item may touch, as shares of the picture from its top left."""
-    eye, lens, snapshot = view.eye, view.lens, view.snapshot
-    reach = eye.modelview[:, :3, items] * snapshot.placements.halves[:, items]
-    corners = eye.centre.T[items, None] + np.einsum("ijn,cj->nci", reach, _CORNERS)
-    distances = np.ones_like(corners[..., 2:]) if lens.orthographic else -corners[..., 2:]
-    window = corners[..., :2] / np.maximum(distances, 1e-30)
-    shares = (window - (lens.left, lens.top)) / (lens.right - lens.left, lens.bottom - lens.top)
-    surfaces = snapshot.surfaces
+    lens, snapshot, surfaces = view.lens, view.snapshot, view.snapshot.surfaces
+    ends = np.empty((2, 2, len(items)))
+    for members in groups(surfaces.mesh[items]):
+        mesh, modelview = snapshot.meshes[surfaces.mesh[items[members[0]]]], view.eye.modelview[..., items[members]]
+        points = mesh.used_positions
+        if len(points) * len(members) > _MOST_POINTS:
+            points = np.array(list(product(*(mesh.box - mesh.origin).T)))
+        seen = modelview[:, :3].transpose(0, 2, 1) @ points.T + modelview[:, 3, :, None]
+        distances = np.ones_like(seen[2]) if lens.orthographic else -seen[2]
+        bounded = (distances > 1e-6 * np.abs(seen[:2]).max(0)).all(1) | lens.orthographic
+        window = seen[:2] / np.where(bounded[:, None], distances, 1)
+        ends[..., members] = np.where(bounded, window.min(2), -np.inf), np.where(bounded, window.max(2), np.inf)
+    shares = (ends.transpose(0, 2, 1) - (lens.left, lens.top)) / (lens.right - lens.left, lens.bottom - lens.top)
     widths = np.array([max(each.line_width, each.point_size) for each in surfaces.materials])
     slack = (_SLACK + snapshot.pixel_ratio * widths[surfaces.material[items], None]) / view.camera.size
-    unbounded = (distances <= 0).any(1) & (distances > 0).any(1)
-    return np.where(unbounded, -np.inf, shares.min(1) - slack), np.where(unbounded, np.inf, shares.max(1) + slack)
+    return shares.min(0) - slack, shares.max(0) + slack
 
 
 def disjoint_layers(view: View, nodes: Array) -> list[Array]:
-    """The items of each layer. All that are in view of the given `nodes` stand in one."""
+    """The items of each layer. Each of the `nodes` that may show has all its items in one."""
     node_of = view.snapshot.surfaces.node
     items = np.flatnonzero(np.isin(node_of, nodes) & ((view.eye.farthest > -np.inf) | view.lens.distortion.bends))
     if len(items) == 0:

@@ -74,6 +74,40 @@ def test_nerf_rays_from_every_view_land_on_the_floor(render):
         assert_near(heights[(label == 0) & (depth > 0)], -3, 0.01)
 
 
+def lens_scene(keys):
+    camera = {"type": "intrinsics", "fx": 40, "fy": 42, "cx": 30, "cy": 25, "size": [64, 48]} | keys
+    nodes = [
+        {"camera": camera, "translate": [0.3, 0, 2]},
+        {"mesh": {"type": "box", "size": [50, 50, 1]}, "label": "wall"},
+    ]
+    Path("lens.json").write_text(json.dumps({"nodes": nodes}))
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{"distortion": [-0.1, 0.02, 0.004, -0.003, 0.01]}, {"lens": "fisheye", "distortion": [0.03, -0.01, 0.002, 0.001]}],
+)
+def test_opencv_reprojects_a_distorted_view_from_the_nerf_file(render, keys):
+    lens_scene(keys)
+    render("lens.json --outputs color,position -o a.png --nerf transforms.json")
+    data = read("transforms.json")
+    world = np.load("a.position.npy").reshape(-1, 3)
+    seen = trimesh.transform_points(world, np.linalg.inv(data["frames"][0]["transform_matrix"])) * [1, -1, -1]
+    project, names = {
+        "OPENCV": (cv2.projectPoints, "k1 k2 p1 p2 k3"),
+        "OPENCV_FISHEYE": (cv2.fisheye.projectPoints, "k1 k2 k3 k4"),
+    }[data["camera_model"]]
+    matrix = np.array([[data["fl_x"], 0, data["cx"]], [0, data["fl_y"], data["cy"]], [0, 0, 1]])
+    pixels, _ = project(seen[None], np.zeros(3), np.zeros(3), matrix, np.array([data[name] for name in names.split()]))
+    assert_near(pixels.reshape(48, 64, 2), np.dstack(np.mgrid[:48, :64][::-1]) + 0.5, 0.6)
+    assert "BOP holds only a camera's matrix" in render("lens.json --bop set", 1).output
+
+
+def test_nerf_refuses_the_rational_model(render):
+    lens_scene({"distortion": [0, 0, 0, 0, 0, 0.1, 0, 0]})
+    assert "not the other three" in render("lens.json -o a.png --nerf transforms.json", 1).output
+
+
 @pytest.mark.parametrize("look", ["plain", "auto", "studio"])
 def test_nerf_views_agree_on_the_colour_of_a_face(render, look):
     Path("cube.yaml").write_text("{render: {ambient_occlusion: false}, nodes: [{mesh: box, material: {specular: 0}}]}")
@@ -217,3 +251,13 @@ def test_workers_write_the_same_bop_set(render):
 def test_what_a_format_cannot_hold_is_refused(render, options, code, message):
     assert message in render(f"tiles.yaml {options}", code).output
     assert sorted(path.name for path in Path().iterdir()) == ["pile.yaml", "tiles.yaml"]
+
+
+def test_a_variant_that_is_made_ready_ahead_fails_and_warns_in_its_own_name(render):
+    Path("odd.yaml").write_text(
+        "{params: {k: 1}, nodes: [{camera: {}, translate: [0, 0, 4]}, {mesh: box, translate: [1 / (k - t), 0, 0]}]}"
+    )
+    told = render("odd.yaml --size 8x8 --time 2 --sweep k=1,2,3,2.01 -o {k}.png", 1).stderr
+    assert "1 failed:\n  2.png" in told and "warning" in told
+    assert sorted(path.stem for path in Path().glob("*.png")) == ["1", "2.01", "3"]
+    assert "2.01.png" in render("odd.yaml --size 8x8 --time 2 --sweep k=1,2.01 -o {k}.png --strict", 1).stderr

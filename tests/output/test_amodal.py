@@ -7,6 +7,7 @@ from hypothesis.extra.numpy import arrays
 
 import scenegraph as sg
 from scenegraph.output.regions import joined_regions, regions_of
+from scenegraph.posing import layers
 
 CROWD = """
 render: {size: [64, 48]}
@@ -26,11 +27,15 @@ nodes:
     translate: [0.2 * i, 0.5, 1.5 + 0.01 * i]
     material: {point_size: 12}
 """
+FISHEYE = "{type: intrinsics, fx: 30, fy: 30, cx: 31.5, cy: 23.5, size: [64, 48], lens: fisheye}"
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_the_share_is_that_of_a_picture_with_all_else_hidden(seed):
-    scene = sg.loads(CROWD, seed=seed)
+@pytest.mark.parametrize(
+    "seed, camera, most_points", [(0, "{fov: 60}", 10**5), (1, "{fov: 60}", 0), (2, FISHEYE, 10**5)]
+)
+def test_the_share_is_that_of_a_picture_with_all_else_hidden(seed, camera, most_points, monkeypatch):
+    monkeypatch.setattr(layers, "_MOST_POINTS", most_points)
+    scene = sg.loads(CROWD.replace("{fov: 60}", camera), seed=seed)
     frame = sg.render(scene, amodal=True)
     drawn = [path for path in scene.paths() if "part" in path or "dot" in path or path == "/floor"]
     entries = [(each, each["pixels"]) for each in frame.objects] + [(each, each["area"]) for each in frame.annotations]
