@@ -98,6 +98,8 @@ class _MtlWriter:
         job.note_loss("'alpha_cutoff'", material.alpha_cutoff is not None)
         job.note_loss("unlit shading", material.type == "unlit")
         job.note_loss("glass", material.transmission)
+        job.note_loss("a clear coat", material.clearcoat)
+        job.note_loss("sheen", any(material.sheen_color))
         job.note_loss("'emissive_intensity'", material.emissive_intensity != 1 and any(material.emissive))
         colors = {"Kd": material.color or (1, 1, 1), "Ks": material.specular, "Ke": material.emissive}
         lines = [f"{key} {r:.5g} {g:.5g} {b:.5g}" for key, (r, g, b) in colors.items()]

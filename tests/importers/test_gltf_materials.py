@@ -72,11 +72,11 @@ def test_webp_comes_before_its_fallback(tmp_path):
 
 def test_what_is_left_out_is_named(tmp_path):
     gltf = Gltf()
-    gltf.json["extensionsUsed"] = ["KHR_materials_sheen", "KHR_materials_unlit"]
+    gltf.json["extensionsUsed"] = ["KHR_materials_iridescence", "KHR_materials_unlit"]
     gltf.material(emissiveFactor=[1, 1, 1], emissiveTexture=gltf.texture("gone.png"))
     model = gltf.load(tmp_path)
     extension, texture = model.warnings
-    assert "KHR_materials_sheen" in extension and "gone.png" in texture
+    assert "KHR_materials_iridescence" in extension and "gone.png" in texture
     assert only_part(model).material.emissive == (0, 0, 0)
 
 

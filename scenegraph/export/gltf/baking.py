@@ -122,4 +122,7 @@ def _note_primitives(tree: Tree, items: Items, drawn: dict[int, dict[object, Pri
             if shown.values is not None and own is not shown:  # a skinned mesh at rest, with its colour map
                 own = replace(own, uvs=shown.uvs, second_uvs=shown.second_uvs, colors=shown.colors)
             material, part = materials[material_of[item]], int(items.part[item])
+            if material.thickness and items.scale is not None:  # in glTF, a shape's size scales its thickness too
+                size = float(np.sqrt(np.square(items.scale[:, item]).mean()))
+                material = material.updated({"thickness": material.thickness / (size or 1)})
             drawn[row][key] = Primitive(own, material, deformation, skinned, targets, part)

@@ -43,6 +43,13 @@ class Meshes:
             uv_sets = max((texture.uv_set + 1 for texture in material.textures.values()), default=0)
             if geometry := self._shared_geometry(mesh, material.wireframe, uv_sets, deformation, skinned, targets):
                 drawn = material if geometry["mode"] == _MODES[3] else replace(material, type="unlit")
+                if (
+                    drawn.clearcoat_normal_texture
+                    and not drawn.normal_texture
+                    and "TANGENT" not in geometry["attributes"]
+                ):
+                    # glTF works tangents out only for a material's own normal map, so it gets one that tilts nothing.
+                    drawn = replace(drawn, normal_texture=drawn.clearcoat_normal_texture, normal_scale=0.0)
                 entries.append(geometry | {"material": self._materials.index(drawn, mesh.translucent)})
         return self._container.add("meshes", {"primitives": entries}) if entries else None
 

@@ -26,7 +26,8 @@ from scenegraph.importers.texture_maps import check_same_mapping
 
 _WRAPS = {33071: "clamp", 33648: "mirror"}
 _NEAREST = 9728
-_RANGES = {"fraction": (0, 1), "number": (-math.inf, math.inf)}
+_RANGES = {"fraction": (0, 1), "from_one": (1, math.inf), "number": (-math.inf, math.inf)}
+_ENDLESS_IOR = 1000.0  # glTF's 0 stands for infinity, which leaves all of the reflection to the specular colour
 
 
 class Materials:
@@ -72,10 +73,15 @@ class Materials:
         if key not in entry:
             return parameter.default if parameter.gltf_default is None else parameter.gltf_default
         if parameter.kind == "color":
-            red, green, blue = linear_to_srgb(vector(entry, key, 0, 0, 0).clip(0)).round(12).tolist()
-            return red, green, blue  # a specular colour may pass 1
+            linear = vector(entry, key, 0, 0, 0).clip(0, None if key == "specularColorFactor" else 1)
+            return tuple(linear_to_srgb(linear).round(12).tolist())
+        value = number(entry, key, 0)
+        if key == "ior" and value == 0:
+            return _ENDLESS_IOR
+        if parameter.kind == "positive" and value <= 0:
+            return parameter.default
         low, high = _RANGES.get(parameter.kind, (0, math.inf))
-        return min(max(number(entry, key, 0), low), high)
+        return min(max(value, low), high)
 
     def _emission(self, entry: Json, glow: Texture | None) -> dict[str, Any]:
         emissive = vector(entry, "emissiveFactor", 0, 0, 0)
