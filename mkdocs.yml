@@ -46,6 +46,7 @@ nav:
       - recipes/lights.md
       - recipes/looks.md
       - recipes/models.md
+      - recipes/robots-and-cad.md
       - recipes/video.md
       - recipes/python.md
       - recipes/viewer.md

@@ -5,6 +5,7 @@ import platform
 
 import click
 
+from benchmarks.formats import FORMAT_WORKLOADS, formats
 from benchmarks.look import LOOK_WORKLOADS, look
 from benchmarks.processes import PEER_PYTHON, PEERS, Failure, run_python
 from benchmarks.release import RELEASE_WORKLOADS, release
@@ -13,6 +14,7 @@ from benchmarks.workloads import OUT
 
 SECTIONS["look"] = look, LOOK_WORKLOADS
 SECTIONS["release"] = release, RELEASE_WORKLOADS
+SECTIONS["formats"] = formats, FORMAT_WORKLOADS
 _WORKLOADS = [name for _, names in SECTIONS.values() for name in names]
 _LISTING = "\b\nSections and their workloads:\n" + "\n".join(f"  {k}: {', '.join(v)}" for k, (_, v) in SECTIONS.items())
 _NO_PEERS = f"""the peers are not installed. Leave them out with -r scenegraph, or run:

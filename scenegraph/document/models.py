@@ -79,7 +79,7 @@ class ModelSpec(Spec):
     )
     tolerance: Length | None = key(
         "How far, in millimetres, the triangles of a STEP file may stray from its true surfaces. By default a circle "
-        "has about 40 sides."
+        "has at least 40 sides."
     )
 
     @classmethod

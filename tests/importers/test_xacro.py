@@ -52,6 +52,15 @@ def test_each_load_finds_packages_anew(tmp_path, monkeypatch):
     assert side(path, packages={"parts": tmp_path / "given"}) == 4
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["package://parts/a.obj", "file://$(find parts)/a.obj"])
+def test_a_workspace_is_searched_at_any_depth(tmp_path, name):
+    b.write(tmp_path / "src/repository/description/package.xml", "<package><name>parts</name></package>")
+    b.write(tmp_path / "src/repository/description/a.obj", b.lines(b.TRIANGLE, "v ") + "f 1 2 3\n")
+    path = b.write(tmp_path / "work/r.xacro", template(b.link("a", f'<mesh filename="{name}"/>')))
+    assert side(path, model={"packages": tmp_path / "src"}) == 2
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

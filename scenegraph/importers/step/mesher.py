@@ -1,7 +1,7 @@
 """Meshes a STEP file. This runs in a process of its own."""
 
-# With no tolerance given, a part is as smooth at any size: a circle has about 40 sides.
-_RELATIVE_DEFLECTION, _SMOOTH_RADIANS = 0.01, 0.3
+# With no tolerance given, a part is as smooth at any size: a circle has at least 40 sides.
+_RELATIVE_DEFLECTION, _SMOOTH_RADIANS = 0.003, 0.3
 _COARSEST_RADIANS = 1.0
 
 

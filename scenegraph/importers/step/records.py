@@ -23,7 +23,8 @@ _STATEMENT = re.compile(r"[^;\s][^;]*")
 _ENTITY = re.compile(r"#0*(\d+)\s*=([^=]*\))\s*")
 _REFERENCE = re.compile(r"#0*([1-9]\d*)")  # some writers put #0 for nothing
 _SHAPE = re.compile(
-    r"\b(?!\w*(?:STYLE|FONT))\w*(?:BREP|SHELL|FACE|LOOP|EDGE|VERTEX|CURVE|PLACEMENT|OCCURRENCE)\w*\s*\(|\b(?:LINE|CIRCLE|ELLIPSE|PLANE|VECTOR)\b"
+    r"\b(?!\w*(?:STYLE|FONT))\w*(?:BREP|SHELL|FACE|LOOP|EDGE|VERTEX|CURVE|PLACEMENT|USAGE_OCCURRENCE)\w*\s*\("
+    r"|\b(?:LINE|CIRCLE|ELLIPSE|PLANE|VECTOR)\b"
 )
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from scenegraph.files import MissingFile
 from scenegraph.importers.encodings import legacy_spellings
 from scenegraph.importers.model_file import ModelFile, normalized_path
-from scenegraph.importers.ros_packages import installed_package, package_advice
+from scenegraph.importers.ros_packages import installed_package, package_advice, package_below
 from scenegraph.importers.uris import unescaped
 from scenegraph.importers.xml_tree import parse_xml
 from scenegraph.problems import Fault
@@ -62,11 +62,15 @@ def _locate(file: ModelFile, name: str) -> Path:
 
 
 def _installed(file: ModelFile, package: str) -> Path | None:
+    """At any depth below the folders that were given to search, or else where ROS looks."""
+    listed, permits = [folder for key, folder in file.packages.items() if key.startswith("#")], file.files.permits
+
     def search() -> bytes:
-        return os.fsencode(installed_package(package, os.environ, file.files.permits) or "")
+        found = package_below(listed, package, permits) or installed_package(package, os.environ, permits)
+        return os.fsencode(found or "")
 
     if package not in file.installed_packages:
-        found = file.files.computed(f"package {package}", search)
+        found = file.files.computed(f"package {package} {listed!a}", search)
         file.installed_packages[package] = Path(os.fsdecode(found)) if found else None
     return file.installed_packages[package]
 
