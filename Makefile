@@ -44,7 +44,7 @@ $(VENV)/.base: pyproject.toml | $(BIN)/python
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[all,dev]"
+	$(BIN)/python -m pip install --quiet --editable ".[all,trace,dev]"
 	@touch $@ $(VENV)/.base
 
 .venv-peers/.installed: benchmarks/peers.txt

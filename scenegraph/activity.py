@@ -18,3 +18,16 @@ def showing(activity: str) -> Iterator[Callable[[], object]]:
     activity = "".join(c if c.isprintable() else "?" for c in activity)
     with tqdm(desc=activity, bar_format="{desc} [{elapsed}]", leave=False) as line:
         yield line.refresh
+
+
+@contextmanager
+def progress(activity: str, total: float) -> Iterator[Callable[[float], object]]:
+    """Gives a function to call with the size of each step, which moves a bar on. The bar is wiped at the end."""
+    if not (shown and sys.stderr.isatty()):
+        yield lambda step: None
+        return
+    from tqdm import tqdm
+
+    layout = "{l_bar}{bar}| [{elapsed}<{remaining}]"
+    with tqdm(desc=activity, total=total, bar_format=layout, leave=False, dynamic_ncols=True, delay=0.5) as bar:
+        yield lambda step: bar.update(min(step, total - bar.n))

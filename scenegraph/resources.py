@@ -1,5 +1,7 @@
-"""Finds the shaders and example scenes, which sit inside a wheel but beside the package in a clone."""
+"""Finds the user's cache, and the shaders and example scenes: inside a wheel, or beside the package in a clone."""
 
+import os
+import sys
 from pathlib import Path
 
 
@@ -7,3 +9,11 @@ def resource_folder(name: str) -> Path:
     package = Path(__file__).resolve().parent
     packed = package / "_data" / name
     return packed if packed.is_dir() else package.parent / name
+
+
+def cache_folder() -> Path:
+    """Raises RuntimeError for a user who has no home."""
+    named = Path(os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME", ""))
+    if named.is_absolute():
+        return named / "scenegraph"
+    return Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache") / "scenegraph"

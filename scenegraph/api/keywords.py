@@ -39,6 +39,10 @@ class RenderKeys(TypedDict, total=False):
     background: Color | File | Picture | None
     antialias: str | None
     look: str | None
+    engine: str | None
+    samples: int | str | None
+    bounces: int | str | None
+    denoise: bool | str | None
     pixel_ratio: Number | None
     ambient_occlusion: bool | str | Keys | None
     edges: bool | str | Keys | None

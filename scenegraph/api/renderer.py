@@ -9,6 +9,7 @@ import numpy as np
 
 from scenegraph.adapter_choice import BEST_ADAPTER, AdapterChoice
 from scenegraph.api.arguments import checked_flag, checked_time
+from scenegraph.api.engines import Engines
 from scenegraph.api.keywords import RenderKeys
 from scenegraph.api.nodes import Renderable, state_of
 from scenegraph.api.state import SceneState
@@ -58,6 +59,7 @@ class Renderer:
             raise ValueError("give a device, or else a backend or an adapter, but not both.")
         choice = AdapterChoice(*(None if part is None else str(part) for part in (backend, adapter)))
         self._rasterizer = Rasterizer(open_device(choice) if device is None else adopt_device(device))
+        self._engines = Engines(self._rasterizer.device)
         self._text: TextLayer | None = None
 
     @property
@@ -128,6 +130,7 @@ class Renderer:
         with self._rasterizer.device.using(), state.lock:
             state, chosen = _settled(state, settings)
             view = state.evaluator.view(chosen, checked_time(time), Viewpoint(exact_size=True))
+            view = self._engines.lit(state, chosen, view)
             if view.snapshot.has_text:
                 arrays = self._rasterizer.render(state.evaluator, view, with_sources(_for_text(view, ["color"])))
                 self._rasterizer.copy_into(self._with_text(arrays, view), texture)
@@ -158,6 +161,7 @@ class Renderer:
         with self._rasterizer.device.using(), state.lock:
             state, chosen = _settled(state, settings)
             label_map, view = label_map_of(state.tree, chosen), state.evaluator.view(chosen, time, viewpoint, flow)
+            view = self._engines.lit(state, chosen, view) if wanted[0].name == "color" else view
             drawn = with_sources(_for_text(view, [each.name for each in wanted]))
             arrays = self._rasterizer.render(
                 state.evaluator, view, [each for each in drawn if not each.source], meanwhile
@@ -197,6 +201,7 @@ class Renderer:
             >>> renderer.close()
         """
         self._rasterizer.release()
+        self._engines.release()
 
     def __enter__(self) -> Self:
         return self

@@ -16,6 +16,7 @@ _EXTRAS = {
     "cluster": ["distributed"],
     "robots": ["mujoco", "xacrodoc"],
     "cad": ["cascadio"],
+    "trace": ["mitsuba", "pyoidn"],
 }
 _TRIAL = "{render: {size: [64, 64], view: front}, nodes: [{mesh: sphere, material: {type: unlit, color: red}}]}"
 

@@ -144,7 +144,9 @@ adapter_options = stacked(
         help="One GPU of several: its number in 'doctor', or a part of its name. [default: the best]",
     ),
 )
-PICTURE_KEYS = ("background", "antialias", "look", "environment", "exposure", "edges", "pixel_ratio", "render")
+PICTURE_KEYS = (
+    "background", "antialias", "look", "engine", "samples", "environment", "exposure", "edges", "pixel_ratio", "render",
+)  # fmt: skip
 picture_options = stacked(
     click.option(
         "--background", metavar="COLOR|FILE", callback=_background, help="A colour, transparent, or an image."
@@ -153,6 +155,8 @@ picture_options = stacked(
         "--antialias", type=choice("none", "msaa", "ssaa", "adaptive", "high", "auto"), help="How edges are smoothed."
     ),
     click.option("--look", type=choice("plain", "auto", "studio", "technical"), help="A preset of light and style."),
+    click.option("--engine", type=choice("raster", "path"), help="path traces light, for a photoreal picture."),
+    click.option("--samples", metavar="N", type=int, help="Paths a pixel, for --engine path. [default: 64]"),
     click.option("--environment", metavar="FILE", callback=_environment, help="Image-based light: a file, or studio."),
     click.option("--exposure", metavar="NUMBER", callback=_value, help="Multiplies the light; or auto."),
     click.option("--edges/--no-edges", default=None, help="Draw silhouettes and creases."),

@@ -1,7 +1,7 @@
 """The `render` section."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, ClassVar
 
 from scenegraph.document.backgrounds import Background
@@ -27,15 +27,20 @@ from scenegraph.document.spec import Spec, ValidationContext, key
 from scenegraph.document.switches import Edges, Occlusion
 from scenegraph.document.text import OverlaySpec
 from scenegraph.expressions.compiler import is_extension
-from scenegraph.expressions.kinds import Kind
+from scenegraph.expressions.kinds import BOOLEAN, Kind
 from scenegraph.graph.looks import LOOKS
 from scenegraph.problems import Fault, ValueFault
 
 VIEWS = ("front", "back", "left", "right", "top", "bottom", "isometric", "dimetric", "trimetric")
 ANTIALIASING = ("none", "msaa", "ssaa", "adaptive", "high", "auto")
+ENGINES = ("raster", "path")
 TONE_MAPPINGS = ("none", "neutral", "aces")
 COLOR_SPACES = ("srgb", "raw")
 _OFF = (("off", "none"), ("False", "none"), ("no", "none"))
+
+
+def _whole_number(most: int) -> Kind:
+    return Kind(f"a whole number from 1 to {most}", low=1, high=most, whole=True, static=True)
 
 
 class EnvironmentSpec(Spec):
@@ -100,7 +105,8 @@ class RenderSpec(Spec):
     noun = "'render'"
     synonyms: ClassVar = {
         "resolution": "size", "width": "size", "height": "size", "bg": "background", "clear_color": "background",
-        "aa": "antialias", "samples": "antialias", "msaa": "antialias", "hdri": "environment", "skybox": "environment",
+        "aa": "antialias", "msaa": "antialias", "hdri": "environment", "skybox": "environment",
+        "spp": "samples", "renderer": "engine", "max_depth": "bounces",
         "frame_rate": "fps", "length": "duration", "ao": "ambient_occlusion",
         "ssao": "ambient_occlusion", "occlusion": "ambient_occlusion", "outline": "edges",
         "style": "look", "preset": "look", "floor": "ground", "classes": "labels", "categories": "labels",
@@ -139,6 +145,18 @@ class RenderSpec(Spec):
     ground: Boolean | None = key("Lays an endless `shadow` surface under the scene's lowest point.", shown=False)
     environment: Annotated[EnvironmentSpec, Nested(EnvironmentSpec)] | None = key(
         "Image-based light: `studio`, a file, or a mapping."
+    )
+    engine: Annotated[str, Words(ENGINES)] | None = key(
+        "`raster` is fast. `path` is photoreal: it traces light with Mitsuba 3, from the `trace` extra.", shown="raster"
+    )
+    samples: Annotated[Value, Of(_whole_number(65536))] | None = key(
+        "The paths that `engine: path` traces for each pixel. More give less noise.", shown=64
+    )
+    bounces: Annotated[Value, Of(_whole_number(1024))] | None = key(
+        "How many surfaces a path may meet under `engine: path`. 1 is direct light only.", shown=8
+    )
+    denoise: Annotated[Value, Of(replace(BOOLEAN, static=True))] | None = key(
+        "Whether `engine: path` takes the noise out, with Open Image Denoise.", shown=True
     )
     camera: Name | None = key("A reference to a camera node. The default is the first one.")
     view: Annotated[Any, ViewRule(ViewSpec, (words_schema(VIEWS),))] = key(

@@ -5,14 +5,14 @@ from typing import Any
 from scenegraph.assets.images import Image
 from scenegraph.assets.photograph import FITS, Photograph
 from scenegraph.document.backgrounds import PhotographSpec, names_image
-from scenegraph.document.settings import ANTIALIASING, COLOR_SPACES, TONE_MAPPINGS, VIEWS, RenderSpec, ViewSpec
+from scenegraph.document.settings import ANTIALIASING, COLOR_SPACES, ENGINES, TONE_MAPPINGS, VIEWS, RenderSpec, ViewSpec
 from scenegraph.document.spec import Spec
 from scenegraph.document.switches import SwitchSpec
 from scenegraph.expansion.context import Context
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.terms import constant
 from scenegraph.graph.looks import LOOKS
-from scenegraph.graph.settings import Settings
+from scenegraph.graph.settings import Settings, Tracing
 from scenegraph.problems import Fault
 
 _WORDS = {"look": tuple(LOOKS), "antialias": ANTIALIASING, "color_space": COLOR_SPACES, "tone_mapping": TONE_MAPPINGS}
@@ -55,6 +55,13 @@ def _compile(context: Context, spec: RenderSpec, key: str, settings: Settings) -
 
     if key in _WORDS:
         setattr(settings, key, compiler.word(value, _WORDS[key]))
+    elif key == "engine":
+        settings.engine, settings.engine_location = compiler.word(value, ENGINES), spec.place(key)
+    elif key in Tracing._fields:
+        number: Any = context.term(spec, key, context.scope, "render.").value[0]
+        settings.tracing = settings.tracing._replace(**{key: type(Tracing._field_defaults[key])(number)})
+        if key == "samples":
+            settings.samples_location = spec.place(key)
     elif key == "camera":
         settings.camera, settings.camera_location = compiler.text(value), spec.place(key)
     elif key == "view" and isinstance(value, ViewSpec):

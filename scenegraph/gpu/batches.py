@@ -13,6 +13,7 @@ from scenegraph.gpu.device import Device
 from scenegraph.gpu.layouts import MATERIAL_BLOCK, PLACEMENT, TINT
 from scenegraph.gpu.materials import material_blocks
 from scenegraph.posing.snapshot import Snapshot, Surfaces, Tints
+from scenegraph.posing.surfaces import has_surface_alpha
 from scenegraph.posing.view import EyeSpace, View
 
 # What sets items of one mesh and material apart, as bits.
@@ -222,9 +223,3 @@ def _batch(mesh: Mesh, number: int, material: Material, kind: int, first: int, c
         solid,
         closed,
     )
-
-
-def has_surface_alpha(mesh: Mesh, material: Material) -> bool:
-    """Whether alpha varies across the surface."""
-    texture = material.texture
-    return not material.ignore_alpha and (mesh.translucent or (texture is not None and texture.image.translucent))

@@ -18,6 +18,8 @@ from pathlib import Path
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
+from scenegraph.resources import cache_folder
+
 _KNOWN_WGPU = (0, 33)
 _BACKEND = "wgpu.backends.wgpu_native"
 _FFI_MODULE = f"{_BACKEND}._ffi"
@@ -70,10 +72,10 @@ def _tables(header: str, cffi_version: str) -> Tables:
     versions = sys.modules["wgpu"].__version__, cffi_version, sys.implementation.cache_tag, sys.platform
     name = f"wgpu-{'-'.join(versions)}-{sys.maxsize.bit_length() + 1}-{zlib.crc32(header.encode()):08x}.tables"
     with suppress(OSError, RuntimeError, ValueError):
-        return _read(_cache_folder() / name)
+        return _read(cache_folder() / name)
     tables = _parse(header)
     with suppress(OSError, RuntimeError):
-        _write(_cache_folder() / name, tables)
+        _write(cache_folder() / name, tables)
     return tables
 
 
@@ -87,14 +89,6 @@ def _parse(header: str) -> Tables:
     importlib.import_module("cffi.recompiler").make_py_source(ffi, "wgpu_header", source)
     statement: Any = ast.parse(source.getvalue()).body[-1]
     return {keyword.arg: ast.literal_eval(keyword.value) for keyword in statement.value.keywords}
-
-
-def _cache_folder() -> Path:
-    """Raises RuntimeError for a user who has no home."""
-    named = Path(os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME", ""))
-    if named.is_absolute():
-        return named / "scenegraph"
-    return Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache") / "scenegraph"
 
 
 def _checksum(data: bytes) -> bytes:

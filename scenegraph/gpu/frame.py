@@ -80,6 +80,9 @@ class Frame:
             self.draws = [draw for draw in self.draws if not draw.batch.material.on_top]
         self.translucent = [draw for draw in self.draws if draw.batch.blends]
         self.opaque = [draw for draw in self.draws if not draw.batch.blends] if self.translucent else self.draws
+        self.traced = self.view.traced is not None
+        if self.traced:
+            self.translucent = [d for d in self.translucent if not d.batch.solid or d.batch.material.type == "unlit"]
 
     @property
     def cameras(self) -> dict[str, Camera]:
@@ -93,6 +96,9 @@ class Frame:
     def sampling(self) -> Sampling:
         if not self.color:
             return Sampling()
+        if self.traced:  # only what is laid over the traced picture needs samples
+            laid_on = self.has_edges or self.translucent or not all(draw.batch.solid for draw in self.draws)
+            return Sampling({"none": 1, "high": 4}.get(self.snapshot.antialias, 2) if laid_on else 1)
         return sampling_for(self.device, self.snapshot, self.scene, self.clear_color[3] == 1, self.has_edges)
 
     @property

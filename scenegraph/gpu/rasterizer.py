@@ -127,7 +127,7 @@ class Rasterizer:
         from scenegraph.gpu.warping import warped
 
         # Colour that is not anti-aliased comes from the very samples of the ground truth.
-        smooth = color and view.snapshot.antialias != "none"
+        smooth = color and (view.snapshot.antialias != "none" or view.trace is not None)
         for face in view.faces(self.device.max_side):
             if smooth:
                 tiles = self._plain_tiles(space, scene, view.through(face, False), True, (), None)
@@ -145,6 +145,8 @@ class Rasterizer:
         outputs: tuple[Output, ...],
         destination: Target | None,
     ) -> Iterator[Tile]:
+        if color and view.trace is not None:
+            view = view.trace(view)
         space.uniforms.rewind()
         scene.update(view)
         space.recorder.refresh_meshes(scene)

@@ -98,6 +98,11 @@ def upload_environment(device: Device, environment: Environment, decode: bool) -
     )
 
 
+def write_floats(device: Device, texture: Any, texels: Array) -> None:
+    """Fills a texture of the format rgba16float."""
+    write_texels(device, texture, texels.clip(max=_LARGEST_HALF).astype(np.float16))
+
+
 def upload_backdrop(device: Device, environment: Environment, decode: bool) -> Any:
     levels = [environment.light(decode)]
     for size in mip_sizes(*_fitting(levels[0].shape[1::-1], min(device.max_side, 8192))):

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from scenegraph.assets.material import Texture
-from scenegraph.gpu.batches import Batch, has_surface_alpha
+from scenegraph.gpu.batches import Batch
 from scenegraph.gpu.flags import Flag
 from scenegraph.gpu.layouts import (
     MODELVIEW_ROWS,
@@ -20,6 +20,7 @@ from scenegraph.gpu.layouts import (
 )
 from scenegraph.gpu.materials import lobe_flags, map_functions
 from scenegraph.gpu.pipelines import TargetState
+from scenegraph.posing.surfaces import has_surface_alpha
 from scenegraph.problems import warn
 
 

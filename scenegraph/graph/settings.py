@@ -1,7 +1,7 @@
 """Render settings, compiled."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from scenegraph import limits
 from scenegraph.assets.environment import Environment
@@ -26,6 +26,14 @@ class Overlay:
     material: Material | None
 
 
+class Tracing(NamedTuple):
+    """The settings of the path tracer."""
+
+    samples: int = 64
+    bounces: int = 8
+    denoise: bool = True
+
+
 @dataclass(eq=False)
 class Settings:
     """The values that may change with time are `terms`. `view` is a named view, or `perspective`.
@@ -38,6 +46,10 @@ class Settings:
     color_space: str = "srgb"
     tone_mapping: str | None = None
     look: str = "plain"
+    engine: str | None = None
+    engine_location: Location | None = None
+    tracing: Tracing = field(default_factory=Tracing)
+    samples_location: Location | None = None
     pixel_ratio: float = 1.0
     pixel_ratio_location: Location | None = None
     auto_exposure: bool = False

@@ -10,6 +10,7 @@ from scenegraph.arrays import unit
 from scenegraph.graph.contents import AMBIENT, DIRECTIONAL
 from scenegraph.posing.snapshot import Lights
 
+PBR_SHARE = 0.35  # of the lamps, for materials that get the studio as well; shaders/shading.wgsl has it too
 _KEY, _FILL, _RIM = (-0.45, 0.62, 0.7), (0.85, -0.1, 0.5), (0.3, 0.6, -0.75)
 
 

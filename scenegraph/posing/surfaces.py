@@ -4,6 +4,7 @@ import numpy as np
 
 from scenegraph.arrays import Array, distinct_rows, groups
 from scenegraph.assets.material import TINT_FIELDS, Material
+from scenegraph.geometry.mesh import Mesh
 from scenegraph.graph.table import as_slice
 from scenegraph.graph.tree import Tree
 from scenegraph.posing.items import Items
@@ -102,3 +103,9 @@ def _tints(tree: Tree, items: Items) -> Tints:
         values[column.partition(".")[2]][as_slice(members)] = tree.read(column, as_slice(owners))
     values["color"][:, 3] *= values["opacity"]
     return Tints(values["color"], values["emissive"][:, :3], values["emissive_intensity"])
+
+
+def has_surface_alpha(mesh: Mesh, material: Material) -> bool:
+    """Whether alpha varies across the surface."""
+    texture = material.texture
+    return not material.ignore_alpha and (mesh.translucent or (texture is not None and texture.image.translucent))

@@ -52,6 +52,17 @@ class Projecting(NamedTuple):
     lens: Lens
 
 
+class Traced(NamedTuple):
+    """The surfaces of a view as the path tracer drew them: (height, width, 4) floats, premultiplied and not encoded.
+
+    `light` has yet to be tone mapped, and its alpha is the share of the pixel that it comes from. `plain` holds
+    the colour that is added after tone mapping, and the picture's alpha.
+    """
+
+    light: Array
+    plain: Array
+
+
 @dataclass(frozen=True, eq=False)
 class View:
     """Valid for as long as its snapshot is.
@@ -68,6 +79,8 @@ class View:
     face_of: Camera | None = None  # the distorted camera whose picture this view is a part of
     fixed_rig: Array | None = None
     only: Array | None = None
+    trace: "Callable[[View], View] | None" = None  # gives a plain view of this scene its `traced` surfaces
+    traced: Traced | None = None
 
     def photograph(self) -> Image | None:
         """What stands behind the finished picture, with a texel for each pixel."""

@@ -194,9 +194,8 @@ class ViewController:
     def still(self) -> Array:
         """The present view as `render` would draw it, with nothing over it."""
         eye = self.eye()
-        return self._pixels(
-            self._render(replace(eye, size=self._saved_size(eye)), {self._output}, SHARP, self.settings.pixel_ratio)
-        )
+        eye = replace(eye, size=self._saved_size(eye))
+        return self._pixels(self._render(eye, {self._output}, SHARP, self.settings.pixel_ratio, live=False))
 
     def _saved_size(self, eye: OrbitCamera) -> Size:
         return _scaled(eye.size, self.settings.pixel_ratio)
@@ -271,8 +270,12 @@ class ViewController:
         colors = preview(self._output, getattr(frame, self._output))
         return np.dstack([colors, np.full(colors.shape[:2], 255, np.uint8)])
 
-    def _render(self, eye: OrbitCamera, outputs: set[str], quality: Quality, pixel_ratio: float) -> Frame:
+    def _render(
+        self, eye: OrbitCamera, outputs: set[str], quality: Quality, pixel_ratio: float, live: bool = True
+    ) -> Frame:
         settings = self._given | {"size": list(eye.size), "pixel_ratio": pixel_ratio}
+        if live:  # tracing is far too slow to move about in
+            settings["engine"] = "raster"
         if not quality.antialiased:
             settings["antialias"] = "none"
         viewpoint = Viewpoint(eye.pose, eye.lens, wireframe=self.mode == "wireframe" and "color" in outputs)

@@ -12,6 +12,7 @@ from scenegraph.gpu.passes import (
     occlusion,
     on_top,
     shadow_maps,
+    traced,
     transmission,
 )
 
@@ -23,6 +24,7 @@ PASSES = (
     edges.UPLOAD,
     gbuffer.PASS,
     forward.PASS,
+    traced.PASS,
     depth_peeling.PASS,
     deferred_lighting.PASS,
     edges.PASS,

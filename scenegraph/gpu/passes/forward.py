@@ -40,7 +40,7 @@ def _run(tile: Tile) -> None:
 
 
 def _applies(frame: Frame) -> bool:
-    return frame.color and not frame.sampling.gbuffer
+    return frame.color and not frame.sampling.gbuffer and not frame.traced
 
 
 PASS = Pass(_run, reads=(LIGHTING, TRANSMISSION), writes=(SCENE, DEPTH, GROUND_TRUTH), applies=_applies)

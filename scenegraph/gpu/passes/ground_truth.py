@@ -44,7 +44,7 @@ def _fit(outputs: Sequence[Output], with_color: bool) -> bool:
 def written_with_color(frame: Frame) -> bool:
     """Whether the pass that draws the colour sees the very same samples, and so writes the ground truth too."""
     alike = frame.color and frame.sampling == Sampling() and not frame.translucent and not frame.has_catchers
-    alike = alike and all(material.ground_truth for material in frame.snapshot.surfaces.materials)
+    alike = alike and not frame.traced and all(material.ground_truth for material in frame.snapshot.surfaces.materials)
     return bool(frame.outputs) and alike and _fit(frame.outputs, True)
 
 

@@ -1,0 +1,176 @@
+"""A surface's colour, alpha, emission and maps, as Mitsuba's textures.
+
+Mitsuba cannot multiply one texture by another, so factors are multiplied into the texels.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scenegraph.arrays import Array, unit
+from scenegraph.assets.colors import srgb_to_linear
+from scenegraph.assets.material import PARAMETERS, Material, Texture
+from scenegraph.tracing.plugins import Kept, Plugin, bitmap, load, rgb, transform
+
+_LEVELS = np.arange(256) / 255
+_LARGEST_HALF = 65000.0
+
+
+def working_color(color: ArrayLike, decode: bool) -> Array:
+    return srgb_to_linear(color) if decode else np.asarray(color, float)
+
+
+def uv_matrix(texture: Texture) -> Array:
+    sine, cosine = np.sin(np.radians(texture.rotate)), np.cos(np.radians(texture.rotate))
+    (across, down), (left, top) = texture.scale, texture.offset
+    return np.array([[cosine * across, sine * down, left], [-sine * across, cosine * down, top], [0, 0, 1]])
+
+
+def uv_set_of(material: Material) -> int:
+    """A mesh of Mitsuba's has one set of texture coordinates."""
+    return next((each.uv_set for slot, each in material.textures.items() if slot != "occlusion_texture"), 0)
+
+
+def mesh_uv_matrix(material: Material) -> Array:
+    """What is done to the mesh's own coordinates: the normal map's transform, so that its tangents turn with it."""
+    if material.normal_texture and all(material.normal_texture.scale):
+        return uv_matrix(material.normal_texture)
+    return np.eye(3)
+
+
+@dataclass(frozen=True)
+class Paint:
+    """`color` and `emissive` are linear. With `vertex_color` or `vertex_alpha`, the mesh holds that in their place."""
+
+    kept: Kept
+    material: Material
+    decode: bool
+    color: tuple[float, ...]
+    alpha: float
+    emissive: tuple[float, ...]
+    vertex_color: bool = False
+    vertex_alpha: bool = False
+
+    def lose(self, what: str) -> None:
+        self.kept.losses.add(what)
+
+    def map_in(self, slot: str) -> Texture | None:
+        texture: Texture | None = getattr(self.material, slot)
+        if texture is not None and texture.uv_set != uv_set_of(self.material):
+            self.lose(f"a '{slot}' on a second set of texture coordinates")
+            return None
+        return texture
+
+    def base_color(self, factor: float = 1.0, power: float = 1.0) -> Any:
+        if self.vertex_color:
+            return {"type": "mesh_attribute", "name": "vertex_color", "scale": factor}
+        return self._colored(self.material.texture, factor * np.power(self.color, power), power)
+
+    def emission(self) -> Any:
+        """Multiplied by alpha, since Mitsuba masks only what a surface reflects."""
+        if self.material.type == "unlit":
+            if self.vertex_color:
+                return self.base_color()
+            texture, color = self.material.texture, self.color
+        else:
+            texture, color = self.map_in("emissive_texture"), self.emissive
+        if not self._textured_alpha:
+            return self._colored(texture, np.multiply(color, self._cut(self.alpha)))
+        base = self.material.texture
+        assert base is not None
+
+        def texels() -> Array:
+            alpha = self._cut(_LEVELS * self.alpha)[base.image.pixels[..., 3:]]
+            if texture is None:
+                return alpha * color
+            rows, columns = (
+                np.arange(size) * own // size
+                for size, own in zip(alpha.shape[:2], texture.image.pixels.shape, strict=False)
+            )
+            return alpha * color * working_color(_LEVELS, self.decode)[texture.image.pixels[rows][:, columns, :3]]
+
+        return self._texture(base, (texture, color, self.alpha, self.material.alpha_cutoff, self.decode), texels)
+
+    def opacity(self) -> Any:
+        """None if the surface is opaque."""
+        if self._textured_alpha:
+            return self._channel(self.material.texture, 3, self._cut(_LEVELS * self.alpha))
+        if self.vertex_alpha:
+            return {"type": "mesh_attribute", "name": "vertex_alpha"}
+        return None if (alpha := float(self._cut(self.alpha))) >= 1 else alpha
+
+    def number(self, name: str, slot: str, power: float = 1.0) -> Any:
+        """A parameter, times its channel of the map in `slot`."""
+        value, texture = float(getattr(self.material, name)), self.map_in(slot)
+        if texture is None or value == 0:
+            return value**power
+        return self._channel(texture, "rgba".index(PARAMETERS[slot].multiplies[name]), (_LEVELS * value) ** power)
+
+    def normal_map(self, flipped: bool) -> Any:
+        """None without one. Mitsuba takes no heed of mirrored coordinates, for which green has to be `flipped`."""
+        if (texture := self.map_in("normal_texture")) is None:
+            return None
+        scale = self.material.normal_scale
+
+        def texels() -> Array:
+            tilts = (2 * _LEVELS - 1).astype(np.float32)[texture.image.pixels[..., :3]]
+            tilts *= np.array([scale, -scale if flipped else scale, 1], np.float32)
+            tilts[..., 2] = tilts[..., 2].clip(0.01)
+            return unit(tilts) / 2 + 0.5
+
+        return self._texture(texture, ("normal", scale, flipped), texels)
+
+    @property
+    def _textured_alpha(self) -> bool:
+        texture = self.material.texture
+        return not self.material.ignore_alpha and texture is not None and texture.image.translucent
+
+    def _cut(self, alpha: ArrayLike) -> Array:
+        return cut_alpha(np.asarray(alpha), self.material)
+
+    def _colored(self, texture: Texture | None, color: Array, power: float = 1.0) -> Any:
+        if texture is None:
+            return rgb(color)
+        table = (working_color(_LEVELS, self.decode)[:, None] ** power * color).clip(max=_LARGEST_HALF).astype("f2")
+        return self._texture(texture, table.tobytes(), lambda: table[texture.image.pixels[..., :3], np.arange(3)])
+
+    def _channel(self, texture: Texture | None, channel: int, table: Array) -> Any:
+        assert texture is not None
+        return self._texture(
+            texture, (channel, table.tobytes()), lambda: table.astype("f2")[texture.image.pixels[..., channel, None]]
+        )
+
+    def _texture(self, texture: Texture, key: Any, texels: Any) -> Any:
+        to_uv = uv_matrix(texture) @ np.linalg.inv(mesh_uv_matrix(self.material))
+        return self.kept.get((texture, to_uv.tobytes(), key), lambda: load(_bitmap_texture(texture, texels(), to_uv)))
+
+
+def cut_alpha(alpha: Array, material: Material) -> Array:
+    return alpha if material.alpha_cutoff is None else (alpha >= material.alpha_cutoff).astype(float)
+
+
+def _bitmap_texture(texture: Texture, texels: Array, to_uv: Array) -> Plugin:
+    """Mitsuba wraps both ways alike. Where they differ the image repeats, after it is extended along the other way."""
+    mode, to_uv = texture.wrap[0], to_uv.copy()
+    if texture.wrap[0] != texture.wrap[1]:
+        mode = "repeat"
+        for axis, wrap in enumerate(texture.wrap):
+            if wrap != "repeat":
+                widths = [(0, 0)] * 3
+                widths[1 - axis] = (texels.shape[1 - axis],) * 2 if wrap == "clamp" else (0, texels.shape[1 - axis])
+                texels = np.pad(texels, widths, "edge" if wrap == "clamp" else "symmetric")
+                to_uv[axis] = (to_uv[axis] + (0, 0, 1)) / 3 if wrap == "clamp" else to_uv[axis] / 2
+    placed = np.eye(4)[:3]
+    placed[:2, [0, 1, 3]] = to_uv[:2]
+    if min(texels.shape[:2]) < 2:  # Mitsuba would blur it up to this size
+        texels = texels.repeat(2, 0).repeat(2, 1)
+    return {
+        "type": "bitmap",
+        "bitmap": bitmap(texels.clip(max=_LARGEST_HALF).astype(np.float16, copy=False)),
+        "raw": True,
+        "wrap_mode": mode,
+        "filter_type": "nearest" if texture.filter == "nearest" else "bilinear",
+        "to_uv": transform(placed),
+    }
