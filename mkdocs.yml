@@ -53,6 +53,7 @@ nav:
       - recipes/batches.md
       - recipes/synthetic-data.md
       - recipes/photographs.md
+      - recipes/data-sets.md
       - recipes/troubleshooting.md
   - Explanations:
       - explanations/spaces.md

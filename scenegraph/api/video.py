@@ -26,13 +26,20 @@ class _CallersError(Exception):
 def write_video(path: str | os.PathLike[str], frames: Iterable[Frame | SupportsArray], fps: float = 30) -> None:
     """Writes frames as a film, one at a time.
 
-    The ending of `path` picks MP4, WebM, GIF or WebP. `frames` gives `Frame`s, or uint8 arrays of one size that are
-    grey, RGB or RGBA. `fps` is the number of frames a second.
+    The file appears whole or not at all. If `frames` raises, the error is passed on, and an older file of that name
+    is left as it was.
 
-    Raises `SceneError` for a wrong argument or a file that cannot be written. What `frames` raises is passed on.
-    In both cases an older file of that name is left whole.
+    Args:
+        path: The file. Its ending picks MP4, WebM, GIF or WebP. Missing folders are created.
+        frames: `Frame`s, or uint8 arrays that are grey, RGB or RGBA. All have one size.
+        fps: The number of frames a second.
 
-        sg.write_video("film.gif", sg.frames(scene, duration=2, fps=20), fps=20)
+    Raises:
+        SceneError: An argument or a frame is refused, or the file cannot be written.
+
+    Examples:
+        >>> scene = sg.loads("nodes: [{mesh: box, rotate: [0, 90 * t, 0]}]")
+        >>> sg.write_video("film.gif", sg.frames(scene, duration=1, fps=4, size=(64, 48)), fps=4)
     """
     target = checked_path(path, "path")
     ending, place = target.suffix.lower(), place_of(target)

@@ -148,12 +148,22 @@ class Camera:
         return "fisheye" if self._lens.distortion.fisheye else "pinhole"
 
     def project(self, points: ArrayLike) -> Array:
-        """Takes (N, 3) world points to (N, 2) OpenCV pixels: the column, then the row, from the first pixel's centre.
+        """Finds where world points land in the picture, following `distortion` and `lens`.
 
-        It follows `distortion` and `lens`. A point gives NaN if it is behind a pinhole, or so far to the side that
-        the lens's model has folded over. Raises `SceneError` for a wrong shape.
+        Args:
+            points: World points as (N, 3).
 
-            column, row = frame.camera.project([[0, 1, 0]])[0]
+        Returns:
+            OpenCV's pixels as (N, 2): the column and the row, with the first pixel's centre at (0, 0). A point gives
+            NaN if it is behind a pinhole, or so far to the side that the lens's model has folded over.
+
+        Raises:
+            SceneError: `points` has the wrong shape.
+
+        Examples:
+            >>> camera = sg.loads("nodes: [{camera: {}, translate: [0, 0, 5]}]").camera(size=(64, 48))
+            >>> camera.project([[0, 0, 0]]).round(1).tolist()
+            [[31.5, 23.5]]
         """
         try:
             world = np.asarray(points, float)

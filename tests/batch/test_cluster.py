@@ -97,6 +97,14 @@ def test_a_photograph_from_the_command_line_is_sent(render, small_cluster):
         assert (picture.size, picture.getpixel((0, 0))) == ((9, 7), (0, 128, 128))
 
 
+def test_a_cluster_writes_the_same_bop_set(render, small_cluster):
+    Path("ball.yaml").write_text("nodes: [{mesh: sphere, label: ball, repeat: 2, translate: 'random([0, 0, 0], 1)'}]")
+    for folder, where in (("local", ""), ("far", f"--scheduler {small_cluster.scheduler_address}")):
+        render(f"ball.yaml --size 32x24 --seeds 0..2 --bop {folder} --nerf {folder}/transforms.json {where}")
+    local, far = ({p.relative_to(top): p.read_bytes() for p in Path(top).rglob("*.*")} for top in ("local", "far"))
+    assert far == local and Path("models/obj_000001.ply") in far
+
+
 def test_inputs_are_sent_again_if_sending_broke_off(render, small_cluster, monkeypatch):
     register, calls = Client.register_plugin, []
 
