@@ -1,6 +1,7 @@
 """The camera control, reloading and pacing, in this process."""
 
 import numpy as np
+import PIL.Image
 import pytest
 from helpers import assert_near
 
@@ -131,3 +132,12 @@ def test_framing_a_node_centres_it_and_every_mode_outlines_it(live, mode):
     assert_near(controller.eye().pivot, [9, 1, 0])
     assert controller.node_at(0.5, 0.5) == 1
     assert (controller.draw().pixels == (0, 190, 255, 255)).all(-1).sum() > 50
+
+
+def test_a_changed_photograph_is_loaded_again(live, tmp_path):
+    PIL.Image.new("RGB", (8, 6), "lime").save(tmp_path / "photo.png")
+    scene = live("render: {background: photo.png}\nnodes: [{mesh: sphere}]")
+    PIL.Image.new("RGB", (12, 9), "blue").save(tmp_path / "photo.png")
+    scene.reload_if_changed()
+    picture = ViewController(scene, BEST_ADAPTER, 0).draw()
+    assert picture.render_size == (12, 9) and picture.pixels[0, 0].tolist() == [0, 0, 255, 255]
