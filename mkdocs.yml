@@ -54,6 +54,7 @@ nav:
       - recipes/synthetic-data.md
       - recipes/photographs.md
       - recipes/data-sets.md
+      - recipes/pyrender.md
       - recipes/troubleshooting.md
   - Explanations:
       - explanations/spaces.md

@@ -6,6 +6,7 @@ import platform
 import click
 
 from benchmarks.formats import FORMAT_WORKLOADS, formats
+from benchmarks.drop_in import DROP_IN_WORKLOADS, drop_in
 from benchmarks.look import LOOK_WORKLOADS, look
 from benchmarks.processes import PEER_PYTHON, PEERS, Failure, run_python
 from benchmarks.release import RELEASE_WORKLOADS, release
@@ -13,6 +14,7 @@ from benchmarks.sections import RENDERERS, SECTIONS, Plan
 from benchmarks.workloads import OUT
 
 SECTIONS["look"] = look, LOOK_WORKLOADS
+SECTIONS["pyrender"] = drop_in, DROP_IN_WORKLOADS
 SECTIONS["release"] = release, RELEASE_WORKLOADS
 SECTIONS["formats"] = formats, FORMAT_WORKLOADS
 _WORKLOADS = [name for _, names in SECTIONS.values() for name in names]
