@@ -5,8 +5,8 @@ import platform
 
 import click
 
-from benchmarks.formats import FORMAT_WORKLOADS, formats
 from benchmarks.drop_in import DROP_IN_WORKLOADS, drop_in
+from benchmarks.formats import FORMAT_WORKLOADS, formats
 from benchmarks.look import LOOK_WORKLOADS, look
 from benchmarks.processes import PEER_PYTHON, PEERS, Failure, run_python
 from benchmarks.release import RELEASE_WORKLOADS, release

@@ -34,7 +34,9 @@ def main(module: str, count: str = "") -> None:
         for k in range(1, int(count) + 1):
             draw(pyrender, ball, k, 64)
             if k in (int(count) // 10, int(count)):
-                print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+                print(
+                    resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+                )
         return
     seconds = []
     for k in range(16):

@@ -35,7 +35,7 @@ class OffscreenRenderer(Renderer):
             NotImplementedError: The scene needs something that is not covered, which the message names.
             scenegraph.DeviceError: No graphics driver works, or the process was forked after its parent drew.
 
-        Example:
+        Examples:
             >>> import scenegraph.pyrender as pyrender
             >>> scene = pyrender.Scene()
             >>> node = scene.add(pyrender.PerspectiveCamera(yfov=1.0))

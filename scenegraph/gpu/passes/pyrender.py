@@ -32,6 +32,7 @@ DEPTH = replace(OUTPUTS["depth"], shader="max(depth_mapping.offset - depth_mappi
 _DEPTH_MAPPING = Struct("DepthMapping", factor="f32", offset="f32")
 _FORMAT = "rgba8unorm"
 _FIRST_WINS = "greater"
+_RUNS_AT_ONCE = 16  # of draws in one style. Each has lights of its own, for which the uniforms must have room.
 
 
 class Style(NamedTuple):
@@ -68,7 +69,7 @@ def _summing_function(features: tuple[int, ...]) -> str:
 
 def _record(tile: Tile, encoder: Any, draws: list[Draw], mesh_pass: MeshPass, *bindings: Binding) -> None:
     mesh_pass = mesh_pass._replace(flags=mesh_pass.flags | tile.frame.flags | Flag.PYRENDER)
-    tile.record(encoder, draws, mesh_pass, tile.view, *bindings)
+    tile.record(encoder, draws, mesh_pass, *bindings)
 
 
 def _color(tile: Tile) -> None:
@@ -84,24 +85,24 @@ def _color(tile: Tile) -> None:
             Binding("shadow_atlas", "depth", maps.atlas.view),
             Binding("shadow_sampler", "comparison", smooth_sampler(tile.device, compare="greater-equal")),
         ]
-    picture = tile.target("scene", _FORMAT)
-    colors = [color_attachment(picture, snapshot.background)]
-    if samples > 1:
-        colors = [color_attachment(tile.target("samples", _FORMAT, 1, samples), snapshot.background, picture)]
+    picture, depth = tile.target("scene", _FORMAT), tile.target("depth", DEPTH_FORMAT, 1, samples)
+    target, resolved = (picture, None) if samples == 1 else (tile.target("samples", _FORMAT, 1, samples), picture)
     styles = [snapshot.styles[number] for number in snapshot.surfaces.material[frame.scene.order].tolist()]
-    lit: dict[tuple[int, ...], tuple[str, Binding]] = {}
-    depth = depth_attachment(tile.target("depth", DEPTH_FORMAT, 1, samples))
-    with tile.render_pass("pyrender's surfaces", colors, depth) as encoder:
-        for style, draws in groupby(_draws(frame), lambda draw: styles[draw.first]):
-            if style.lights not in lit:
+    runs = [(style, list(draws)) for style, draws in groupby(_draws(frame), lambda draw: styles[draw.first])]
+    view, kept_uniforms = tile.view, uniforms.used
+    for start in range(0, max(len(runs), 1), _RUNS_AT_ONCE):
+        if start:
+            tile.submit()
+            uniforms.rewind(kept_uniforms)
+        colors = [color_attachment(target, None if start else snapshot.background, resolved)]
+        with tile.render_pass("pyrender's surfaces", colors, depth_attachment(depth, None if start else 0)) as encoder:
+            for style, draws in runs[start : start + _RUNS_AT_ONCE]:
                 rows, features = pack_lights(frame.view, power, maps.lights if maps else {}, list(style.lights))
-                lit[style.lights] = _summing_function(tuple(features)), uniforms.push("lights", LIGHT, rows)
-            summing, lights = lit[style.lights]
-            state = TargetState((_FORMAT,), samples, _FIRST_WINS, blend="straight" if style.blends else None)
-            flags, generated = Flag.COLOR | Flag.SHADOWS.when(shadows), (FEATURES_WGSL, summing)
-            flags |= Flag.PAINTED.when(style.painted)
-            mesh_pass = MeshPass(flags, state, ("color: vec4f",), generated, Flag.EYE_POSITION)
-            _record(tile, encoder, list(draws), mesh_pass, lights, *shadows)
+                flags = Flag.COLOR | Flag.SHADOWS.when(shadows) | Flag.PAINTED.when(style.painted)
+                state = TargetState((_FORMAT,), samples, _FIRST_WINS, blend="straight" if style.blends else None)
+                generated = FEATURES_WGSL, _summing_function(tuple(features))
+                mesh_pass = MeshPass(flags, state, ("color: vec4f",), generated, Flag.EYE_POSITION)
+                _record(tile, encoder, draws, mesh_pass, view, uniforms.push("lights", LIGHT, rows), *shadows)
     tile.write(PICTURE, picture)
 
 
@@ -114,7 +115,7 @@ def _depth(tile: Tile) -> None:
     plain = MeshPass(Flag.NONE, TargetState((), depth_test=_FIRST_WINS), generated=(_DEPTH_MAPPING.wgsl,))
     mesh_pass, targets = add_ground_truth(tile, plain, colors, tile.frame.outputs)
     with tile.render_pass("pyrender's depth", colors, depth_attachment(tile.target("depth", DEPTH_FORMAT))) as encoder:
-        _record(tile, encoder, _draws(tile.frame), mesh_pass, mapping)
+        _record(tile, encoder, _draws(tile.frame), mesh_pass, tile.view, mapping)
     tile.write(GROUND_TRUTH, targets)
 
 

@@ -88,6 +88,16 @@ def test_only_the_four_nearest_lights_of_a_kind_count_unless_it_casts_shadows():
     assert middle(scene)[0] > 200 and middle(scene)[1] < 140
 
 
+def test_hundreds_of_meshes_each_get_their_own_lights():
+    scene, tile = pr.Scene(), quad(positions=CORNERS / 2)
+    for k in range(600):
+        scene.add(tile, pose=at([k - 299.5, 0, 0]))
+        scene.add(pr.SpotLight([k % 2, 1.0, 0], 4, outerConeAngle=0.2), pose=at([k - 299.5, 0, 2]))
+    scene.add(pr.OrthographicCamera(1, 0.5, zfar=1e5), pose=at([0, 0, 1e4]))
+    color = draw(scene, size=(600, 1))[0][0].astype(int)
+    assert np.abs(color[:, 1] - 147).max() <= 1 and np.array_equal(color[:, 0] > 100, np.arange(600) % 2)
+
+
 @pytest.mark.parametrize(("mode", "pixel"), [("OPAQUE", (255, 0, 0, 102)), ("BLEND", (102, 0, 0, 41))])
 def test_alpha_over_nothing(mode, pixel):
     mesh = quad(matte([1.0, 0, 0, 0.4], alphaMode=mode))
