@@ -244,18 +244,18 @@ class ViewController:
         else:
             frame = solid = self._render(shot, {self._output, *aids}, quality, ratio)
         pixels = self._pixels(frame)
-        guides = self._guides(shot, solid) | {"legend": legend_of(self._output, frame, pixels)}
+        guides = self._guides(shot, solid, quality) | {"legend": legend_of(self._output, frame, pixels)}
         if selected:
             pixels = outlined(pixels, solid.id, self.state.tree, selected)
         return Picture(pixels, frame.camera, self._saved_size(eye), fill, quality == SHARP, guides)
 
-    def _guides(self, eye: OrbitCamera, frame: Frame) -> dict[str, Any]:
+    def _guides(self, eye: OrbitCamera, frame: Frame, quality: Quality) -> dict[str, Any]:
         guides: dict[str, Any] = {"compass": eye.pose[:3, :3].round(4).tolist()}
         if any(self.guides.values()):
             bounds = self._steady.bounds(self.state, self.clock.time)
             eye = replace(eye, distance=(self.free or eye.set_free(bounds)).distance)
             if self.guides["grid"]:
-                guides["grid"] = grid_lines(eye, frame.camera, frame.depth, self.state.tree.up)
+                guides["grid"] = grid_lines(eye, frame.camera, frame.depth, self.state.tree.up, quality == SHARP)
             if self.guides["markers"]:
                 guides["markers"] = markers(self.state, eye, frame.camera, bounds, self.clock.time)
         return guides

@@ -12,6 +12,7 @@ from scenegraph.viewer.navigation import OrbitCamera, picture_shares
 _CELLS = 12  # from the middle to the rim
 _CELLS_IN_VIEW = 7  # at least
 _FADES = 8
+_SAMPLES = (240, 1000)  # along a line, in a quick frame and in a sharp one
 
 
 def _round_step(most: float) -> float:
@@ -19,11 +20,11 @@ def _round_step(most: float) -> float:
     return float(f"{power * max(digit for digit in (1, 2, 5) if digit == 1 or digit * power <= most):.1e}")
 
 
-def grid_lines(eye: OrbitCamera, camera: Camera, depth: Array, up: str) -> dict[str, Any]:
+def grid_lines(eye: OrbitCamera, camera: Camera, depth: Array, up: str, sharp: bool) -> dict[str, Any]:
     """Each of `paths` has the `axis` that it lies on or "", a `strength`, and `ends`: x, y, x, y, ... as shares."""
     step, plane = _round_step(eye.span / _CELLS_IN_VIEW), [axis for axis in range(3) if "xyz"[axis] != up]
     middle = eye.pivot[plane] / step
-    along = np.linspace(-_CELLS, _CELLS, max(depth.shape))
+    along = np.linspace(-_CELLS, _CELLS, _SAMPLES[sharp])
     longest = len(along) // (4 * _CELLS) + 1 if eye.lens.distortion.bends else len(along)
     paths = []
     for run, cross in ((0, 1), (1, 0)):

@@ -56,4 +56,4 @@ class SharedScene(ViewedScene):
         """A program that is editing gets the scene for as long as the viewer had it. Python's locks are not fair."""
         time.sleep(0.002)
         if self.changed():
-            time.sleep(min(seconds, 0.5))
+            time.sleep(min(seconds, 2))
