@@ -4,6 +4,7 @@ python tools/pictures.py [PAGE.md ...]
 """
 
 import io
+import os
 import re
 import shlex
 import shutil
@@ -19,6 +20,7 @@ from PIL import Image
 import scenegraph as sg
 from scenegraph.cli.main import commands
 
+os.environ["BROWSER"] = "true"  # a program that does nothing, so that an example of the viewer opens no browser
 PROJECT = Path(__file__).resolve().parent.parent
 IMAGES = PROJECT / "docs" / "images"
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").rglob("*.md"))]

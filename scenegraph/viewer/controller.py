@@ -77,6 +77,11 @@ class ViewController:
         return self.state.settings(self._given)
 
     @property
+    def traced(self) -> bool:
+        """Whether `render` and `still` would trace what the viewer rasterises."""
+        return self.settings.engine == "path" and self._output == "color"
+
+    @property
     def moved(self) -> bool:
         """Whether the view is another than `render` would take."""
         return self.free is not None or self._steady.outdated

@@ -37,7 +37,8 @@ class Viewer:
     def __init__(self, server: "Server") -> None:
         self._server = server
         self._shown_in_cell: int | None = None
-        threading.Thread(target=self._run, name="scenegraph viewer", daemon=True).start()
+        self._thread = threading.Thread(target=self._run, name="scenegraph viewer", daemon=True)
+        self._thread.start()
         atexit.register(self.close)  # a frame that is being drawn must end before the driver is unloaded
 
     def _run(self) -> None:
@@ -74,8 +75,9 @@ class Viewer:
 
     def close(self) -> None:
         """Stops the viewer and frees its port. The scene is left as it is. A second call does nothing."""
-        self._server.stop()
-        self.wait()
+        if self._thread.is_alive():  # it is not in a forked child
+            self._server.stop()
+            self.wait()
 
     def __enter__(self) -> Self:
         return self

@@ -165,6 +165,7 @@ class TabConnection:
             size=picture.render_size,
             coverage=coverage(picture.render_size, controller.viewport),
             fill=picture.fill,
+            traced=controller.traced,
             selection=selection,
             **picture.guides,
         )
@@ -292,6 +293,8 @@ class TabConnection:
     @_command
     def save(self) -> None:
         controller = self._controller
+        if controller.traced:
+            self._send_message("notice", text="Tracing the picture. The viewer waits until it is done.", lasting=True)
         picture = partial(encode_picture, controller.still(), ".png")
         self._send_message(
             "download",

@@ -125,6 +125,8 @@ class _Window:
             _write_errors(shown, errors, self._canvas.get_pixel_ratio())
         self._context.set_bitmap(np.asarray(shown))
         status = "error" if errors else f"{controller.clock.time:.2f} s"
+        if picture is not None and controller.traced:
+            status += " - rasterised preview"
         # The joiner keeps rendercanvas from reading $fps in a file's name as a placeholder.
         name = controller.scene.name.replace("$", "$\u2060")
         self._canvas.set_title(f"{name} - {status} - scenegraph")

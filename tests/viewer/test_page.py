@@ -209,6 +209,13 @@ def test_a_narrow_page_has_the_picture_and_the_sliders_in_sight(page, size):
     assert page.evaluate("document.documentElement.scrollWidth") == size[0]
 
 
+def test_a_traced_scene_is_rasterised_and_the_page_says_so(page, viewer, cards):
+    expect(page.locator("#engine")).to_be_hidden()
+    viewer.save(cards.replace("duration: 4", "engine: path, samples: 4096").replace("color: blue", "color: lime"))
+    page.sees(1, 0, GREEN)
+    expect(page.locator("#engine")).to_be_visible()
+
+
 def test_the_theme_follows_the_system(page):
     for scheme, paper in (("dark", "rgb(27, 31, 38)"), ("light", "rgb(255, 255, 255)")):
         page.emulate_media(color_scheme=scheme)

@@ -21,5 +21,7 @@ on("problems", ({ file, problems, more }) => {
   byId("problems").hidden = !problems.length;
   byId("problems").replaceChildren(...problems.map(card), more ? make("div", {}, `... and ${more} more.`) : "");
 });
-on("notice", ({ text }) => notify(text));
+on("notice", ({ text, lasting }) => notify(text, lasting));
+on("download", () => (byId("notice").hidden = true));
+on("shown", ({ traced }) => (byId("engine").hidden = !traced));
 on("closed", () => notify("The viewer has stopped, or the connection is lost. If it still runs, reload this page.", true));
