@@ -47,6 +47,10 @@ class Problem:
         line: The line, counted from 1, or None.
         column: The column, counted from 1, or None.
         severity: `"error"` or `"warning"`.
+
+    Examples:
+        >>> print(sg.SceneError("the scene is empty.").problems[0])
+        error: the scene is empty.
     """
 
     message: str

@@ -33,3 +33,9 @@ def test_links_lead_somewhere(page):
 def test_the_generated_references_are_up_to_date():
     for path, text in runpy.run_path(str(PROJECT / "tools" / "reference.py"))["pages"]().items():
         assert path.read_text(encoding="utf-8") == text, "run: python tools/reference.py"
+
+
+def test_every_page_is_in_the_index_and_the_navigation():
+    index, navigation = ((PROJECT / name).read_text(encoding="utf-8") for name in ("docs/README.md", "mkdocs.yml"))
+    pages = {page.relative_to(PROJECT / "docs").as_posix() for page in (PROJECT / "docs").rglob("*.md")} - {"README.md"}
+    assert not [page for page in pages if f"({page})" not in index or f" {page}\n" not in navigation]

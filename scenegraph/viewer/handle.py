@@ -68,13 +68,23 @@ class Viewer:
 
         Returns:
             Whether the viewer is closed.
+
+        Examples:
+            >>> with sg.view(sg.Scene(), block=False, browser=False) as viewer:
+            ...     viewer.wait(timeout=0)
+            False
         """
         while timeout is None and not self._server.stopped.wait(0.2):  # on Windows, Ctrl-C does not end a wait
             pass
         return self._server.stopped.wait(timeout)
 
     def close(self) -> None:
-        """Stops the viewer and frees its port. The scene is left as it is. A second call does nothing."""
+        """Stops the viewer and frees its port. The scene is left as it is. A second call does nothing.
+
+        Examples:
+            >>> viewer = sg.view(sg.Scene(), block=False, browser=False)
+            >>> viewer.close()
+        """
         if self._thread.is_alive():  # it is not in a forked child
             self._server.stop()
             self.wait()
