@@ -4,6 +4,8 @@ import runpy
 import pytest
 from helpers import PROJECT
 
+from scenegraph.document.schema import scene_schema, schema_text
+
 PICTURES = runpy.run_path(str(PROJECT / "tools" / "pictures.py"))
 each_page = pytest.mark.parametrize("page", PICTURES["PAGES"], ids=lambda page: page.relative_to(PROJECT).as_posix())
 
@@ -39,3 +41,10 @@ def test_every_page_is_in_the_index_and_the_navigation():
     index, navigation = ((PROJECT / name).read_text(encoding="utf-8") for name in ("docs/README.md", "mkdocs.yml"))
     pages = {page.relative_to(PROJECT / "docs").as_posix() for page in (PROJECT / "docs").rglob("*.md")} - {"README.md"}
     assert not [page for page in pages if f"({page})" not in index or f" {page}\n" not in navigation]
+
+
+def test_all_that_the_schema_refers_to_is_defined_and_in_the_scene_reference():
+    definitions = scene_schema()["$defs"]
+    assert set(re.findall(r"#/\$defs/(\w+)", schema_text())) <= definitions.keys()
+    page = (PROJECT / "docs" / "reference" / "scene.md").read_text(encoding="utf-8")
+    assert not [name for name, definition in definitions.items() if definition["description"] not in page]

@@ -34,10 +34,11 @@ This page is generated from each command's `--help` by `make docs`.
 """
 SECTIONS = {
     "Top level": ["SceneFile", "Param", "Prefab"],
-    "Render settings": ["RenderSpec", "EnvironmentSpec", "ViewSpec"],
+    "Render settings": ["RenderSpec", "EnvironmentSpec", "ViewSpec", "PhotographSpec", "OcclusionSpec", "EdgesSpec"],
     "Nodes": ["NodeSpec", "Step", "Shear", "Repeat", "Section", "OverrideSpec", "Keyframes"],
     "Materials": ["MaterialSpec", "TextureSpec"],
     "Models": ["ModelSpec", "Animation", "Trajectory"],
+    "Captions, trails and overlays": ["Caption", "Trail", "OverlaySpec"],
 }
 
 

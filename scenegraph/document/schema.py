@@ -17,13 +17,14 @@ from scenegraph.document.nodes import NodeSpec, OverrideSpec, Repeat, Section, S
 from scenegraph.document.scene_file import Param, Prefab, SceneFile
 from scenegraph.document.settings import EnvironmentSpec, RenderSpec, ViewSpec
 from scenegraph.document.spec import Spec
+from scenegraph.document.switches import EdgesSpec, OcclusionSpec
 from scenegraph.document.text import Caption, OverlaySpec, Trail
 from scenegraph.expressions.keyframes import EASES, LOOPS
 
 TAGGED_UNIONS = (SHAPES, LIGHTS, CAMERAS)
 SPECS: tuple[type[Spec], ...] = (
     SceneFile, Param, Prefab, RenderSpec, EnvironmentSpec, ViewSpec, NodeSpec, OverrideSpec, Step, Shear, Repeat,
-    Section, PhotographSpec,
+    Section, PhotographSpec, OcclusionSpec, EdgesSpec,
     MaterialSpec, TextureSpec, Attenuation, ModelSpec, Animation, Trajectory, Caption, Trail, OverlaySpec,
     *(spec for union in TAGGED_UNIONS for spec in union.specs.values()),
 )  # fmt: skip
