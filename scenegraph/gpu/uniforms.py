@@ -6,6 +6,7 @@ from scenegraph.arrays import Array
 from scenegraph.gpu.bindings import Binding
 from scenegraph.gpu.device import Device, aligned
 from scenegraph.gpu.layouts import Struct
+from scenegraph.problems import DeviceError
 
 _BYTES = 2**19
 
@@ -34,6 +35,8 @@ class Uniforms:
         if values.ndim:
             count = min(max(1 << (len(values) - 1).bit_length(), 8), self._device.max_uniform // size)
             kind, size = f"array<{struct.name}, {count}>", count * size
+        if self.used + size > _BYTES:  # wgpu would abort the process
+            raise DeviceError("the frame has too many shadow maps. Let fewer lights cast shadows.")
         binding = Binding(name, kind, self._buffer, size, self.used)
         self._waiting += values.tobytes().ljust(aligned(size), b"\0")
         return binding

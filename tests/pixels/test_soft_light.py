@@ -100,3 +100,9 @@ def test_the_ground_is_no_part_of_framing_bounds_or_ground_truth():
     assert_near(scene.bounds(), [[-0.5] * 3, [0.5] * 3])
     assert ((grounded.color[..., 3] > 40) & (bare.color[..., 3] == 0)).sum() > 50
     assert grounded.color[0, 0, 3] == 0
+
+
+def test_too_many_soft_shadows_are_an_error_and_no_crash():
+    bulbs = {"light": {"type": "point", "radius": 0.3, "shadows": True}, "repeat": 90, "translate": ["i / 200", 0, 0]}
+    with pytest.raises(sg.DeviceError, match="shadow maps"):
+        shoot(flat({"mesh": {"type": "box", "size": 4}}, bulbs))
