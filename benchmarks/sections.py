@@ -9,7 +9,7 @@ from statistics import median
 import numpy as np
 from PIL import Image
 
-from benchmarks import datasets
+from benchmarks import datasets, figures
 from benchmarks.lenses import LENSES, lens_rows
 from benchmarks.processes import PEERS, Run, Worker, frame_seconds, run_in_turns, run_python
 from benchmarks.workloads import OUT, PROJECT, WORKLOADS
@@ -156,4 +156,5 @@ SECTIONS = {
     "loading": (loading, ("repeated-100000", "repeated-1000000", "written-1000", "written-10000")),
     "commands": (commands, ("png", "check", "help", "stl", "ply")),
     "datasets": (datasets.datasets, datasets.NAMES),
+    "figures": (figures.figures, tuple(figures.COMPARISONS)),
 }

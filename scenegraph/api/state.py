@@ -201,5 +201,9 @@ def _check(graph: Graph, evaluator: Evaluator, aims: bool = True) -> None:
 def _try_time_zero(graph: Graph, evaluator: Evaluator, aims: bool) -> None:
     if aims and graph.tree.has("aim"):
         evaluator.matrices.pose(0)
+    if aims and graph.tree.has("shape_camera"):
+        from scenegraph.posing.frusta import frusta_of
+
+        frusta_of(graph.tree, 0)
     if graph.settings.camera is not None:
         camera_row(graph.tree, graph.settings)

@@ -25,7 +25,8 @@ class Colormap:
 
     def at(self, fractions: Array) -> Array:
         """The ends hold beyond 0 and 1, and NaN is grey."""
-        steps = (np.nan_to_num(fractions).clip(0, 1) * _STEPS).astype(np.intp).clip(max=_STEPS - 1)
+        count = len(self.colors)
+        steps = (np.nan_to_num(fractions).clip(0, 1) * count + 1e-9).astype(np.intp).clip(max=count - 1)
         return np.where(np.isnan(fractions)[..., None], _NAN_GREY, self.colors[steps])
 
     @cached_property
@@ -47,7 +48,7 @@ class ColorScale:
 def colormap_named(name: str) -> Colormap:
     import cmap
 
-    known = {key.partition(":")[2]: key for key in sorted(cmap.Catalog().namespaced_keys(), key=_is_matplotlibs)}
+    known = {key.partition(":")[2].lower(): key for key in sorted(cmap.Catalog().namespaced_keys(), key=_is_matplotlibs)}
     plain = name.lower().removesuffix("_r")
     plain = plain if plain in known else plain.replace("grey", "gray")
     if plain not in known:
@@ -56,8 +57,7 @@ def colormap_named(name: str) -> Colormap:
         raise Fault(f"unknown colour map '{name}'. {hint}")
     found = cmap.Colormap(known[plain])
     if found.category == "qualitative" or found.interpolation == "nearest":
-        stops = found.color_stops.color_array
-        colors = stops[np.arange(_STEPS) * len(stops) // _STEPS, :3]
+        colors = found.color_stops.color_array[:, :3]
     else:
         colors = found.lut(_STEPS)[:_STEPS, :3]
     return Colormap(str(name), np.array(colors[::-1] if name.lower().endswith("_r") else colors, float))
@@ -65,6 +65,6 @@ def colormap_named(name: str) -> Colormap:
 
 def _is_matplotlibs(key: str) -> tuple[int, str]:
     """Several collections have a map of one name. Those that matplotlib takes its maps from sort last, and win."""
-    sources = ("seaborn", "gnuplot", "yorick", "tableau", "google", "colorbrewer", "matlab", "bids", "matplotlib")
+    sources = ("seaborn", "yorick", "gnuplot", "tableau", "google", "colorbrewer", "matlab", "bids", "matplotlib")
     source = key.partition(":")[0]
     return sources.index(source) if source in sources else -1, key

@@ -40,8 +40,9 @@ def new(file: Path, example: str, quiet: bool) -> None:
     if file.suffix.lower() not in (".yaml", ".yml"):
         raise error_at(Location(Source(str(file))), "give the new file a name that ends in .yaml.")
     header = f"# yaml-language-server: $schema={SCHEMA_FILE}\n".encode()
-    # An example's own files lie in a folder of its name.
-    companions = sorted(path for path in examples[name].with_suffix("").rglob("*") if path.is_file())
+    text = examples[name].read_text(encoding="utf-8")
+    folders = [path for path in examples[name].parent.iterdir() if path.is_dir() and f"{path.name}/" in text]
+    companions = sorted(path for folder in folders for path in folder.rglob("*") if path.is_file())
     contents = {file.parent / path.relative_to(examples[name].parent): path.read_bytes() for path in companions}
     contents = {path: data for path, data in contents.items() if not (path.is_file() and path.read_bytes() == data)}
     contents = {file: header + examples[name].read_bytes(), **contents}

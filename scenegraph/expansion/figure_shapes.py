@@ -29,7 +29,7 @@ from scenegraph.geometry.shapes import turned
 from scenegraph.geometry.transforms import UP_VECTORS, turn_up
 from scenegraph.graph.contents import FrustumOf
 from scenegraph.graph.table import Field
-from scenegraph.problems import Fault, ValueFault, warn
+from scenegraph.problems import AlreadyReported, Fault, ValueFault, warn
 
 _HEIGHTS = Kind("rows of numbers, at least two of two", (-1, -1))
 _LINE_COST = 10  # triangles that a line's segment counts as
@@ -77,6 +77,8 @@ class FigureShapes:
 
     def _position(self, parameters: dict[str, Term]) -> Term:
         compiler, written = self._compiler("position"), self.spec.position
+        if written is None:
+            raise AlreadyReported
         for name in parameters:
             if name in self.scope and re.search(rf"\b{name}\b", str(written)):
                 warn(

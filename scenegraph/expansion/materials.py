@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from scenegraph.assets.colormaps import ColorScale, colormap_named
+from scenegraph.assets.colormaps import DEFAULT_COLORMAP, ColorScale, colormap_named
 from scenegraph.assets.colors import color_names, parse_color
 from scenegraph.assets.images import Image, checker
 from scenegraph.assets.material import (
@@ -201,6 +201,8 @@ def compile_keys(
                     terms[key] = _shared_range(terms[key][0]), terms[key][1]
                 continue
             if key in WORD_FIELDS:
+                if key == "colormap":  # so that a mistake in its name is not followed by others
+                    words[key] = ColorScale(colormap_named(DEFAULT_COLORMAP))
                 if context.can_look_up(value):
                     words[key] = _word(copies, spec, key, texts[f"{site}.{key}"], site)
                 continue

@@ -8,6 +8,7 @@ _GROUP = 8  # the digits in one uint64
 _MOST_DIGITS = 3 * _GROUP
 _EACH_BYTE = 0x0101010101010101
 _LAST_BYTES = np.array([2**64 - 2 ** (64 - 8 * count) for count in range(_GROUP + 1)], np.uint64)
+_LAST_BYTE = np.dtype([("others", "V7"), ("last", "u1")])
 _POWERS = np.array([float(10**k) for k in range(100)])
 
 
@@ -36,10 +37,13 @@ def parse_decimals(text: bytes, starts: Array, ends: Array, kind: type) -> Array
     shifts = places - exponents
     if whole is None or fraction is None or not (points - starts + places).all() or (abs(shifts) >= len(_POWERS)).any():
         return None
-    values = (whole * _POWERS.take(places) + fraction) / _POWERS.take(shifts, mode="clip")
+    values = _POWERS.take(places) * whole
+    values += fraction
+    values /= _POWERS.take(shifts, mode="clip")
     if shifts.min(initial=0) < 0:
         values *= _POWERS.take(-shifts, mode="clip")
-    return values * (1 - 2 * negative.view(np.int8))
+    values *= 1 - 2 * negative.view(np.int8)
+    return values
 
 
 def _integers(characters: Array, groups: Array, starts: Array, ends: Array) -> Array | None:
@@ -70,6 +74,9 @@ def _digits(groups: Array, ends: Array, counts: Array) -> Array | None:
     longest = int(counts.max(initial=0))
     if longest > _MOST_DIGITS:
         return None
+    if longest == 1:  # as before most decimal points
+        digits = (groups[0].view(_LAST_BYTE)["last"][ends] ^ ord("0")) * (counts > 0)
+        return None if digits.max() > 9 else digits.astype(np.int64)
     total = np.zeros(len(ends), np.int64)
     for k in range(-(-longest // _GROUP)):
         packed = groups[k][ends]

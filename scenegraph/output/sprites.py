@@ -14,7 +14,7 @@ from scenegraph.problems import Fault, SceneError
 
 Rgba = tuple[int, ...]  # four bytes of sRGB, with straight alpha
 _KEPT_PIXELS = 2**24
-_HALO = 0.09  # in ems
+_HALO = 0.1  # in ems
 _FINE = 4  # samples across a pixel of a triad
 
 

@@ -69,8 +69,8 @@ class Sections:
         item, holder = tree.cached(_covered, ("section",), items)
         if len(item) == 0:
             return np.zeros(len(items), bool), _Covered(item, holder), np.zeros((0, 4))
-        node = items.node[item]
-        middles, halves = _node_boxes(items, node, tree.count)
+        node, bodies = items.node[item], _bodies(tree, items)
+        middles, halves = _body_boxes(items, bodies, bodies[item])
         placed = folded(world[..., node], None if items.scale is None else items.scale[..., item], None)
         holders, which = np.unique(holder, return_inverse=True)
         holder_from_world = np.linalg.pinv(world[:, :3, holders].transpose(2, 0, 1))[which]
@@ -81,9 +81,9 @@ class Sections:
         planes[3] = (normals.T * (placed[:, 3] - points)).sum(0)
         middle, spread = (planes[:3] * middles).sum(0) + planes[3], (np.abs(planes[:3]) * halves).sum(0)
         slack = GAP * np.linalg.norm(planes[:3], axis=0) * halves.max(0)
-        removed = np.zeros(tree.count, bool)
-        removed[node[middle - spread > slack]] = True
-        crossed = np.flatnonzero((middle + spread > slack) & ~removed[node])
+        removed = np.zeros(bodies.max() + 1, bool)
+        removed[bodies[item[middle - spread > slack]]] = True
+        crossed = np.flatnonzero((middle + spread > slack) & ~removed[bodies[item]])
 
         capped = crossed[halves[:, crossed].all(0) & (tree.read("section.capped", holder[crossed]) != 0)]
         boxes = Boxes(np.einsum("ijn,jn->in", placed[:, :3], middles) + placed[:, 3], placed[:, :3] * halves)
@@ -93,15 +93,15 @@ class Sections:
             across = unit(world[:, :3, holder[at[0]]] @ plane_axes(given[at[0]])[0])
             planes[3, at] -= lifts(*boxes.extents(np.array([across, np.cross(normals[at[0]], across)]), at))
         planes = planes[:, crossed] / np.linalg.norm(planes[:3, crossed], axis=0)
-        return removed[items.node], _Covered(item[crossed], holder[crossed]), planes.T
+        return removed[bodies], _Covered(item[crossed], holder[crossed]), planes.T
 
     def _slice(self, items: Items, crossings: _Covered, planes: Array, gone: Array) -> Iterator[_Made]:
         """Marks the items that the pieces replace as `gone`."""
-        tree, nodes = self._tree, items.node[crossings.item]
+        tree, bodies = self._tree, _bodies(self._tree, items)
         old_pieces, old_materials = self._pieces, self._cap_materials
         self._pieces, self._cap_materials = {}, {}
-        members = np.flatnonzero(np.isin(items.node, nodes))
-        for index, at in zip(groups(items.node[members]), groups(nodes), strict=True):
+        members = np.flatnonzero(np.isin(bodies, bodies[crossings.item]))
+        for index, at in zip(groups(bodies[members]), groups(bodies[crossings.item]), strict=True):
             sources, holders = members[index].tolist(), crossings.holder[at]
             meshes = [items.meshes[k] for k in items.mesh[sources]]
             painted = tree["section.painted"][holders] != 0
@@ -130,24 +130,29 @@ class Sections:
         return self._solids[first][1]
 
 
+def _bodies(tree: Tree, items: Items) -> Array:
+    """A number that the items of a node share, unless each has a matrix of its own, as an arrow's shaft and head do."""
+    return items.node + tree.count * items.part * (tree.read("shape_framed", items.node) != 0)
+
+
 def _covered(tree: Tree, items: Items) -> _Covered:
     """Each node's nearest section comes first."""
     nearest = tree.inherited(tree["section"] != 0)
-    nodes, item = np.unique(items.node, return_index=True)
-    holder, found = nearest[nodes], []
+    item = np.unique(_bodies(tree, items), return_index=True)[1]
+    holder, found = nearest[items.node[item]], []
     while len(item := item[holder != 0]):
         found.append((item, holder := holder[holder != 0]))
         holder = nearest[tree["parent"][holder]]
     return _Covered(*map(np.concatenate, zip(*found, (item, item), strict=True)))
 
 
-def _node_boxes(items: Items, nodes: Array, count: int) -> tuple[Array, Array]:
-    """The middle and the half size of the box about all the meshes of each node, as (3, nodes)."""
+def _body_boxes(items: Items, bodies: Array, wanted: Array) -> tuple[Array, Array]:
+    """The middle and the half size of the box about all the meshes of each wanted body, as (3, wanted)."""
     origins, middles, halves = mesh_boxes(items.meshes)
-    corners = np.full((6, count), -np.inf)
+    corners = np.full((6, bodies.max() + 1), -np.inf)
     for reached, of_mesh in zip(corners, [*(halves - origins - middles), *(halves + origins + middles)], strict=True):
-        np.maximum.at(reached, items.node, of_mesh[items.mesh])
-    low, high = -corners[:3, nodes], corners[3:, nodes]
+        np.maximum.at(reached, bodies, of_mesh[items.mesh])
+    low, high = -corners[:3, wanted], corners[3:, wanted]
     return (low + high) / 2, (high - low) / 2
 
 

@@ -11,6 +11,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
@@ -24,8 +25,8 @@ from scenegraph.importers.decimals import parse_decimals
 from scenegraph.problems import Fault, Location, SceneError, Source, error_at
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_HEAD_ROWS, _HEAD_CHARACTERS = 200, 2**20
-_BLOCK = 2**18  # characters, so that a step's arrays stay in the processor's cache
+_HEAD_ROWS, _HEAD_BYTES = 200, 2**20
+_BLOCK = 2**18  # bytes, so that a step's arrays stay in the processor's cache
 _WORDS = dict.fromkeys(("", "na", "n/a", "#n/a", "null", "none", "-", "–", "—"), np.nan) | {"true": 1.0, "false": 0.0}
 _SPACES = "\\s'’"
 _GROUPED = {
@@ -54,17 +55,18 @@ def check_cells(count: int) -> None:
 
 def read_delimited(data: bytes, name: str) -> Array:
     """A table; or with no header, an array."""
-    text = decode_text(data)[0].rstrip("\x1a\0")
-    if "\0" in text[:_HEAD_CHARACTERS]:
+    # The bulk is read as UTF-8 bytes, so most files need no decoding.
+    data = (data if data.isascii() and b"\0" not in data[:64] else decode_text(data)[0].encode(errors="replace")).rstrip(b"\x1a\0")
+    if b"\0" in data[:_HEAD_BYTES]:
         raise Fault(f"'{name}' is not text. From a spreadsheet, save it as CSV.")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     try:
-        layout = _layout(text[:_HEAD_CHARACTERS], name)
-        if len(text) > limits.DATA_CELLS // 8:
-            check_cells(max(text.count("\n") - layout.skipped, 0) * len(layout.is_text))
-        table = _read_regular(text, layout)
-        table = _read_any(text, layout, name) if table is None else table
+        layout = _layout(data[:_HEAD_BYTES].decode(errors="ignore"), name)
+        if len(data) > limits.DATA_CELLS:  # each cell takes a byte at least
+            check_cells(max(data.count(b"\n") - layout.skipped, 0) * len(layout.is_text))
+        table = _read_regular(data, layout)
+        table = _read_any(data.decode(), layout, name) if table is None else table
     except csv.Error:
         raise Fault(f"'{name}' has a quotation mark that is never closed, or a cell that is too long.") from None
     if layout.names is not None:
@@ -95,6 +97,7 @@ def _number(cell: str, decimal: str) -> float | None:
         return None
 
 
+@lru_cache(maxsize=4096)
 def _is_number(cell: str) -> bool:
     return cell.lower() not in _WORDS and any(_number(cell, mark) is not None for mark in ".,")
 
@@ -139,6 +142,8 @@ def _layout(head: str, name: str) -> _Layout:
     above = [k for k in above if not counts.get(k)] or above
     # Of several rows of words, the header is the widest. A title is narrower, and a row of units comes after it.
     header = max(above, key=lambda k: (k in counts, min(filled[k], width), -k if k in counts else k), default=None)
+    if header is not None and separator == " ":
+        header = _spaced_header(rows, header, used, width, name)
     if header is None:
         start, names = first or 0, None
         while start and not rows[start - 1][1][0].startswith("#") and any(map(_is_number, rows[start - 1][1][:1])):
@@ -153,6 +158,21 @@ def _layout(head: str, name: str) -> _Layout:
     decimal = _decimal_mark([cell for cells in body for cell in cells], separator)
     is_text = [_is_text([cells[k] for cells in body if k < len(cells)]) for k in range(width)]
     return _Layout(separator, decimal, names, is_text, rows[start - 1][0] if start else rows[0][0] - 1)
+
+
+def _spaced_header(rows: list[Row], header: int, used: list[int], width: int, file: str) -> int | None:
+    """Between spaces a mark of a comment is a cell, and so is each word of a name. Either would shift the columns."""
+    line, cells = rows[header]
+    is_comment = cells[0].startswith(("#", "%"))
+    if cells[0] in ("#", "%") and used[header] > width:
+        del cells[0]
+        used[header] -= 1
+    if used[header] == width and cells[0] not in ("#", "%"):
+        return header
+    if is_comment:
+        return None
+    advice = "Put a name that holds spaces in quotes."
+    raise error_at(Location(Source(file), line), f"{used[header]} names stand above {width} columns. {advice}")
 
 
 def _holds_units(cells: list[str], below: list[str]) -> bool:
@@ -189,18 +209,18 @@ def _field_names(layout: _Layout) -> list[str]:
     return layout.names or [f"column {k + 1}" for k in range(len(layout.is_text))]
 
 
-def _read_regular(text: str, layout: _Layout) -> Array | None:
+def _read_regular(data: bytes, layout: _Layout) -> Array | None:
     """None if anything is out of the ordinary."""
     if all(layout.is_text) or (layout.decimal == "," and (any(layout.is_text) or layout.separator == ",")):
         return None
     kinds = [object if is_text else float for is_text in layout.is_text]
     fields = np.dtype(list(zip(_field_names(layout), kinds, strict=True)))
-    start = sum(map(len, islice(io.StringIO(text[:_HEAD_CHARACTERS]), layout.skipped)))
-    size = _BLOCK if text.find('"', start) < 0 else len(text)  # a quoted cell may hold a line break
+    start = sum(map(len, islice(io.BytesIO(data[:_HEAD_BYTES]), layout.skipped)))
+    size = _BLOCK if data.find(b'"', start) < 0 else len(data)  # a quoted cell may hold a line break
     tables = [np.empty(0, fields)]
-    while start < len(text):
-        end = text.find("\n", start + size) + 1 or len(text)
-        block, start = text[start:end].rstrip("\n") + "\n", end
+    while start < len(data):
+        end = data.find(b"\n", start + size) + 1 or len(data)
+        block, start = data[start:end].decode().rstrip("\n") + "\n", end
         if layout.decimal == ",":
             if "." in block:
                 return None
@@ -221,7 +241,7 @@ def _read_plain(block: str, separator: str, fields: np.dtype[Any]) -> Array | No
     ends: Array = np.flatnonzero(breaks | (characters == ord(separator)))
     if '"' in block or len(ends) != len(names) * np.count_nonzero(breaks):
         return None
-    starts, ends = np.r_[0, ends[:-1] + 1].reshape(-1, len(names)), ends.reshape(-1, len(names))
+    starts, ends = np.append(0, ends[:-1] + 1).reshape(-1, len(names)), ends.reshape(-1, len(names))
     if not breaks[ends[:, -1]].all():
         return None
     if " " in block and separator != " ":
@@ -267,6 +287,7 @@ def _read_any(text: str, layout: _Layout, file: str) -> Array:
             advice = "Put a cell that holds the separator in quotes."
             raise error(line, f" has {len(cells)} cells, but the table has {len(names)} columns. {advice}")
         if cells[: len(names)] != layout.names and (layout.is_text[0] or not cells[0].startswith("# ")):
+            check_cells((len(rows) + 1) * len(names))
             rows.append((line, cells + [""] * (len(names) - len(cells))))
     columns: dict[str, Array] = {}
     for k, name in enumerate(names):
