@@ -47,6 +47,8 @@ nav:
       - recipes/looks.md
       - recipes/models.md
       - recipes/robots-and-cad.md
+      - recipes/figures.md
+      - recipes/data.md
       - recipes/video.md
       - recipes/python.md
       - recipes/viewer.md

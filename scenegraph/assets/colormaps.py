@@ -48,7 +48,9 @@ class ColorScale:
 def colormap_named(name: str) -> Colormap:
     import cmap
 
-    known = {key.partition(":")[2].lower(): key for key in sorted(cmap.Catalog().namespaced_keys(), key=_is_matplotlibs)}
+    known = {
+        key.partition(":")[2].lower(): key for key in sorted(cmap.Catalog().namespaced_keys(), key=_is_matplotlibs)
+    }
     plain = name.lower().removesuffix("_r")
     plain = plain if plain in known else plain.replace("grey", "gray")
     if plain not in known:

@@ -40,9 +40,10 @@ class Panel:
 def round_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
     """At most that many multiples of 1, 2, 2.5 or 5 times a power of ten; or the two ends, if that leaves fewer."""
     low, high = sorted((low, high))
+    slack = 1e-3 * (high - low)  # under a pixel, so that values which nearly reach a round end get its tick
     power = floor(log10((high - low) / max(most, 2)))
     for step, digits in ((m * 10.0 ** (power + e), (m == 2.5) - power - e) for e in (0, 1) for m in (1, 2, 2.5, 5)):
-        values = [k * step for k in range(ceil(low / step - 1e-9), floor(high / step + 1e-9) + 1)]
+        values = [k * step for k in range(ceil((low - slack) / step), floor((high + slack) / step) + 1)]
         if 2 <= len(values) <= most:
             return [(value, _number(value, digits, max(-low, high))) for value in values]
     return [(value, _number(value, 2 - floor(log10(high - low)), max(-low, high))) for value in (low, high)]
@@ -94,7 +95,7 @@ def _colorbar(overlay: PosedOverlay, em: float, room: tuple[int, int]) -> Panel:
     stroke, tick, gap = max(round(em / 16), 1), round(em / 4), round(em / 4)
     for most in range(min(max(int(length / (2 * LINE_HEIGHT * small)), 3), 9), 1, -1):
         marks = round_ticks(low, high, most)
-        shares = [(value - low) / (high - low) for value, _ in marks]
+        shares = [min(max((value - low) / (high - low), 0), 1) for value, _ in marks]
         places = [round((share if flat else 1 - share) * (length - stroke)) for share in shares]
         labels = [_label(overlay, text, small) for _, text in marks]
         needed = max(label.box[2 + along] for label in labels) + flat * small

@@ -43,7 +43,15 @@ def test_the_pixel_ratio_multiplies_captions_and_overlays():
 
 
 def test_a_caption_lies_where_a_distorted_lens_shows_its_node():
-    lens = {"type": "intrinsics", "fx": 30, "fy": 30, "cx": 19.5, "cy": 19.5, "size": [40, 40], "distortion": [-0.4, 0.1, 0, 0]}
+    lens = {
+        "type": "intrinsics",
+        "fx": 30,
+        "fy": 30,
+        "cx": 19.5,
+        "cy": 19.5,
+        "size": [40, 40],
+        "distortion": [-0.4, 0.1, 0, 0],
+    }
     box = extent(red(shoot(flat({"text": BLANK, "translate": [0.6, 0, -1]}, eye={"camera": lens}))))
     assert_near((box[:2] + box[2:]) / 2, [20 + 18 * (1 - 0.4 * 0.36 + 0.1 * 0.36**2), 20], 0.5)
 
@@ -70,11 +78,15 @@ def test_text_keeps_its_colour_on_a_transparent_background():
 @pytest.mark.parametrize("written", ["1.50", "007", "true", "red", "'1 + 1'", "'<b>{0}</b> %s'", "sin(t)"])
 def test_a_caption_is_text_whatever_it_holds(written):
     scene = sg.loads(f"nodes:\n  - text: {written}")
-    assert scene._state.evaluator.snapshot(scene._state.graph.settings, 0).captions.inscriptions[0].text == written.strip("'")
+    assert scene._state.evaluator.snapshot(scene._state.graph.settings, 0).captions.inscriptions[
+        0
+    ].text == written.strip("'")
 
 
 def test_captions_are_set_removed_and_saved_from_python(tmp_path):
-    scene = flat({"name": "a", "repeat": 2, "translate": ["i - 0.5", 0, 0], "text": "${i}", "trail": True}, card("gray"))
+    scene = flat(
+        {"name": "a", "repeat": 2, "translate": ["i - 0.5", 0, 0], "text": "${i}", "trail": True}, card("gray")
+    )
     numbered = shoot(scene)
     scene["a[0]"].set(text=1, trail=False)
     assert np.array_equal(shoot(scene)[:, :20], numbered[:, 20:])
@@ -88,7 +100,9 @@ def test_captions_are_set_removed_and_saved_from_python(tmp_path):
 def test_a_texture_gets_the_text_too(texture_format):
     scene = flat({"text": "Hi"}, card(plain("teal")), overlay=["A"])
     with sg.Renderer() as renderer:
-        texture = renderer.device.create_texture(size=(64, 40, 1), format=texture_format, usage="RENDER_ATTACHMENT|COPY_SRC")
+        texture = renderer.device.create_texture(
+            size=(64, 40, 1), format=texture_format, usage="RENDER_ATTACHMENT|COPY_SRC"
+        )
         renderer.draw(scene, texture)
         data = renderer.device.queue.read_texture({"texture": texture}, {"bytes_per_row": 256}, (64, 40, 1))
         assert_near(np.frombuffer(data, np.uint8).reshape(40, 64, 4), renderer.render(scene, size=(64, 40)).color, 1)
@@ -157,6 +171,8 @@ def test_a_mistake_is_told(text, message):
 
 
 def test_a_scene_without_text_or_colour_maps_imports_neither():
-    program = "import sys, scenegraph as sg; sg.render(sg.loads('nodes: [{mesh: axes}]'), size=(8, 8)); print(*sys.modules)"
+    program = (
+        "import sys, scenegraph as sg; sg.render(sg.loads('nodes: [{mesh: axes}]'), size=(8, 8)); print(*sys.modules)"
+    )
     modules = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
     assert not {"cmap", "fontTools", "PIL.ImageFont", "scenegraph.assets.fonts"}.intersection(modules)

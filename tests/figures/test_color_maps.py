@@ -5,7 +5,7 @@ import pytest
 import trimesh
 
 import scenegraph as sg
-from tests.helpers import XS, assert_near, flat, problems_of, shoot
+from tests.helpers import XS, assert_near, flat, plain, problems_of, shoot
 
 VIRIDIS = [[68, 1, 84], [33, 145, 140], [253, 231, 37]]
 GRAY = {"type": "unlit", "colormap": "gray"}
@@ -36,19 +36,21 @@ def test_meshes_share_their_materials_range_which_holds_still_through_a_sequence
 
 
 def test_a_model_takes_a_property_of_its_file_or_an_expression(tmp_path):
-    head = "ply\nformat ascii 1.0\nelement vertex 3\n" + "".join(f"property float {n}\n" for n in ("x", "y", "z", "heat"))
+    head = "ply\nformat ascii 1.0\nelement vertex 3\n" + "".join(
+        f"property float {n}\n" for n in ("x", "y", "z", "heat")
+    )
     (tmp_path / "a.ply").write_text(head + "end_header\n-0.5 0 0 7\n0 0 0 5\n0.5 0 0 6\n")
     scene = flat({"name": "a", "model": {"file": "a.ply", "values": "heat"}, "material": GRAY}, base_dir=tmp_path)
     assert_near(shoot(scene)[20, [10, 20, 30], 0], [255, 0, 128], 1)
     scene["a"].set(model={"file": "a.ply", "values": "x * t + heat * (1 - t)"}, material=GRAY | {"range": [-0.5, 0.5]})
     assert_near(shoot(scene, time=1)[20, [10, 20, 30], 0], [0, 128, 255], 1)
-    with pytest.raises(sg.SceneError, match="no property 'haet'. Did you mean 'heat'"):
+    with pytest.raises(sg.SceneError, match=r"no property 'haet'\. Did you mean 'heat'"):
         scene["a"].set(model={"file": "a.ply", "values": "haet"})
 
 
 def test_the_function_gives_the_same_colours():
-    nodes = "{repeat: 3, mesh: box, translate: [i - 1, 0, 0], material: {type: unlit, color: \"colormap('viridis', i / 2)\"}}"
-    assert_near(shoot(sg.loads(f"nodes: [{nodes}]"), view="front", size=(30, 12))[6, [6, 15, 24]], VIRIDIS, 2)
+    boxes = {"repeat": 3, "mesh": "box", "translate": ["i - 1", 0, 0], "material": plain("colormap('viridis', i / 2)")}
+    assert_near(shoot(sg.Scene({"nodes": [boxes]}), view="front", size=(30, 12))[6, [6, 15, 24]], VIRIDIS, 2)
 
 
 def test_a_ply_file_gets_the_colours_at_its_vertices(tmp_path):

@@ -43,7 +43,9 @@ def test_numbers_come_back_as_they_were_written(rows, marks):
     np.testing.assert_allclose(table.tolist(), np.array(rows, float), rtol=1e-15)
 
 
-@given(st.lists(st.tuples(st.integers(-99, 99), NUMBERS), min_size=1, unique_by=lambda row: row[0]), st.floats(-120, 120))
+@given(
+    st.lists(st.tuples(st.integers(-99, 99), NUMBERS), min_size=1, unique_by=lambda row: row[0]), st.floats(-120, 120)
+)
 def test_interp_is_numpys(rows, x):
     times, values = np.array(sorted(rows), float).T
     assert_near(interpolate(np.array([x]), times[None], values[None]), [np.interp(x, times, values)], 1e-3)
@@ -65,7 +67,9 @@ def test_data_is_saved_with_its_scene(tmp_path):
     (tmp_path / "out").mkdir()
     (tmp_path / "a.csv").write_text("x\n1\n2\n")
     nodes = [{"name": "a", "translate": ["file.x[1]", "given.y[0]", 0]}]
-    sg.Scene({"data": {"file": "a.csv", "given": {"y": np.array([3, np.nan])}}, "nodes": nodes}, tmp_path).save(tmp_path / "out/a.yaml")
+    sg.Scene({"data": {"file": "a.csv", "given": {"y": np.array([3, np.nan])}}, "nodes": nodes}, tmp_path).save(
+        tmp_path / "out/a.yaml"
+    )
     assert_near(sg.load(tmp_path / "out/a.yaml")["a"].world_matrix()[:3, 3], [2, 3, 0])
 
 
@@ -97,7 +101,9 @@ def test_data_obeys_the_root(tmp_path):
 def test_a_robot_plays_a_log_as_if_its_joints_were_given(angles, turn):
     def robot(**keys):
         log = {"stamp": [100, 101, 102], "waist": [0, np.nan, turn], "grip": [0, 0.02, 0.04]}
-        return sg.Scene({"up": "z", "data": {"run": log}, "nodes": [{"model": {"file": "robot/arm.urdf", **keys}}]}, SCENES)
+        return sg.Scene(
+            {"up": "z", "data": {"run": log}, "nodes": [{"model": {"file": "robot/arm.urdf", **keys}}]}, SCENES
+        )
 
     played = robot(trajectory={"data": "run", "time": "stamp", "angles": angles}, joints={"elbow": 30})
     given = robot(joints={"waist": 45, "grip": 0.02, "elbow": 30})

@@ -136,7 +136,9 @@ def test_a_trail_reaches_back_its_duration_and_is_no_ground_truth():
 
 
 def test_an_automatic_view_holds_a_whole_trail():
-    scene = sg.loads("{render: {duration: 6.3, size: [60, 60]}, nodes: [{translate: [cos(t), sin(t), 0], trail: true}]}")
+    scene = sg.loads(
+        "{render: {duration: 6.3, size: [60, 60]}, nodes: [{translate: [cos(t), sin(t), 0], trail: true}]}"
+    )
     rows, columns = np.nonzero(shoot(scene, time=6.3, view="front").min(-1) < 200)
     assert 0 < rows.min() < 8 and 0 < columns.min() < 8 and 52 < columns.max() < 59
 

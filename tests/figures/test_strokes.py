@@ -16,7 +16,9 @@ def test_a_translucent_line_covers_each_pixel_of_its_corners_once(closed):
     square = {"type": "line", "points": [[-0.5, -0.5, 0], [0.5, -0.5, 1], [0.5, 0.5, 0], [-0.5, 0.5, 0]]}
     picture = shoot(flat({"mesh": square | {"closed": closed}, "material": plain("#fff8", line_width=8)}))[..., 0]
     ring = np.abs(np.maximum(np.abs(XS), np.abs(YS)) - 0.5) < 0.2
-    assert_near(picture, to_bytes(8 / 15) * (ring if closed else ring & (XS > -0.5) & ((XS > 0.3) | (abs(YS) > 0.3))), 1)
+    assert_near(
+        picture, to_bytes(8 / 15) * (ring if closed else ring & (XS > -0.5) & ((XS > 0.3) | (abs(YS) > 0.3))), 1
+    )
 
 
 @pytest.mark.parametrize("antialias", METHODS)

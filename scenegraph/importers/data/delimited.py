@@ -56,7 +56,9 @@ def check_cells(count: int) -> None:
 def read_delimited(data: bytes, name: str) -> Array:
     """A table; or with no header, an array."""
     # The bulk is read as UTF-8 bytes, so most files need no decoding.
-    data = (data if data.isascii() and b"\0" not in data[:64] else decode_text(data)[0].encode(errors="replace")).rstrip(b"\x1a\0")
+    data = (
+        data if data.isascii() and b"\0" not in data[:64] else decode_text(data)[0].encode(errors="replace")
+    ).rstrip(b"\x1a\0")
     if b"\0" in data[:_HEAD_BYTES]:
         raise Fault(f"'{name}' is not text. From a spreadsheet, save it as CSV.")
     if b"\r" in data:
@@ -277,7 +279,7 @@ def _read_with_numpy(block: str, separator: str, fields: np.dtype[Any]) -> Array
 
 
 def _read_any(text: str, layout: _Layout, file: str) -> Array:
-    names, rows = _field_names(layout), []
+    names, rows = _field_names(layout), list[Row]()
 
     def error(line: int, message: str) -> SceneError:
         return error_at(Location(Source(file, tuple(text.split("\n", line)[:line])), line), f"row {line}{message}")
