@@ -403,7 +403,11 @@ def _mark_rows(written: Any, key: str, count: int) -> Any:
     if isinstance(written, dict):
         return Entries({inner: _mark_rows(value, inner, count) for inner, value in written.items()})
     if isinstance(written, list):
-        if key in ("translate", "rotate", "scale", "label") and len(written) == count and _has_rows(written, key):
+        if (
+            key in ("translate", "rotate", "scale", "label", "text")
+            and len(written) == count
+            and _has_rows(written, key)
+        ):
             raise SceneError(f"'{key}' is a list, which is one value for all. For one each, give a numpy array.")
         return [_mark_rows(item, "", count) if isinstance(item, dict | np.ndarray) else item for item in written]
     if not isinstance(written, np.ndarray):
@@ -419,4 +423,4 @@ def _mark_rows(written: Any, key: str, count: int) -> Any:
 
 
 def _has_rows(items: list[Any], key: str) -> bool:
-    return key == "label" or all(isinstance(item, list | np.ndarray) for item in items)
+    return key in ("label", "text") or all(isinstance(item, list | np.ndarray) for item in items)

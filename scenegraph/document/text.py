@@ -20,7 +20,7 @@ from scenegraph.document.fields import (
 )
 from scenegraph.document.spec import Spec, ValidationContext, key
 from scenegraph.document.written import Entries, Text, text_at
-from scenegraph.expressions.kinds import COLOR, Kind
+from scenegraph.expressions.kinds import COLOR, TRUTH_WORDS, Kind
 from scenegraph.problems import ValueFault
 
 # Each word's point of a box, as shares of its width and height from the top left.
@@ -105,6 +105,8 @@ class Trail(Spec):
 
 class TrailRule(Nested):
     def read(self, written: Any, validation: ValidationContext) -> Any:
+        if isinstance(written, str):
+            written = TRUTH_WORDS.get(written.lower(), written)
         if written is False:
             return None
         return super().read(Entries((), validation.place_of(written)) if written is True else written, validation)

@@ -68,6 +68,8 @@ class FigureShapes:
         """A list in which NaN may stand."""
         compiler, written = self._compiler(key), getattr(self.spec, key)
         try:
+            if isinstance(written, list) and len({len(row) for row in written if isinstance(row, list)}) > 1:
+                raise ValueFault("has rows of different lengths.")
             term = apply(kind.shaped, compiler.untyped(written))
             if min(term.value.shape[1:]) < 2:
                 raise ValueFault(f"needs {kind.wants}" + ", with at least two points" * (kind is POINTS) + ".")

@@ -113,7 +113,8 @@ def _inks(color: Array, background: Array, paper: Array) -> tuple[list[Rgba], li
     color = np.where(np.isnan(color), np.where(behind[:, None] < 0.4, _WHITE, _BLACK), color)
     luma = color[:, :3] @ _LUMA
     contrast = np.where(luma[:, None] < 0.55, _WHITE, _BLACK)
-    halo = np.where(np.abs(luma - paper[:3] @ _LUMA)[:, None] > 0.25, paper, contrast)
+    stands_out = np.abs(luma - paper[:3] @ _LUMA) + np.ptp(color[:, :3] - paper[:3], axis=1) / 8 > 0.25
+    halo = np.where(stands_out[:, None], paper, contrast)
     halo[:, 3] = _HALO_ALPHA * color[:, 3] * (1 - background[:, 3])
     return _bytes(color), _bytes(halo)
 

@@ -56,15 +56,10 @@ def _list_surfaces(tree: Tree, items: Items) -> Surfaces:
     if bare.any():
         path = tree.paths[items.node[bare.argmax()]]
         warn(None, f"'{path}' has a texture, but its mesh has no texture coordinates ('uvs'), so it shows one texel.")
-    mapped = (
-        np.array([m.colormap is not None for m in surfaces.materials], bool)[material]
-        & (items.owner == items.node)
-        & (items.node > 0)
-    )
-    if mapped.any() and (mapped := mapped & np.array([mesh.values is None for mesh in items.meshes])[items.mesh]).any():
-        warn(
-            None, f"'{tree.paths[items.node[mapped.argmax()]]}' has a 'colormap', but its mesh has no 'values' to show."
-        )
+    if any(mapped := [m.colormap is not None for m in surfaces.materials]):
+        bare = np.array(mapped)[material] & np.array([mesh.values is None for mesh in items.meshes], bool)[items.mesh]
+        for node in items.node[bare & (items.owner == items.node)][:1]:  # one that only inherits the map is spared
+            warn(None, f"'{tree.paths[node]}' has a 'colormap', but its mesh has no 'values' to show.")
     return surfaces
 
 

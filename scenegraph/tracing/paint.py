@@ -171,6 +171,6 @@ def _bitmap_texture(texture: Texture, texels: Array, to_uv: Array) -> Plugin:
         "bitmap": bitmap(texels.clip(max=_LARGEST_HALF).astype(np.float16, copy=False)),
         "raw": True,
         "wrap_mode": mode,
-        "filter_type": "nearest" if texture.filter == "nearest" else "bilinear",
+        "filter_type": "nearest" if texture.filter.startswith("nearest") else "bilinear",
         "to_uv": transform(placed),
     }

@@ -172,6 +172,7 @@ def test_an_export_holds_the_geometry_and_names_the_rest(tmp_path):
         ("{type: surface, position: '[u, 0, v]', segments: 9000}", "2,048"),
         ("{type: tube, position: '[u, 0, 0]', segments: 1000000, sides: 1000}", "distinct triangles"),
         ("{type: line, points: [[0, 0, 0], [1, 0, 0]], values: [1, 2, 3]}", "each of its 2"),
+        ("{type: surface, heights: [[0, 1], [1]]}", "different lengths"),
         ("{type: lathe, profile: [[-1, 0], [1, 1]]}", "below 0"),
         ("{type: extrude, outline: [[0, 0], [1, 1], [1, 0], [0, 1]]}", "cross itself"),
         ("{type: frustum, camera: nobody}", "nobody"),

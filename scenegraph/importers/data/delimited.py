@@ -55,10 +55,9 @@ def check_cells(count: int) -> None:
 
 def read_delimited(data: bytes, name: str) -> Array:
     """A table; or with no header, an array."""
-    # The bulk is read as UTF-8 bytes, so most files need no decoding.
-    data = (
-        data if data.isascii() and b"\0" not in data[:64] else decode_text(data)[0].encode(errors="replace")
-    ).rstrip(b"\x1a\0")
+    if not data.isascii() or b"\0" in data[:64]:  # the bulk is read as UTF-8, so most files need no decoding
+        data = decode_text(data)[0].encode(errors="replace")
+    data = data.rstrip(b"\x1a\0")
     if b"\0" in data[:_HEAD_BYTES]:
         raise Fault(f"'{name}' is not text. From a spreadsheet, save it as CSV.")
     if b"\r" in data:
