@@ -31,7 +31,7 @@ def parse_decimals(text: bytes, starts: Array, ends: Array, kind: type) -> Array
             return None
         exponents[scientific], ends = written, marks
     negative, starts = _signs(characters, starts)
-    points = _first_within(np.flatnonzero(characters == ord(".")), starts, ends)
+    points = _points(text, characters, starts, ends)
     places = np.maximum(ends - points - 1, 0)
     whole, fraction = _digits(groups, points, points - starts), _digits(groups, ends, places)
     shifts = places - exponents
@@ -60,6 +60,15 @@ def _signs(characters: Array, starts: Array) -> tuple[Array, Array]:
     first = characters.take(starts)
     negative = first == ord("-")
     return negative, starts + (negative | (first == ord("+")))
+
+
+def _points(text: bytes, characters: Array, starts: Array, ends: Array) -> Array:
+    """Where each word has its decimal point, or else its end. Most programs give every number as many places."""
+    if len(ends) and (point := text.find(b".", starts[0], ends[0])) >= 0:
+        guess = ends - (ends[0] - point)
+        if (guess >= starts).all() and (characters.take(guess) == ord(".")).all():
+            return guess
+    return _first_within(np.flatnonzero(characters == ord(".")), starts, ends)
 
 
 def _first_within(marks: Array, starts: Array, ends: Array) -> Array:

@@ -1,5 +1,8 @@
 """The files under `data`, the functions that read them, and a robot that plays a log."""
 
+import csv
+import io
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,6 +11,7 @@ from hypothesis import strategies as st
 import scenegraph as sg
 from scenegraph import limits
 from scenegraph.expressions.data_functions import interpolate
+from scenegraph.importers.data import blocks
 from scenegraph.importers.data.delimited import read_delimited
 from tests.helpers import SCENES, assert_near, problems_of
 
@@ -81,6 +85,23 @@ def test_a_file_that_cannot_be_read_says_why(tmp_path, monkeypatch):
     for name, message in (("pickle.npy", "pickled"), ("cell.csv", "row 4, column 'x'"), ("large.csv", "1,000 cells")):
         assert message in problems_of(f"data: {{run: {name}}}", base_dir=tmp_path)[0].message
     assert "Did you mean 'time'" in problems_of("{data: {run: {time: [1]}}, let: {a: run.tme}}")[0].message
+
+
+def test_a_table_is_read_across_blocks_whose_rows_grow_shorter(monkeypatch):
+    monkeypatch.setattr(blocks, "_BLOCK", 64)
+    text = "a,b\n" + "".join(f"{k:.{9 if k < 30 else 0}f},{-k / 2}\n" for k in range(300))
+    assert read_delimited(text.encode(), "a.csv").tolist() == [(k, -k / 2) for k in range(300)]
+
+
+@given(
+    st.lists(st.tuples(st.integers(0, 99), st.text('aé,;"\n ', max_size=4), st.sampled_from(["x", "y z"])), min_size=3),
+    st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+    st.sampled_from(["\n", "\r\n"]),
+)
+def test_what_the_csv_module_writes_is_read_back(rows, quoting, ending):
+    rows = [(0, "a", "b"), *rows]
+    csv.writer(text := io.StringIO(), quoting=quoting, lineterminator=ending).writerows([("n", "p", "q"), *rows])
+    assert read_delimited(text.getvalue().encode(), "a.csv").tolist() == [(n, p.strip(), q) for n, p, q in rows]
 
 
 def test_words_above_columns_that_spaces_part_never_shift_them():

@@ -7,13 +7,11 @@ Python's `csv` reads any other, and finds the cell that is at fault.
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
@@ -21,12 +19,11 @@ from scenegraph import limits
 from scenegraph.arrays import Array
 from scenegraph.assets.tables import table_of
 from scenegraph.files import decode_text
-from scenegraph.importers.decimals import parse_decimals
+from scenegraph.importers.data.blocks import read_blocks
 from scenegraph.problems import Fault, Location, SceneError, Source, error_at
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _HEAD_ROWS, _HEAD_BYTES = 200, 2**20
-_BLOCK = 2**18  # bytes, so that a step's arrays stay in the processor's cache
 _WORDS = dict.fromkeys(("", "na", "n/a", "#n/a", "null", "none", "-", "–", "—"), np.nan) | {"true": 1.0, "false": 0.0}
 _SPACES = "\\s'’"
 _GROUPED = {
@@ -60,20 +57,24 @@ def read_delimited(data: bytes, name: str) -> Array:
     data = data.rstrip(b"\x1a\0")
     if b"\0" in data[:_HEAD_BYTES]:
         raise Fault(f"'{name}' is not text. From a spreadsheet, save it as CSV.")
-    if b"\r" in data:
+    if re.search(rb"\r[^\n]", data[:_HEAD_BYTES]):
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     try:
-        layout = _layout(data[:_HEAD_BYTES].decode(errors="ignore"), name)
+        layout = _layout(_text(data[:_HEAD_BYTES]), name)
         if len(data) > limits.DATA_CELLS:  # each cell takes a byte at least
             check_cells(max(data.count(b"\n") - layout.skipped, 0) * len(layout.is_text))
         table = _read_regular(data, layout)
-        table = _read_any(data.decode(), layout, name) if table is None else table
+        table = _read_any(_text(data), layout, name) if table is None else table
     except csv.Error:
         raise Fault(f"'{name}' has a quotation mark that is never closed, or a cell that is too long.") from None
     if layout.names is not None:
         return table
     array = np.column_stack([table[column] for column in table.dtype.names or ()])
     return array[:, 0] if array.shape[1] == 1 else array
+
+
+def _text(data: bytes) -> str:
+    return data.decode(errors="ignore").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _rows(text: str, separator: str, skipped: int = 0) -> Iterator[Row]:
@@ -212,69 +213,10 @@ def _field_names(layout: _Layout) -> list[str]:
 
 def _read_regular(data: bytes, layout: _Layout) -> Array | None:
     """None if anything is out of the ordinary."""
-    if all(layout.is_text) or (layout.decimal == "," and (any(layout.is_text) or layout.separator == ",")):
-        return None
     kinds = [object if is_text else float for is_text in layout.is_text]
-    fields = np.dtype(list(zip(_field_names(layout), kinds, strict=True)))
     start = sum(map(len, islice(io.BytesIO(data[:_HEAD_BYTES]), layout.skipped)))
-    size = _BLOCK if data.find(b'"', start) < 0 else len(data)  # a quoted cell may hold a line break
-    tables = [np.empty(0, fields)]
-    while start < len(data):
-        end = data.find(b"\n", start + size) + 1 or len(data)
-        block, start = data[start:end].decode().rstrip("\n") + "\n", end
-        if layout.decimal == ",":
-            if "." in block:
-                return None
-            block = block.replace(",", ".")
-        table = _read_plain(block, layout.separator, fields)
-        table = _read_with_numpy(block, layout.separator, fields) if table is None else table
-        if table is None:
-            return None
-        tables.append(table)
-    return np.concatenate(tables)
-
-
-def _read_plain(block: str, separator: str, fields: np.dtype[Any]) -> Array | None:
-    """Bare decimals, empty cells and unquoted text. This is about four times as fast as `np.loadtxt`."""
-    data, names = block.encode(errors="replace"), fields.names or ()
-    characters = np.frombuffer(data, np.uint8)
-    breaks = characters == ord("\n")
-    ends: Array = np.flatnonzero(breaks | (characters == ord(separator)))
-    if '"' in block or len(ends) != len(names) * np.count_nonzero(breaks):
-        return None
-    starts, ends = np.append(0, ends[:-1] + 1).reshape(-1, len(names)), ends.reshape(-1, len(names))
-    if not breaks[ends[:, -1]].all():
-        return None
-    if " " in block and separator != " ":
-        starts += characters[starts] == ord(" ")
-    given, numeric = starts < ends, np.array([fields[name].kind == "f" for name in names])
-    if given.all() and numeric.all():
-        values = parse_decimals(data, starts.ravel(), ends.ravel(), float)
-        return None if values is None else values.view(fields)
-    wanted, cells = given & numeric, np.full(given.shape, np.nan)
-    if (values := parse_decimals(data, starts[wanted], ends[wanted], float)) is None:
-        return None
-    cells[wanted] = values
-    words = [] if numeric.all() else block[:-1].replace("\n", separator).split(separator)
-    columns = {
-        name: cells[:, k] if numeric[k] else np.array([word.strip() for word in words[k :: len(names)]], object)
-        for k, name in enumerate(names)
-    }
-    return table_of(columns)[given.any(1)]
-
-
-def _read_with_numpy(block: str, separator: str, fields: np.dtype[Any]) -> Array | None:
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of a block with no rows
-            lines, delimiter = io.StringIO(block), separator.strip(" ") or None
-            table = np.loadtxt(lines, fields, comments=None, delimiter=delimiter, ndmin=1, quotechar='"')
-    except ValueError:
-        return None
-    for name in (name for name in fields.names or () if fields[name].kind == "O"):
-        if any(cell.startswith(' "') for cell in table[name].tolist()):
-            return None
-        table[name] = [cell.strip() for cell in table[name].tolist()]
-    return table
+    fields = np.dtype(list(zip(_field_names(layout), kinds, strict=True)))
+    return None if all(layout.is_text) else read_blocks(data, start, layout.separator, layout.decimal, fields)
 
 
 def _read_any(text: str, layout: _Layout, file: str) -> Array:
