@@ -26,7 +26,8 @@ nodes:
 def test_a_cluster_with_no_shared_disk_and_a_killed_worker_equals_a_local_run(render, contents, monkeypatch):
     Path("in").mkdir()
     Path("in/s.yaml").write_text(SCENE)
-    Path("in/parts.yaml").write_text("meshes: {lump: {type: box}}")
+    Path("in/parts.yaml").write_text("{data: {sides: sides.csv}, meshes: {lump: {type: box, size: sides}}}")
+    Path("in/sides.csv").write_text("1\n2\n3\n")
     for number, color in enumerate(("red", "green", "blue", "gold")):
         Image.new("RGB", (2, 2), color).save(f"in/{number}.png")
     batch = "in/s.yaml --seeds 0..59 --outputs color,depth -o {0}/{{seed}}.png --coco {0}/coco.json".format
@@ -36,7 +37,7 @@ def test_a_cluster_with_no_shared_disk_and_a_killed_worker_equals_a_local_run(re
     def register_and_note(client, plugin, name):
         shipped.extend(path.name for path in plugin.inputs.contents)
         register(client, plugin, name)
-        if len(shipped) == 6:
+        if len(shipped) == 7:
             Path("in").rename("gone")  # from here on, no process can read the scene
 
     monkeypatch.setattr(Client, "register_plugin", register_and_note)
@@ -67,7 +68,7 @@ def test_a_cluster_with_no_shared_disk_and_a_killed_worker_equals_a_local_run(re
                 worker.kill()
                 worker.wait()
     assert lost and contents("far") == contents("local")
-    assert sorted(shipped) == ["0.png", "1.png", "2.png", "3.png", "parts.yaml", "s.yaml"]
+    assert sorted(shipped) == ["0.png", "1.png", "2.png", "3.png", "parts.yaml", "s.yaml", "sides.csv"]
 
 
 @pytest.fixture

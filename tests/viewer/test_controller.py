@@ -134,6 +134,14 @@ def test_framing_a_node_centres_it_and_every_mode_outlines_it(live, mode):
     assert (controller.draw().pixels == (0, 190, 255, 255)).all(-1).sum() > 50
 
 
+def test_a_changed_table_is_loaded_again_and_its_caption_is_drawn(live, tmp_path):
+    (tmp_path / "log.csv").write_text("x\n1\n")
+    scene = live("data: {run: log.csv}\nnodes: [{mesh: box, text: {string: Box, background: '[1, 0, run.x[0]]'}}]")
+    (tmp_path / "log.csv").write_text("x\n0.0\n")
+    scene.reload_if_changed()
+    assert (ViewController(scene, BEST_ADAPTER, 0).draw().pixels == (255, 0, 0, 255)).all(-1).sum() > 50
+
+
 def test_a_changed_photograph_is_loaded_again(live, tmp_path):
     PIL.Image.new("RGB", (8, 6), "lime").save(tmp_path / "photo.png")
     scene = live("render: {background: photo.png}\nnodes: [{mesh: sphere}]")
