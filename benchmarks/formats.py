@@ -25,10 +25,14 @@ def formats(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
     for path in (OUT / _CLOUDS[name] for name in workloads if name in _CLOUDS):
         run_python(*_JOBS, "write", path)
         run, megabytes = run_python(*_JOBS, "open", path), path.stat().st_size / 2**20
+        picture = path.with_name(f"{path.name}.png")
+        drawn = run_python("-m", "scenegraph", "render", path, "-o", picture)
         path.unlink()
-        rows.append([path.name, f"{megabytes:.0f}", f"{float(run.output):.1f}", _peak([run])])
+        opening = f"{float(run.output):.1f}", _peak([run])
+        rows.append([path.name, f"{megabytes:.0f}", *opening, f"{drawn.seconds:.1f}", _peak([drawn])])
     if rows:
-        yield _table("Opening ten million coloured points", ["file", "MB", "seconds", "peak MB"], rows)
+        heads = ["file", "MB", "seconds to open", "peak MB", "seconds for `scenegraph render`", "its peak MB"]
+        yield _table("Ten million coloured points", heads, rows)
     rows = []
     for path in _inputs(*(_MESHES[name] for name in workloads if name in _MESHES)):
         runs = run_in_turns({job: (*_JOBS, job, path) for job in ("draw", "trimesh")}, plan.rounds)
@@ -48,15 +52,15 @@ def formats(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
 
 
 def _write(path: Path) -> None:
-    """Rolling ground. Its points repeat, so that the text is quick to write."""
-    copies = 100
+    """Rolling ground. In text its points repeat, so that it is quick to write, and so it is also quicker to draw."""
+    copies = 100 if path.suffix == ".xyz" else 1
     x, z = np.random.default_rng(0).uniform(0, 10, (2, _POINTS // copies)).astype("<f4")
     y, red, blue = np.sin(x) * np.cos(z), (25 * x).astype("<u4"), (25 * z).astype("<u4")
     if path.suffix == ".xyz":
         lines = map("{:.4f} {:.4f} {:.4f} {} 90 {}\n".format, x, y, z, red, blue)
         path.write_text("".join(lines) * copies)
         return
-    columns = np.tile([x, y, z, (red << 16 | blue).view("<f4")], copies)
+    columns = np.array([x, y, z, (red << 16 | blue).view("<f4")])
     header = (
         f"VERSION .7\nFIELDS x y z rgb\nSIZE 4 4 4 4\nTYPE F F F U\nWIDTH {_POINTS}\nHEIGHT 1\nDATA binary".encode()
     )

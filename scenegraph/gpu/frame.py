@@ -16,6 +16,7 @@ from scenegraph.gpu.flags import Flag
 from scenegraph.gpu.recorder import DrawRecorder
 from scenegraph.gpu.sampling import Sampling, sampling_for
 from scenegraph.gpu.targets import Target, Targets, bytes_format
+from scenegraph.gpu.thinning import SampleGrid, thinned
 from scenegraph.gpu.uniforms import Uniforms
 from scenegraph.output.table import Output
 from scenegraph.posing.edges import edge_style
@@ -79,10 +80,23 @@ class Frame:
         if self.on_top:
             self.draws = [draw for draw in self.draws if not draw.batch.material.on_top]
         self.translucent = [draw for draw in self.draws if draw.batch.blends]
-        self.opaque = [draw for draw in self.draws if not draw.batch.blends] if self.translucent else self.draws
         self.traced = self.view.traced is not None
         if self.traced:
             self.translucent = [d for d in self.translucent if not d.batch.solid or d.batch.material.type == "unlit"]
+
+    @cached_property
+    def opaque(self) -> list[Draw]:
+        """For the samples of the colour picture."""
+        draws = [draw for draw in self.draws if not draw.batch.blends]
+        if any(draw.batch.glass for draw in draws):  # it shows points that the eye cannot see directly
+            return draws
+        # Each of four multisamples has a row and a column to itself.
+        return self.thinned(draws, self.sampling.grid * self.sampling.samples)
+
+    def thinned(self, draws: list[Draw], grid: int) -> list[Draw]:
+        """Without the points that cannot show when a pixel has `grid` samples along each side."""
+        width, height = size = self.view.camera.size
+        return thinned(self.scene, self.view, draws, SampleGrid(self.view.lens, size, (grid * width, grid * height)))
 
     @property
     def cameras(self) -> dict[str, Camera]:

@@ -82,6 +82,7 @@ def _run(tile: Tile) -> None:
     if tile.frame.view.next_frame is not None and tile.frame.draws:
         tile.frame.scene.write_moving_placements(tile.frame.view)
     draws = [draw for draw in tile.frame.draws if not draw.batch.catcher and draw.batch.material.ground_truth]
+    draws = tile.frame.thinned(draws, 1)
     written: dict[str, Target] = {}
     for group in groups:
         colors: list[dict[str, Any]] = []

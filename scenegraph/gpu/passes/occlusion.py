@@ -16,6 +16,7 @@ from scenegraph.gpu.graph import Pass
 from scenegraph.gpu.pipelines import TargetState
 from scenegraph.gpu.resources import OCCLUSION
 from scenegraph.gpu.targets import DEPTH_FORMAT, Target, color_attachment, depth_attachment
+from scenegraph.gpu.thinning import SampleGrid, thinned
 from scenegraph.gpu.tile import Region, Tile
 from scenegraph.gpu.variants import MeshPass
 
@@ -67,6 +68,7 @@ def _run(whole: Tile) -> None:
         "occlusion_reach": _VIEW_SHARE * abs(lens.top - lens.bottom) if settings.automatic else 1e18,
         "occlusion_strength": settings.strength,
     }
+    draws = thinned(frame.scene, frame.view, draws, SampleGrid(tile.lens, tile.outer.size, tile.size))
     depth, source, normals = _draw_surfaces(tile, draws)
     flags = Flag.SHADED_POINTS.when(any(not draw.batch.solid for draw in draws))
     for name in ("march", "blur", "smooth"):

@@ -112,7 +112,7 @@ def _run(whole: Tile) -> None:
 
 
 def _applies(frame: Frame) -> bool:
-    return any(draw.batch.glass for draw in frame.opaque)
+    return any(draw.batch.glass for draw in frame.draws)
 
 
 PASS = Pass(_run, reads=(LIGHTING,), writes=(TRANSMISSION,), applies=_applies, whole_picture=True)
