@@ -12,7 +12,7 @@ from scenegraph.posing.captions import Captions
 from scenegraph.posing.framing import Reach
 
 _ROUNDS = 8
-_LARGEST_SHARE = 0.75  # of the picture, past which a caption cannot be made to fit
+_LARGEST_SHARE = 0.65  # of the picture, past which room for captions would shrink the scene to a dot
 _CORNERS = [[0, 1], [2, 1], [0, 3], [2, 3]]
 
 
@@ -63,10 +63,9 @@ class Room:
         """Each caption's point, and the (4, 2) corners of its box from there, in pixels."""
         boxes = [each.boxes(self.ratio) for each in self.captions]
         corners = np.vstack([np.zeros((0, 4)), *boxes])[:, _CORNERS]
-        spans = np.maximum(corners.max(1), 0) - np.minimum(corners.min(1), 0)
-        shares = (spans / size).max(1) / _LARGEST_SHARE
+        spans = corners.max((0, 1), initial=0) - corners.min((0, 1), initial=0)
         points = np.vstack([np.zeros((0, 3)), *(each.points for each in self.captions)])
-        return points, corners / np.maximum(shares, 1)[:, None, None]
+        return points, corners / np.maximum(spans / size / _LARGEST_SHARE, 1)
 
 
 def _pixel_size(lens: Lens, distance: Array | float, height: int) -> Array | float:
