@@ -38,24 +38,27 @@ nav:
   - Home: README.md
   - tutorial.md
   - gallery.md
-  - Recipes:
+  - Build a scene:
       - recipes/shapes.md
       - recipes/arranging.md
       - recipes/cameras.md
       - recipes/materials.md
       - recipes/lights.md
       - recipes/looks.md
+      - recipes/video.md
+  - Use models and data:
       - recipes/models.md
       - recipes/robots-and-cad.md
       - recipes/figures.md
       - recipes/data.md
-      - recipes/video.md
-      - recipes/python.md
-      - recipes/viewer.md
+  - Make data sets:
       - recipes/batches.md
       - recipes/synthetic-data.md
-      - recipes/photographs.md
       - recipes/data-sets.md
+      - recipes/photographs.md
+  - Work with the program:
+      - recipes/viewer.md
+      - recipes/python.md
       - recipes/pyrender.md
       - recipes/troubleshooting.md
   - Explanations:
