@@ -7,7 +7,7 @@ class Step:
     """A product is a pair of references: to its definition and to its shape."""
 
     def __init__(self, unit="mm"):
-        self.records = []
+        self.records, self.placements = [], []
         length = self.add(f"(LENGTH_UNIT() NAMED_UNIT(*) {_UNITS.get(unit, _UNITS['mm'])})")
         if unit == "inch":
             measure = self.add(f"LENGTH_MEASURE_WITH_UNIT(LENGTH_MEASURE(25.4),{length})")
@@ -51,6 +51,28 @@ class Step:
         self.chain(definition, "PRODUCT_DEFINITION_SHAPE('','',@)", f"SHAPE_DEFINITION_REPRESENTATION(@,{shape})")
         return definition, shape
 
+    def style(self, color, context=None):
+        return self.chain(
+            ",".join(f"{channel:f}" for channel in color),
+            "COLOUR_RGB('',@)",
+            "FILL_AREA_STYLE_COLOUR('',@)",
+            "FILL_AREA_STYLE('',(@))",
+            "SURFACE_STYLE_FILL_AREA(@)",
+            "SURFACE_SIDE_STYLE('',(@))",
+            "SURFACE_STYLE_USAGE(.BOTH.,@)",
+            f"PRESENTATION_STYLE_BY_CONTEXT((@),{context})" if context else "PRESENTATION_STYLE_ASSIGNMENT((@))",
+        )
+
+    def present(self, record):
+        styled = self.add(record)
+        self.add(f"MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION('',({styled}),{self.space})")
+        return styled
+
+    def override(self, color, item, *contexts):
+        """Colours an item of the last pin, in the copies that are reached through these placements."""
+        style, through = self.style(color), ",".join(contexts)
+        self.present(f"CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM('',({style}),{item},{self.styled},({through}))")
+
     def pin(self, name, radius=1, height=4, color=None):
         rims, faces = [], []
         for z, outward, inward in (0, "F", "T"), (height, "T", "F"):
@@ -66,18 +88,8 @@ class Step:
         faces.append(self.add(f"ADVANCED_FACE('',({','.join(rims)}),{side},.T.)"))
         solid = self.chain(",".join(faces), "CLOSED_SHELL('',(@))", "MANIFOLD_SOLID_BREP('',@)")
         if color:
-            self.chain(
-                ",".join(f"{channel:f}" for channel in color),
-                "COLOUR_RGB('',@)",
-                "FILL_AREA_STYLE_COLOUR('',@)",
-                "FILL_AREA_STYLE('',(@))",
-                "SURFACE_STYLE_FILL_AREA(@)",
-                "SURFACE_SIDE_STYLE('',(@))",
-                "SURFACE_STYLE_USAGE(.BOTH.,@)",
-                "PRESENTATION_STYLE_ASSIGNMENT((@))",
-                f"STYLED_ITEM('',(@),{solid})",
-                f"MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION('',(@),{self.space})",
-            )
+            self.styled = self.present(f"STYLED_ITEM('',({self.style(color)}),{solid})")
+        self.solid, self.faces = solid, faces
         shape = self.add(f"ADVANCED_BREP_SHAPE_REPRESENTATION('',({self.origin},{solid}),{self.space})")
         return self.product(name, shape)
 
@@ -90,13 +102,14 @@ class Step:
             label = f"NAUO{len(self.records)}"
             use = self.add(f"NEXT_ASSEMBLY_USAGE_OCCURRENCE('{label}','{label}','',{whole},{part},$)")
             placed = self.add(f"PRODUCT_DEFINITION_SHAPE('','',{use})")
-            self.chain(
+            shape = self.chain(
                 f"{self.origin},{frame}",
                 "ITEM_DEFINED_TRANSFORMATION('','',@)",
                 f"(REPRESENTATION_RELATIONSHIP('','',{part_shape},{whole_shape}) "
                 "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION(@) SHAPE_REPRESENTATION_RELATIONSHIP())",
                 f"CONTEXT_DEPENDENT_SHAPE_REPRESENTATION(@,{placed})",
             )
+            self.placements.append({"use": use, "shape": shape, "placed": placed, "frame": frame})
         return whole, whole_shape
 
     def text(self):

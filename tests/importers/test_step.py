@@ -79,3 +79,49 @@ def test_a_file_that_names_others_is_refused_under_a_root(tmp_path):
     step.add("DOCUMENT_FILE('../other.step','',$,#1,'',$)")
     with pytest.raises(sg.SceneError, match="outside the root"):
         sg.load(b.write(tmp_path / "a.step", step.text()), root=tmp_path)
+
+
+RED, BLUE, GREEN = (1, 0, 0), (0, 0.5, 1), (0, 1, 0)
+
+
+def two_pairs():
+    """Four red pins. The first two placements are those in the pair, and the last two those of the pairs."""
+    step = Step()
+    pin = step.pin("pin", color=RED)
+    pair = step.assembly("pair", (pin, (0, 0, 0)), (pin, (3, 0, 0)))
+    step.assembly("top", (pair, (0, 0, 0)), (pair, (0, 5, 0)))
+    return step
+
+
+def assert_colors(model, colors):
+    assert [node.name for node in model.nodes] == ["top", "pair", "pin", "pin", "pair", "pin", "pin"]
+    b.close([part.material.color for part in b.parts(model)], colors)
+
+
+def test_a_copy_has_the_colour_that_its_placement_is_styled_with(tmp_path):
+    step = two_pairs()
+    context = step.add(f"SHAPE_REPRESENTATION('',({step.placements[1]['frame']}),{step.space})")
+    step.add(f"SHAPE_DEFINITION_REPRESENTATION({step.placements[1]['placed']},{context})")
+    step.present(f"OVER_RIDING_STYLED_ITEM('',({step.style(BLUE, context)}),{step.solid},{step.styled})")
+    model = b.load(tmp_path / "a.step", step.text())
+    assert_colors(model, [RED, BLUE, RED, BLUE])
+    assert model.warnings == [] and len({part.mesh for part in b.parts(model)}) == 1
+
+
+@pytest.mark.parametrize("named_by", ["use", "shape"])
+def test_a_colour_from_higher_in_the_tree_wins(tmp_path, named_by):
+    step = two_pairs()
+    _, second, _, far = (placement[named_by] for placement in step.placements)
+    step.override(GREEN, step.solid, far, second)
+    step.override(BLUE, step.solid, second)
+    model = b.load(tmp_path / "a.step", step.text())
+    assert_colors(model, [RED, BLUE, RED, GREEN])
+    assert model.warnings == []
+
+
+def test_a_colour_for_one_face_of_one_copy_gives_a_warning(tmp_path):
+    step = two_pairs()
+    step.override(BLUE, step.faces[0], step.placements[3]["use"], step.placements[1]["use"])
+    model = b.load(tmp_path / "a.step", step.text())
+    assert_colors(model, [RED] * 4)
+    assert "one copy of 'pin'" in model.warnings[0]

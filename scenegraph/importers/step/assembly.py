@@ -14,6 +14,7 @@ from scenegraph.importers.gltf.document import Document
 from scenegraph.importers.gltf.scene import read_document
 from scenegraph.importers.isolation import require, run_isolated
 from scenegraph.importers.model_file import ModelFile
+from scenegraph.importers.step.copy_colors import MARK, copy_colors, marked, paint_copies
 from scenegraph.importers.step.mesher import to_glb
 from scenegraph.importers.step.records import check_entities, check_whole, names_other_files, products_by_occurrence
 from scenegraph.problems import FatalFault, Fault
@@ -31,8 +32,9 @@ def read(file: ModelFile) -> Model:
         if file.files.root is not None:
             raise FatalFault("it refers to other files, which could lie outside the root folder.")
         file.warn("it refers to other files, and any parts that they hold are left out. Export it as one file.")
-    tolerance = file.options.tolerance
-    result = converted(file.files, lambda: _meshed(data, tolerance, file.name), data, repr(tolerance).encode())
+    tolerance, colors = file.options.tolerance, copy_colors(data)
+    given = marked(data, colors)
+    result = converted(file.files, lambda: _meshed(given, tolerance, file.name), given, repr(tolerance).encode())
     if result.startswith(b"!"):
         file.warn("some of its entities are damaged or missing, so faces or parts may be left out.")
     meshed = ModelFile(file.path, file.files)
@@ -41,7 +43,10 @@ def read(file: ModelFile) -> Model:
     if not document.root.get("meshes"):
         return Model([])
     _name_nodes(document, data)
-    return Model(_in_millimetres(read_document(document).nodes), "z")
+    nodes = _in_millimetres(read_document(document).nodes)
+    if colors and (lost := paint_copies(nodes, colors)):
+        file.warn(f"a colour that it gives to one copy of '{lost[0]}', or to a piece of that copy, is left out.")
+    return Model(nodes, "z")
 
 
 def _meshed(data: bytes, tolerance: float | None, name: str) -> bytes:
@@ -63,13 +68,14 @@ def _name_nodes(document: Document, data: bytes) -> None:
     inner = {child for node in nodes for child in node.get("children", ())}
     products = products_by_occurrence(data) if any("mesh" not in nodes[k] for k in inner) else {}
     for k, node in enumerate(nodes):
-        label = node.get("name", "").strip()
+        label, mark = MARK.sub("", node.get("name", "")).strip(), MARK.search(node.get("name", ""))
         if "mesh" in node:
             names = [document.entry("meshes", node["mesh"]).get("name", "").strip(), label]
         else:
             names = [products.get(label, "") if k in inner else "", label]
         fallback = "part" if "mesh" in node else "assembly"
         node["name"] = next((name for name in names if not _PLACEHOLDER.fullmatch(name)), fallback)
+        node["name"] += mark[0] if mark else ""
 
 
 def _in_millimetres(nodes: list[ModelNode]) -> list[ModelNode]:

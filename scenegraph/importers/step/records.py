@@ -6,19 +6,19 @@ from collections import defaultdict
 from scenegraph.importers.encodings import decoded
 from scenegraph.problems import Fault
 
-_TEXT = r"'(?:[^']|'')*'"
+TEXT = r"'(?:[^']|'')*'"
 _RECORD = re.compile(
     r"#(\d+)\s*=\s*(NEXT_ASSEMBLY_USAGE_OCCURRENCE|PRODUCT(?:_DEFINITION(?:_FORMATION\w*|_WITH\w*)?)?)\s*"
-    rf"\(((?:{_TEXT}|[^';])*+);"
+    rf"\(((?:{TEXT}|[^';])*+);"
 )
-_ARGUMENT = re.compile(rf"{_TEXT}|#\d+|\$")
+_ARGUMENT = re.compile(rf"{TEXT}|#\d+|\$")
 _ESCAPE = re.compile(r"\\X2\\((?:[0-9A-F]{4})+)\\X0\\|\\X\\([0-9A-F]{2})")
 # The entities that name another file, each followed by its short form.
 _EXTERNAL = re.compile(
     rb"\b(?:DOCUMENT_FILE|DCMFL|APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT|AEIA"
     rb"|PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS|PDWAD)\b(?!')"
 )
-_TEXT_OR_COMMENT = re.compile(rf"{_TEXT}|/\*.*?\*/", re.DOTALL)
+_TEXT_OR_COMMENT = re.compile(rf"{TEXT}|/\*.*?\*/", re.DOTALL)
 _STATEMENT = re.compile(r"[^;\s][^;]*")
 _ENTITY = re.compile(r"#0*(\d+)\s*=([^=]*\))\s*")
 _REFERENCE = re.compile(r"#0*([1-9]\d*)")  # some writers put #0 for nothing
