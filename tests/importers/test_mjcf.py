@@ -116,3 +116,29 @@ def test_no_file_is_read_outside_the_root(tmp_path, more):
     path = b.write(tmp_path / "root/m.xml", world('<geom size="1"/>', more))
     with pytest.raises(sg.SceneError, match="outside the root"):
         sg.load(path, root=path.parent)
+
+
+SKIN = """<deformable><skin name="upper" rgba="0 1 0 1" vertex="0 0 1  1 0 1  1 1 1  2 0 2" face="0 1 2  1 3 2">
+<bone body="lower" bindpos="1 0 1" bindquat="1 0 1 0" vertid="3 1 2" vertweight="1 3 1"/>
+<bone body="upper" bindpos="0 0 1" bindquat="1 0 0 0" vertid="0 1 2" vertweight="2 1 1"/>
+</skin></deformable></mujoco>"""
+
+
+def test_a_skin_bends_as_mujoco_bends_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("MUJOCO_GL", "disable")
+    import mujoco
+
+    text = ARM.replace("</mujoco>", SKIN).replace("<geom ", '<geom group="3" ')
+    scene = sg.load(b.write(tmp_path / "arm.xml", text), up="z")
+    assert scene["upper_skin"].path.endswith("/world/upper_skin")
+    model = mujoco.MjModel.from_xml_string(text)
+    data, theirs = mujoco.MjData(model), mujoco.MjvScene(model, 20)
+    for roll in 0, 70:
+        scene.set_params(roll=roll)
+        data.joint("roll").qpos = np.radians(roll)
+        mujoco.mj_forward(model, data)
+        mujoco.mjv_updateScene(
+            model, data, mujoco.MjvOption(), None, mujoco.MjvCamera(), mujoco.mjtCatBit.mjCAT_ALL, theirs
+        )
+        vertices = theirs.skinvert.reshape(-1, 3)
+        b.close(scene.bounds(), [vertices.min(0), vertices.max(0)], 1e-5)

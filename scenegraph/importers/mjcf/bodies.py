@@ -1,4 +1,4 @@
-"""MJCF: a node for each body, with its joints, its geoms, its cameras and its named sites."""
+"""MJCF: a node for each body, with its joints, its geoms, its cameras and its named sites; and the skins."""
 
 import io
 import re
@@ -46,8 +46,13 @@ def read(file: ModelFile) -> Model:
         for k, name in enumerate(compiled.site_names.tolist())
         if name
     )
-    if compiled.nflex or compiled.nskin:
-        file.warn("its flexes and skins are left out.")
+    taken |= {*compiled.site_names.tolist()}
+    skins = ["skin" if not name else name + "_skin" * (name in taken) for name in compiled.skin_names.tolist()]
+    nodes += filter(
+        None, (geoms.skin(k, skins[k]) for k in np.flatnonzero(compiled.skin_group < _SHOWN_GROUPS).tolist())
+    )
+    if compiled.nflex:
+        file.warn("its flexes are left out.")
     return Model(nodes, "z")
 
 

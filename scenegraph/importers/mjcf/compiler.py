@@ -19,7 +19,10 @@ _MODEL = """
     mesh_vert mesh_normal mesh_texcoord mesh_face mesh_facenormal mesh_facetexcoord mesh_graph
     hfield_size hfield_nrow hfield_ncol hfield_adr hfield_data
     mat_texid mat_texuniform mat_texrepeat mat_emission mat_specular mat_shininess mat_rgba
-    tex_type tex_height tex_width tex_nchannel tex_adr tex_data nflex nskin
+    tex_type tex_height tex_width tex_nchannel tex_adr tex_data nflex
+    skin_matid skin_group skin_rgba skin_inflate skin_vertadr skin_vertnum skin_texcoordadr skin_faceadr skin_facenum
+    skin_boneadr skin_bonenum skin_vert skin_texcoord skin_face skin_bonevertadr skin_bonevertnum
+    skin_bonebindpos skin_bonebindquat skin_bonebodyid skin_bonevertid skin_bonevertweight
 """
 _DATA = "qpos xpos xmat xanchor xaxis cam_xpos cam_xmat site_xpos site_xmat"
 _NAMED = {
@@ -28,6 +31,7 @@ _NAMED = {
     "geom": "ngeom",
     "site": "nsite",
     "camera": "ncam",
+    "skin": "nskin",
     "texture": "ntex",
     "key": "nkey",
 }

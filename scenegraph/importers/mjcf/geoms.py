@@ -1,4 +1,4 @@
-"""The geoms of a compiled MuJoCo model, as its own viewer draws them."""
+"""The geoms and skins of a compiled MuJoCo model, as its own viewer draws them."""
 
 from functools import cache
 from types import SimpleNamespace
@@ -12,6 +12,7 @@ from scenegraph.geometry.mesh import Mesh
 from scenegraph.geometry.transforms import quaternion_matrix
 from scenegraph.importers.colors import as_color
 from scenegraph.importers.corners import Attribute, Corners, element_meshes, polygon_meshes
+from scenegraph.importers.mjcf.skins import skin_node
 from scenegraph.importers.mjcf.textures import Textures
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.robot_shapes import COLLISION_MATERIAL, unit_shape
@@ -30,11 +31,20 @@ class Geoms:
         self._mesh, self._hull, self._terrain = map(cache, (self._read_mesh, self._read_hull, self._read_terrain))
 
     def visual(self, geom: int, name: str) -> ModelNode | None:
-        material = self._material(geom)
+        material = self._material(self._compiled.geom_matid[geom], self._compiled.geom_rgba[geom])
         if material.opacity == 0 or (shape := self._shape(geom)) is None:
             return None
         mesh, scale, primitive = shape
         return self._node(geom, name, scale, self._textures.parts(geom, mesh, material, primitive))
+
+    def skin(self, skin: int, name: str) -> ModelNode | None:
+        compiled, index = self._compiled, self._compiled.skin_matid[skin]
+        material = self._material(index, compiled.skin_rgba[skin])
+        if material.opacity == 0:
+            return None
+        if compiled.skin_texcoordadr[skin] >= 0:
+            material = self._textures.by_own_uvs(index, material)
+        return skin_node(compiled, skin, name, material)
 
     def collision(self, geom: int) -> ModelNode | None:
         if (shape := self._shape(geom)) is None:
@@ -49,9 +59,8 @@ class Geoms:
         rotation = quaternion_matrix(np.roll(compiled.geom_quat[geom], -1))
         return ModelNode(name, int(compiled.geom_bodyid[geom]), compiled.geom_pos[geom], rotation, scale, parts)
 
-    def _material(self, geom: int) -> Material:
+    def _material(self, index: int, rgba: Array) -> Material:
         compiled = self._compiled
-        index, rgba = compiled.geom_matid[geom], compiled.geom_rgba[geom]
         emission, specular, shininess = 0.0, 0.5, 0.5
         if index >= 0:
             rgba = compiled.mat_rgba[index] if tuple(rgba) == _DEFAULT_RGBA else rgba

@@ -32,7 +32,7 @@ class Textures:
         """`primitive` is the kind of `unit_shape` that the mesh is, if it is one."""
         compiled = self._compiled
         index = compiled.geom_matid[geom]
-        if index < 0 or (texture := compiled.mat_texid[index, _COLOR_ROLES].max()) < 0:
+        if (texture := self._color_texture(index)) < 0:
             return (Part(mesh, material),)
         images, size = self._images(texture), compiled.geom_size[geom]
         if primitive and size[2] == 0:  # a round shape states its radius only once
@@ -49,6 +49,16 @@ class Textures:
             half_x, half_y = np.maximum(size[:2], _TINY).tolist()
             laid = replace(laid, scale=(across / 2 / half_x, -down / 2 / half_y), offset=(-0.5, -0.5))
         return (Part(self._with_uvs(mesh, primitive), replace(material, texture=laid)),)
+
+    def by_own_uvs(self, index: int, material: Material) -> Material:
+        """With the texture of MuJoCo's material `index`, if it has one."""
+        if (texture := self._color_texture(index)) < 0:
+            return material
+        across, down = self._compiled.mat_texrepeat[index].tolist()
+        return replace(material, texture=Texture(self._images(texture)[0], scale=(across, down)))
+
+    def _color_texture(self, index: int) -> int:
+        return -1 if index < 0 else int(self._compiled.mat_texid[index, _COLOR_ROLES].max())
 
     def _read_images(self, texture: int) -> list[Image]:
         """One, or the six faces of a cube map."""
