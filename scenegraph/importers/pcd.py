@@ -90,6 +90,8 @@ class _Header:
         kinds = self._words.get("TYPE", ["F"] * len(names))
         sizes, widths = self.numbers("SIZE", len(names), 4), self.numbers("COUNT", len(names), 1)
         types = [f"{kind.lower()}{size}" for kind, size in zip(kinds, sizes, strict=False)]
+        # Padding is only a number of bytes, and PCL's own files call single bytes floats.
+        types = [f"u{kind[1:]}" if name == "_" else kind for name, kind in zip(names, types, strict=False)]
         if len(kinds) != len(names) or not _TYPES.issuperset(types):
             raise self.fault("TYPE" if "TYPE" in self._words else "SIZE", "should give each field a known type")
         if not 0 < sum(widths) <= _MOST_VALUES:

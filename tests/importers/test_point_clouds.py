@@ -120,3 +120,8 @@ def test_xyz_faults(tmp_path, text, message):
 def test_map_coordinates_keep_their_millimetres(tmp_path):
     rows = [[500000.001, 6000000.002, 10], [500001.003, 6000001.004, 11]]
     b.close(b.only_part(b.load(tmp_path / "a.xyz", b.lines(rows))).mesh.vertices, rows, 1e-6)
+
+
+def test_padding_may_have_any_type(tmp_path):
+    text = pcd("ascii", [("_", "u1", 2), *XYZ], [[(9, 9), 1, 2, 3]]).replace(b"TYPE U", b"TYPE F")
+    b.close(b.only_part(b.load(tmp_path / "a.pcd", text)).mesh.vertices, [[1, 2, 3]])

@@ -87,3 +87,14 @@ def test_a_misspelt_argument_is_a_warning(tmp_path):
 def test_a_template_is_refused_under_a_root(tmp_path):
     with pytest.raises(sg.SceneError, match="refused under a root"):
         sg.load(b.write(tmp_path / "r.xacro", template(b.link("a"))), root=tmp_path)
+
+
+def test_tags_with_no_prefix_are_read_as_old_ros_read_them(tmp_path):
+    b.write(tmp_path / "block.xacro", template(MACRO.replace("xacro:", "")))
+    top = template(
+        '<include filename="block.xacro"/><property name="side" value="3"/>',
+        '<if value="${side > 2}"><block name="base" side="${side}"/></if>',
+        '<xacro:macro name="camera"><camera/></xacro:macro><xacro:camera/>',
+        '<gazebo><include filename="world.sdf"/><block name="other" side="9"/></gazebo>',
+    )
+    assert side(b.write(tmp_path / "old.xacro", top)) == pytest.approx(3)

@@ -12,6 +12,7 @@ from xml.parsers import expat
 from scenegraph.files import decode_text, display_name
 from scenegraph.hints import suggest
 from scenegraph.importers.ros_packages import installed_package, is_package, package_advice, package_below
+from scenegraph.importers.xacro.bare_tags import accept_bare_tags
 
 
 class _Arguments(dict[str, str]):
@@ -39,6 +40,7 @@ def expand(path: Path, args: dict[str, str], given: dict[str, Path], working_fol
     import xacro
     from xacrodoc import packages
 
+    accept_bare_tags(xacro)
     # A package that is not found may never be opened, as when only a Gazebo plug-in names it. It gets a stand-in.
     absent = re.compile(re.escape(nowhere.resolve().as_posix()) + r"/([^/\s\"<]+)/?([^\s\"<]*)")
     guessed: set[str] = set()
