@@ -1,4 +1,4 @@
-// Lays a face of a distorted picture into that picture, along a mesh from scenegraph/geometry/faces.py.
+// Lays a face of a distorted picture into that picture, along a mesh from scenegraph/geometry/lens_faces.py.
 
 struct Warped {
     @builtin(position) @invariant clip: vec4f,

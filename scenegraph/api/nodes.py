@@ -8,36 +8,13 @@ from numpy.typing import ArrayLike
 
 from scenegraph.api.arguments import checked_time
 from scenegraph.api.keywords import NodeKeys, OverrideKeys, Repeat
+from scenegraph.api.per_node import mark_rows
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array, groups
-from scenegraph.assets.material import TEXTURE_SLOTS
 from scenegraph.document.python_input import from_python
-from scenegraph.document.written import Entries
-from scenegraph.expressions.compiler import PerNode
 from scenegraph.graph.table import as_slice
 from scenegraph.posing.matrices import square
 from scenegraph.problems import SceneError, warn
-
-# Keys for which an array of three or four numbers is one value, even in a selection of three or four nodes.
-_VECTOR_KEYS = frozenset(
-    {
-        "translate",
-        "rotate",
-        "look_at",
-        "up",
-        "direction",
-        "axis",
-        "xyzw",
-        "wxyz",
-        "material",
-        "color",
-        "specular",
-        "emissive",
-    }
-)
-_NEVER_PER_NODE = frozenset(
-    {"vertices", "faces", "lines", "normals", "colors", "uvs", "source_vertices", "file", "over", *TEXTURE_SLOTS}
-)
 
 
 class Handle:
@@ -370,7 +347,7 @@ class Selection(Handle, Sequence[Node]):
                 warn(None, "the selection is empty, so 'set' changes nothing.")
                 return
             rows = self._rows
-            changes = [(rows, _mark_rows(others, "", len(rows)))] if others else []
+            changes = [(rows, mark_rows(others, "", len(rows)))] if others else []
             for key, values in texts.items():
                 if values.shape != rows.shape:
                     raise SceneError(f"'{key}' has the shape {values.shape}, but {len(rows)} nodes are selected.")
@@ -395,32 +372,3 @@ class Selection(Handle, Sequence[Node]):
 
     def __repr__(self) -> str:
         return f"<Selection of {len(self)} nodes>"
-
-
-def _mark_rows(written: Any, key: str, count: int) -> Any:
-    if key in _NEVER_PER_NODE and not isinstance(written, dict):
-        return written
-    if isinstance(written, dict):
-        return Entries({inner: _mark_rows(value, inner, count) for inner, value in written.items()})
-    if isinstance(written, list):
-        if (
-            key in ("translate", "rotate", "scale", "label", "text")
-            and len(written) == count
-            and _has_rows(written, key)
-        ):
-            raise SceneError(f"'{key}' is a list, which is one value for all. For one each, give a numpy array.")
-        return [_mark_rows(item, "", count) if isinstance(item, dict | np.ndarray) else item for item in written]
-    if not isinstance(written, np.ndarray):
-        return written
-    one_value = (written.ndim == 2 and key in ("matrix", "extrinsics", "K")) or (
-        key in _VECTOR_KEYS and written.shape in ((3,), (4,))
-    )
-    if not one_value and len(written) == count:
-        return PerNode(written)
-    if not one_value and key in _VECTOR_KEYS | {"matrix", "visible"}:
-        raise SceneError(f"'{key}' has {len(written)} rows, but {count} nodes are selected.")
-    return written
-
-
-def _has_rows(items: list[Any], key: str) -> bool:
-    return key in ("label", "text") or all(isinstance(item, list | np.ndarray) for item in items)

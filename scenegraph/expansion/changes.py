@@ -6,10 +6,11 @@ import numpy as np
 
 from scenegraph.arrays import Array, distinct_rows, groups
 from scenegraph.document.nodes import NodeSpec, OverrideSpec
+from scenegraph.expansion.configuring import configure
 from scenegraph.expansion.context import Context, Copies
-from scenegraph.expansion.model_reading import models_of
-from scenegraph.expansion.models import pose_model
-from scenegraph.expansion.nodes import ChildGroup, Expander, Origin, configure
+from scenegraph.expansion.models.placing import pose_model
+from scenegraph.expansion.models.reading import models_of
+from scenegraph.expansion.nodes import ChildGroup, Expander, Origin
 from scenegraph.expansion.placement import PART_KEYS, WHOLE_KEYS, clear_placement, forget_removed_targets
 from scenegraph.expansion.siblings import Siblings
 from scenegraph.expansion.size import check_size

@@ -13,7 +13,7 @@ from scenegraph.expansion.context import Context, Copies
 from scenegraph.expansion.data import bind_data
 from scenegraph.expansion.library import Library
 from scenegraph.expansion.materials import named_material, set_default_material
-from scenegraph.expansion.meshes import named_mesh
+from scenegraph.expansion.meshes.building import named_mesh
 from scenegraph.expansion.nodes import ChildGroup, Expander
 from scenegraph.expansion.placement import resolve_aims
 from scenegraph.expansion.settings import compile_settings

@@ -13,15 +13,11 @@ from scenegraph.document.fields import DeferredSpec
 from scenegraph.document.loading import prefab_note
 from scenegraph.document.nodes import NodeSpec, Repeat
 from scenegraph.document.written import TOO_DEEP
+from scenegraph.expansion.configuring import configure
 from scenegraph.expansion.context import Context, Copies, by_text
-from scenegraph.expansion.lights_cameras import set_camera, set_light
 from scenegraph.expansion.lint import lint_node
-from scenegraph.expansion.materials import set_material
-from scenegraph.expansion.meshes import set_mesh
-from scenegraph.expansion.model_reading import models_of
-from scenegraph.expansion.models import attach_model, check_room, pose_model
-from scenegraph.expansion.placement import place
-from scenegraph.expansion.sections import set_section
+from scenegraph.expansion.models.placing import attach_model, check_room, pose_model
+from scenegraph.expansion.models.reading import models_of
 from scenegraph.expansion.siblings import Siblings, plain_name
 from scenegraph.expansion.stacking import Stack
 from scenegraph.expansion.variables import bind_lets, prefab_scope
@@ -272,36 +268,6 @@ class Expander:
         context.note = note = prefab_note(name, where(origin.spec.use))
         bind_lets(context, prefab.let, scope, prefab)
         return ChildGroup(prefab.nodes, Copies(copies.rows, scope), FROM_PREFAB, (*origin.prefabs, name), note)
-
-
-def configure(context: Context, copies: Copies, spec: NodeSpec) -> None:
-    """Applies the keys that leave the hierarchy as it is."""
-    place(context, copies, spec)
-    for key, setter in (("mesh", set_mesh), ("light", set_light), ("camera", set_camera)):
-        if (choice := getattr(spec, key)) is not None and context.can_look_up(choice):
-            with context.reporting(spec.place(key)):
-                setter(context, copies, choice)
-    if spec.material is not None and context.can_look_up(getattr(spec.material, "extends", spec.material)):
-        with context.reporting(spec.place("material")):
-            set_material(context, copies, spec.material, spec.place("material"))
-    if spec.label is not None:
-        with context.reporting(spec.place("label")):
-            for group, filled in by_text(copies, {"label": spec.label}):
-                context.tree.put("label", group.rows, str(filled["label"]))
-    if spec.visible is not None:
-        context.drive(copies, spec, "visible")
-    if spec.cast_shadow is not None:
-        context.tree.mark("has_cast_shadow", copies.rows, 1)
-        context.drive(copies, spec, "cast_shadow")
-    if spec.section is not None:
-        set_section(context, copies, spec.section)
-    if spec.text is not None or spec.trail is not None:
-        from scenegraph.expansion.text import set_caption, set_trail
-
-        for key, annotate in (("text", set_caption), ("trail", set_trail)):
-            if (choice := getattr(spec, key)) is not None:
-                with context.reporting(spec.place(key)):
-                    annotate(context, copies, choice)
 
 
 def _automatic_name(spec: NodeSpec) -> str:

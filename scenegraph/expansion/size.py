@@ -4,7 +4,7 @@ from scenegraph import limits
 from scenegraph.document.nodes import NodeSpec
 from scenegraph.document.written import TOO_DEEP
 from scenegraph.expansion.context import Context
-from scenegraph.expansion.models import check_room
+from scenegraph.expansion.models.placing import check_room
 from scenegraph.problems import Fault, error_at
 
 

@@ -18,7 +18,7 @@ from scenegraph.document.nodes import NodeSpec, Step
 from scenegraph.document.written import Entries
 from scenegraph.expansion.context import Context, Copies
 from scenegraph.expansion.materials import set_material
-from scenegraph.expansion.meshes import set_mesh
+from scenegraph.expansion.meshes.building import set_mesh
 from scenegraph.expansion.placement import place
 from scenegraph.expressions.angles import may_be_radians, warn_if_radians
 from scenegraph.expressions.compiler import PLAIN_TIME, PerNode

@@ -1,4 +1,4 @@
-"""Warps the finished faces of a distorted picture into that picture. `geometry/faces.py` plans them."""
+"""Warps the finished faces of a distorted picture into that picture. `geometry/lens_faces.py` plans them."""
 
 from collections.abc import Iterable, Iterator
 from itertools import product
@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from scenegraph.geometry.faces import Face
+from scenegraph.geometry.lens_faces import Face
 from scenegraph.gpu.bindings import Binding, smooth_sampler
 from scenegraph.gpu.device import Device
 from scenegraph.gpu.flags import Flag

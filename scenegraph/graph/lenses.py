@@ -37,7 +37,7 @@ def camera_fault(tree: Tree, kind: CameraKind, rows: Array) -> str | None:
         if np.abs(turns @ turns.swapaxes(1, 2) - np.eye(3)).max() > 0.02 or np.linalg.det(turns).min() < 0:
             return "'extrinsics' must be a rotation and a translation, with no scale or mirror."
     if kind.fisheye or kind.given & _DISTORTIONS:
-        from scenegraph.geometry.faces import folds_over
+        from scenegraph.geometry.lens_faces import folds_over
 
         if any(folds_over(lens_of(tree, row, (1, 1))) for row in rows.tolist()):
             return _FOLDS

@@ -9,9 +9,9 @@ from scenegraph.problems import Fault
 # Each of these modules has a function `read(file: ModelFile) -> Model`.
 READERS = {
     "glTF": "gltf.scene",
-    "OBJ": "obj",
+    "OBJ": "obj.objects",
     "STL": "stl",
-    "PLY": "ply",
+    "PLY": "ply.geometry",
     "OFF": "off",
     "3MF": "threemf.scene",
     "COLLADA": "collada.scene",

@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw
 
 from scenegraph.arrays import Array
 from scenegraph.assets.fonts import Mask, mask_of
-from scenegraph.posing.captions import Inscription
+from scenegraph.posing.annotations.captions import Inscription
 from scenegraph.problems import Fault, SceneError
 
 Rgba = tuple[int, ...]  # four bytes of sRGB, with straight alpha

@@ -10,8 +10,8 @@ from scenegraph.arrays import Array
 from scenegraph.geometry.markers import AXIS_COLORS
 from scenegraph.geometry.projection import Camera
 from scenegraph.output.sprites import Rgba, Sprite, Sprites, sprite_of
-from scenegraph.posing.captions import Captions, Inscription
-from scenegraph.posing.overlay_layout import Panel, lay_out
+from scenegraph.posing.annotations.captions import Captions, Inscription
+from scenegraph.posing.annotations.overlay_layout import Panel, lay_out
 from scenegraph.posing.snapshot import Snapshot
 
 Placed = tuple[Image.Image, int, int]  # with its left and its top

@@ -14,7 +14,7 @@ from scenegraph.graph.contents import MaterialInstance
 from scenegraph.graph.looks import LOOKS
 from scenegraph.graph.settings import Settings
 from scenegraph.graph.tree import Tree
-from scenegraph.posing.annotator import Annotator
+from scenegraph.posing.annotations.annotator import Annotator
 from scenegraph.posing.bounds import AXES, box_from, reach
 from scenegraph.posing.cameras import Shot
 from scenegraph.posing.exposure import automatic_exposure
@@ -210,7 +210,7 @@ class Evaluator:
 
     def _project(self, placements: Placements, shot: Shot) -> tuple[Camera, EyeSpace]:
         if shot.lens.distortion.bends:
-            from scenegraph.geometry.faces import covering_lens
+            from scenegraph.geometry.lens_faces import covering_lens
 
             eye, plain = self._projector_of(placements).project(shot.pose, covering_lens(shot.lens, shot.size))
             lens = replace(shot.lens, near=plain.near, far=plain.far)

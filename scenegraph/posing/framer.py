@@ -15,7 +15,7 @@ from scenegraph.geometry.projection import Lens
 from scenegraph.geometry.transforms import affine, turn_up
 from scenegraph.graph.looks import LOOKS
 from scenegraph.graph.settings import Settings
-from scenegraph.posing.annotator import Annotator
+from scenegraph.posing.annotations.annotator import Annotator
 from scenegraph.posing.bounds import AXES, box_from, reach, without_strays
 from scenegraph.posing.cameras import DEFAULT_SIZE, Shot, camera_row, shot_through
 from scenegraph.posing.framing import NAMED_VIEWS, frame, frame_orbit, orbit_rotation

@@ -17,8 +17,8 @@ from scenegraph.geometry.mesh import Mesh
 from scenegraph.posing.placements import Placements
 
 if TYPE_CHECKING:
-    from scenegraph.posing.captions import Captions
-    from scenegraph.posing.overlays import PosedOverlay
+    from scenegraph.posing.annotations.captions import Captions
+    from scenegraph.posing.annotations.overlays import PosedOverlay
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from scenegraph.posing.snapshot import Snapshot
 from scenegraph.problems import SceneError
 
 if TYPE_CHECKING:
-    from scenegraph.geometry.faces import Face
+    from scenegraph.geometry.lens_faces import Face
 
 
 @dataclass(eq=False)
@@ -91,7 +91,7 @@ class View:
 
     def faces(self, longest: int) -> "tuple[Face, ...]":
         """For a distorted camera: the plain pictures, of up to `longest` texels a side, that make up its picture."""
-        from scenegraph.geometry.faces import faces_of
+        from scenegraph.geometry.lens_faces import faces_of
 
         assert self.projecting is not None
         if not (faces := faces_of(self.projecting.lens, self.camera.size, longest)):
@@ -100,7 +100,7 @@ class View:
 
     def through(self, face: "Face", exact: bool) -> "View":
         """The plain view of one of its `faces`."""
-        from scenegraph.geometry.faces import TEXELS_PER_PIXEL
+        from scenegraph.geometry.lens_faces import TEXELS_PER_PIXEL
 
         assert self.projecting is not None
         pose = self.pose @ affine(face.turn, np.zeros(3))

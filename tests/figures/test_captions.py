@@ -13,8 +13,8 @@ import scenegraph as sg
 from scenegraph.assets.colormaps import colormap_named
 from scenegraph.assets.fonts import default_font
 from scenegraph.document.text import ANCHORS
-from scenegraph.posing.overlay_layout import lay_out, round_ticks
-from scenegraph.posing.overlays import PosedOverlay
+from scenegraph.posing.annotations.overlay_layout import lay_out, round_ticks
+from scenegraph.posing.annotations.overlays import PosedOverlay
 from tests.helpers import assert_near, card, flat, plain, problems_of, shoot
 
 BLANK = {"string": "", "background": "red", "size": 8}

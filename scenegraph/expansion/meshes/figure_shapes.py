@@ -14,9 +14,9 @@ from scenegraph.document.meshes import OUTLINE, POINTS, Arrow, Extrude, Frustum,
 from scenegraph.document.text import ANCHORS
 from scenegraph.expansion.budget import ShapeRequest
 from scenegraph.expansion.context import Context
-from scenegraph.expansion.primitives import stacked
+from scenegraph.expansion.meshes.primitives import stacked
+from scenegraph.expansion.meshes.vertex_terms import Values, Variant, at_vertices, coordinates, size_term, variants_of
 from scenegraph.expansion.text import font_of, warn_of_missing
-from scenegraph.expansion.vertex_terms import Values, Variant, at_vertices, coordinates, size_term, variants_of
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.kinds import NUMBER, Kind
 from scenegraph.expressions.operations import item_getter, length_of

@@ -8,7 +8,7 @@ from scenegraph.arrays import Array
 from scenegraph.assets.model import Model, Part
 from scenegraph.document.models import ModelSpec
 from scenegraph.expansion.context import Context, Copies
-from scenegraph.expansion.vertex_terms import Evaluation, at_vertices, clock, coordinates
+from scenegraph.expansion.meshes.vertex_terms import Evaluation, at_vertices, clock, coordinates
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.kinds import NUMBER
 from scenegraph.expressions.terms import Term

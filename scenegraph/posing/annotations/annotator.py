@@ -16,10 +16,10 @@ from scenegraph.posing.poser import Poser
 from scenegraph.problems import SceneError
 
 if TYPE_CHECKING:
-    from scenegraph.posing.caption_room import Room
-    from scenegraph.posing.captions import Captions
-    from scenegraph.posing.overlays import PosedOverlay
-    from scenegraph.posing.trails import Trails
+    from scenegraph.posing.annotations.caption_room import Room
+    from scenegraph.posing.annotations.captions import Captions
+    from scenegraph.posing.annotations.overlays import PosedOverlay
+    from scenegraph.posing.annotations.trails import Trails
 
 Bands = tuple[int, int, int, int]
 
@@ -37,14 +37,14 @@ class Annotator:
     def captions(self, world: Array) -> "Captions | None":
         if not (self._tree.has("text") or self._tree.has("shape_labelled")):
             return None
-        from scenegraph.posing.captions import captions_of
+        from scenegraph.posing.annotations.captions import captions_of
 
         return captions_of(self._tree, world)
 
     def overlays(self, settings: Settings, time: float) -> tuple["PosedOverlay", ...]:
         if not settings.overlays:
             return ()
-        from scenegraph.posing.overlays import overlays_of
+        from scenegraph.posing.annotations.overlays import overlays_of
 
         self._poser.asked = settings.duration or 0
         return overlays_of(self._tree, settings, time, self._poser.span)
@@ -53,7 +53,7 @@ class Annotator:
         return [(each.mesh, each.material) for each in self._tracer().traced(time)] if self._tree.has("trail") else []
 
     def _tracer(self) -> "Trails":
-        from scenegraph.posing.trails import Trails
+        from scenegraph.posing.annotations.trails import Trails
 
         self._trails = self._trails or Trails(self._poser.matrices)
         return self._trails
@@ -62,7 +62,7 @@ class Annotator:
         """The pixels that overlays take at the left, top, right and bottom."""
         if not (overlays := self.overlays(settings, 0)):
             return 0, 0, 0, 0
-        from scenegraph.posing.overlay_layout import lay_out, reserved
+        from scenegraph.posing.annotations.overlay_layout import lay_out, reserved
 
         return reserved(lay_out(overlays, size, ratio), size)
 
@@ -75,6 +75,6 @@ class Annotator:
         passed = self._tracer().passed(max(times)) if tree.has("trail") else np.zeros((0, 3))
         if not (any(bands) or any(captions) or len(passed)):
             return None
-        from scenegraph.posing.caption_room import Room
+        from scenegraph.posing.annotations.caption_room import Room
 
         return Room(bands, [each for each in captions if each], ratio, passed)

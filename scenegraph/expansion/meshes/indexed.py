@@ -11,7 +11,7 @@ import numpy as np
 from scenegraph.arrays import Array, unit
 from scenegraph.document.meshes import Indexed
 from scenegraph.expansion.context import Context
-from scenegraph.expansion.vertex_terms import Values, Variant, at_vertices, coordinates, size_term, variants_of
+from scenegraph.expansion.meshes.vertex_terms import Values, Variant, at_vertices, coordinates, size_term, variants_of
 from scenegraph.expressions.compiler import NOT_IN_TIME, Compiler
 from scenegraph.expressions.kinds import COLOR
 from scenegraph.expressions.scope import Scope

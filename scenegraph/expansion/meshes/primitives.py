@@ -9,7 +9,7 @@ from scenegraph.arrays import Array, distinct_rows, groups
 from scenegraph.assets.material import Material
 from scenegraph.expansion.budget import ShapeRequest
 from scenegraph.expansion.context import Context
-from scenegraph.expansion.vertex_terms import Values, Variant, size_term, variants_of
+from scenegraph.expansion.meshes.vertex_terms import Values, Variant, size_term, variants_of
 from scenegraph.expressions.kinds import NOT_NEGATIVE
 from scenegraph.expressions.scope import Scope
 from scenegraph.expressions.terms import Operation, Term, apply, constant, take

@@ -3,7 +3,7 @@
 import re
 
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.obj_statements import Elements, Statements
+from scenegraph.importers.obj.statements import Elements, Statements
 from scenegraph.problems import Fault
 
 _STATED_FACES = re.compile(rb"^#\s*Faces: *(\d{1,12})\s*$", re.MULTILINE)  # as MeshLab writes at the top

@@ -8,7 +8,7 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.geometry.projection import Lens
-from scenegraph.posing.captions import Captions
+from scenegraph.posing.annotations.captions import Captions
 from scenegraph.posing.framing import Reach
 
 _ROUNDS = 8

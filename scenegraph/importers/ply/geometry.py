@@ -9,7 +9,7 @@ from scenegraph.geometry.mesh import check_indices
 from scenegraph.importers.colors import mostly_above, unit_colors
 from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, polygon_meshes
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.ply_elements import PlyElement, read_elements
+from scenegraph.importers.ply.elements import PlyElement, read_elements
 from scenegraph.importers.point_clouds import point_parts
 from scenegraph.importers.topology import strip_triangles
 from scenegraph.problems import Fault

@@ -10,9 +10,9 @@ from scenegraph.geometry.mesh import Mesh
 from scenegraph.importers.colors import unit_colors
 from scenegraph.importers.corners import Attribute, Corners, element_meshes, flip_v, polygon_meshes
 from scenegraph.importers.model_file import ModelFile
-from scenegraph.importers.mtl import MaterialLibrary
-from scenegraph.importers.obj_statements import Elements, Statements
-from scenegraph.importers.obj_truncation import check_ending
+from scenegraph.importers.obj.mtl import MaterialLibrary
+from scenegraph.importers.obj.statements import Elements, Statements
+from scenegraph.importers.obj.truncation import check_ending
 from scenegraph.importers.point_clouds import point_parts
 from scenegraph.importers.text import Rows
 from scenegraph.importers.topology import polyline_segments

@@ -7,10 +7,10 @@ from scenegraph.document.fields import word_hint
 from scenegraph.document.meshes import PRIMITIVES, SHAPES, Indexed
 from scenegraph.document.spec import ValidationContext
 from scenegraph.expansion.context import Context, Copies, by_text, by_type
-from scenegraph.expansion.indexed import indexed_variants
 from scenegraph.expansion.lint import insertion_hint
-from scenegraph.expansion.primitives import primitive_variants
-from scenegraph.expansion.vertex_terms import Variant
+from scenegraph.expansion.meshes.indexed import indexed_variants
+from scenegraph.expansion.meshes.primitives import primitive_variants
+from scenegraph.expansion.meshes.vertex_terms import Variant
 from scenegraph.expressions.compiler import extension_hint
 from scenegraph.expressions.scope import Scope
 from scenegraph.graph.tree import ROOT
@@ -95,6 +95,6 @@ def _variants(context: Context, spec: Any, scope: Scope, prefix: str) -> list[Va
         return indexed_variants(context, spec, scope, prefix)
     if isinstance(spec, PRIMITIVES):
         return primitive_variants(context, spec, scope, prefix)
-    from scenegraph.expansion.figure_shapes import FigureShapes
+    from scenegraph.expansion.meshes.figure_shapes import FigureShapes
 
     return FigureShapes(context, spec, scope, prefix).variants()

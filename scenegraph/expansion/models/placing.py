@@ -12,9 +12,9 @@ from scenegraph.assets.model import Model, ModelNode
 from scenegraph.document.models import ORIGINS, ModelSpec
 from scenegraph.expansion.context import Context, Copies
 from scenegraph.expansion.lights_cameras import set_imported_camera, set_imported_light
-from scenegraph.expansion.model_materials import adjust_materials
-from scenegraph.expansion.model_motion import move_joints, play_clip
-from scenegraph.expansion.model_values import set_values
+from scenegraph.expansion.models.materials import adjust_materials
+from scenegraph.expansion.models.motion import move_joints, play_clip
+from scenegraph.expansion.models.values import set_values
 from scenegraph.expansion.siblings import Siblings, plain_name
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.randomness import hash_text

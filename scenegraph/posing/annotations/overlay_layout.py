@@ -6,8 +6,8 @@ from itertools import pairwise
 from math import ceil, floor, log10
 
 from scenegraph.assets.fonts import LINE_HEIGHT, Font
-from scenegraph.posing.captions import PADDING, Inscription
-from scenegraph.posing.overlays import PosedOverlay
+from scenegraph.posing.annotations.captions import PADDING, Inscription
+from scenegraph.posing.annotations.overlays import PosedOverlay
 
 Box = tuple[int, int, int, int]  # left, top, width and height
 _MARGIN = 12.0
