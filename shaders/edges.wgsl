@@ -1,6 +1,8 @@
 // Edges: each is a quad about a segment, and a pixel's share of it follows from its distance.
 
-const EDGE_DEPTH_PIXELS = 1.5;  // how far behind a surface a line may lie, and still belong to it
+// How far behind a surface a line may lie and still belong to it, in pixels: where the surface bends, and where not.
+const EDGE_DEPTH_PIXELS = 1.5;
+const FLAT_DEPTH_PIXELS = 0.03;
 
 struct Edge {
     @builtin(position) clip: vec4f,
@@ -29,6 +31,22 @@ fn edge_vertex(in: Vertex) -> Edge {
     return Edge(select(clip, OFF_SCREEN, min(distances.x, distances.y) < view.near), ends, in.color, sizes);
 }
 
+// Between the samples of a flat surface its depth is known exactly, so even a thin sheet hides what is behind it.
+fn is_hidden(uv: vec2f, own: f32) -> bool {
+    let size = vec2f(textureDimensions(scene_depth));
+    let corner = floor(uv * size + 0.5);
+    let depths = textureGather(0, scene_depth, nearest_sampler, corner / size);
+    let before = textureGather(0, scene_depth, nearest_sampler, (corner - 1.0) / size);
+    let after = textureGather(0, scene_depth, nearest_sampler, (corner + 1.0) / size);
+    let slope = 0.5 * vec2(dot(depths, vec4(-1.0, 1.0, 1.0, -1.0)), dot(depths, vec4(1.0, 1.0, -1.0, -1.0)));
+    let off_plane = max(abs(after - depths - slope.x - slope.y), abs(depths - before - slope.x - slope.y));
+    let bend = max(greatest(off_plane.xyz), off_plane.w) + 0.02 * (abs(slope.x) + abs(slope.y));
+    let flat = dot(depths, vec4(0.25)) + dot(slope, uv * size - corner) - 2.0 * bend - 3e-7;
+    let farthest = min(least(depths.xyz), depths.w);
+    return (flat > 0.0 && own > distance_at(flat) + FLAT_DEPTH_PIXELS * pixel_at(own))
+        || (farthest > 0.0 && own > distance_at(farthest) + EDGE_DEPTH_PIXELS * pixel_at(own));
+}
+
 @fragment
 fn edge_fragment(in: Edge) -> @location(0) vec4f {
     let span = in.ends.zw - in.ends.xy;
@@ -40,8 +58,10 @@ fn edge_fragment(in: Edge) -> @location(0) vec4f {
     }
     let linear = mix(in.sizes.y, in.sizes.z, share);
     let own = select(1.0 / linear, linear, ORTHOGRAPHIC);
-    let depths = textureGather(0, scene_depth, nearest_sampler, middle * view.pixel_size);
-    let farthest = min(min(depths.x, depths.y), min(depths.z, depths.w));
-    let hidden = farthest > 0.0 && own > distance_at(farthest) + EDGE_DEPTH_PIXELS * pixel_at(own);
+    var hidden = is_hidden(middle * view.pixel_size, own);
+    if BEHIND_GLASS {
+        let glass = textureSampleLevel(glass_depth, nearest_sampler, middle * view.pixel_size, 0.0).x;
+        hidden |= glass > 0.0 && own < distance_at(glass);
+    }
     return select(in.color * coverage, vec4(0.0), hidden || own > view.far);
 }

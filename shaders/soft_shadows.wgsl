@@ -36,10 +36,11 @@ fn quarter_at(map: Shadow, kernel: mat2x2f, place: vec3f, slope: vec2f, signs: v
 
 // Where to read the atlas, `offset` texels from the receiver; and the depth of the receiver's plane there.
 fn tap_at(map: Shadow, quarter: Quarter, depth: f32, offset: vec2f) -> vec3f {
-    let rise = dot(quarter.slope, offset);
+    let at = within(map, quarter.place + offset);
+    let rise = dot(quarter.slope, at - quarter.place);
     // The allowance is for facets, which do not lie in the plane of their smooth normal.
     let plane = saturate(depth + rise + 0.15 * abs(rise) + 3e-7);
-    return vec3((within(map, quarter.place + offset) + quarter.shift) * view.shadow_texel, plane);
+    return vec3((at + quarter.shift) * view.shadow_texel, plane);
 }
 
 // How much nearer to the light the blockers are than the receiver. It is 0 if there are none.
@@ -85,7 +86,9 @@ fn soft_shadow(map: Shadow, place: vec3f, slope: vec2f, noise: f32, wanted: bool
         let quarter = quarter_at(map, kernel, place, slope, select(vec2(-1.0), vec2(1.0), point > vec2(0.0)));
         let tap = tap_at(map, quarter, place.z, kernel * (point - quarter.middle) * gap + point * least_blur);
         let cosine = max(1.0 - dot(slope, kernel * point), 1e-3);  // relative to that of the source's middle
-        sums += cosine * vec2(shadow_tap(tap.xy, tap.z), 1.0);
+        // What rises too little for how far off it is, like the other wall of a corner, lies beside the source.
+        let least_depth = min(place.z + 0.4 * gap * distance(point, quarter.middle), 1.0);
+        sums += cosine * vec2(shadow_tap(tap.xy, max(tap.z, least_depth)), 1.0);
         turn = rotated(turn, GOLDEN_TURN);
         k += 1.0;
         if k >= taps {

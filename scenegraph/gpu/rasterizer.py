@@ -7,6 +7,7 @@ import numpy as np
 import wgpu
 
 from scenegraph.arrays import Array
+from scenegraph.gpu.area_cells import with_area_cells
 from scenegraph.gpu.batches import Batches
 from scenegraph.gpu.blit import copy_picture
 from scenegraph.gpu.device import Attached, Device
@@ -151,7 +152,7 @@ class Rasterizer:
         scene.update(view)
         space.recorder.refresh_meshes(scene)
         space.recorder.refresh_dashes(scene, view)
-        frame = Frame(space, scene, view, color, outputs, destination)
+        frame = Frame(space, scene, with_area_cells(view) if color else view, color, outputs, destination)
         passes = needed_passes(self._passes, frame, [PICTURE] * color + [GROUND_TRUTH] * bool(outputs))
         whole = Tile(frame, Region(0, 0, *view.camera.size), Region(0, 0, *view.camera.size))
         for each in passes:

@@ -36,7 +36,7 @@ class Lighting(NamedTuple):
 SHADOW_MAPS = Resource[ShadowMaps]("shadow maps")
 OCCLUSION = Resource[Target]("share of the sky that is open")
 TRANSMISSION = Resource[Target]("picture of what is behind glass")
-SEGMENTS = Resource[list[tuple[Any, int]]]("buffers of edges, and their counts")
+SEGMENTS = Resource[list[tuple[Any, int, bool]]]("buffers of edges, their counts, and whether they are of glass")
 EDGES = Resource[Target]("edges, premultiplied")
 ON_TOP = Resource[Target]("surfaces that are drawn over everything, premultiplied")
 LIGHTING = Resource[Lighting]("lighting")

@@ -22,6 +22,7 @@ class Segments(NamedTuple):
 
     ends: Array
     style: EdgeStyle
+    of_glass: bool
 
 
 def edge_style(snapshot: Snapshot, material: Material) -> EdgeStyle | None:
@@ -52,7 +53,8 @@ def visible_edges(view: View) -> Iterator[Segments]:
             hides_backs = (adjacency.watertight and opaque) or not material.double_sided
             step = max(_PRODUCTS // max(len(adjacency.cosines), 1), 1)
             for start in range(0, len(members), step):
-                yield Segments(_select(view, mesh, adjacency, members[start : start + step], style, hides_backs), style)
+                ends = _select(view, mesh, adjacency, members[start : start + step], style, hides_backs)
+                yield Segments(ends, style, bool(material.transmission))
 
 
 def _select(view: View, mesh: Mesh, adjacency: Adjacency, items: Array, style: EdgeStyle, hides_backs: bool) -> Array:

@@ -43,11 +43,31 @@ nodes:
   - {mesh: axes}
   - {mesh: {type: indexed, vertices: [[-1, 0.5, 0]]}}
 """
+SOFT_LIGHT = """
+  - {light: {type: directional, direction: [-1, -1, -2], angle: 10, intensity: 0.2, shadows: true}}
+  - {light: {type: area, size: [2, 0.5], shadows: true}, translate: [0, 1, 2]}
+  - mesh: {type: sphere, radius: 0.3}
+    translate: [0.9, 0, 0.4]
+    material: {type: pbr, transmission: 1, thickness: 0.6, roughness: 0.2, clearcoat: 1, sheen_color: red}
+"""
+
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*more maps than this device can read")
+
+
+def least_renderer():
+    return sg.Renderer(usable_adapters()[0][1].request_device_sync(required_limits=LEAST_LIMITS))
+
+
+@pytest.fixture(scope="module")
+def least_software():
+    """It leaves out the same maps as `least_gpu`."""
+    return least_renderer()
 
 
 @pytest.fixture(scope="module")
 def least_gpu():
-    renderer = sg.Renderer(usable_adapters()[0][1].request_device_sync(required_limits=LEAST_LIMITS))
+    renderer = least_renderer()
     renderer._rasterizer.device.software = False
     return renderer
 
@@ -71,11 +91,23 @@ def model_with_everything(opacity):
 
 
 @pytest.mark.parametrize(("opacity", "layers"), [(1, 1), (0.6, 26)])
-def test_the_heaviest_frame_fits_the_least_gpu(opacity, layers, least_gpu, tmp_path, monkeypatch):
+def test_the_heaviest_frame_fits_the_least_gpu(opacity, layers, least_gpu, least_software, tmp_path, monkeypatch):
     (tmp_path / "everything.glb").touch()
     monkeypatch.setattr(library, "read_model", lambda *_: model_with_everything(opacity))
     scene, outputs = sg.loads(SCENE.replace("LAYERS", str(layers)), tmp_path), ("color", "id", "normal")
-    frame, usual = least_gpu.render(scene, outputs=outputs), sg.render(scene, outputs=outputs, antialias="msaa")
+    frame, usual = (
+        least_gpu.render(scene, outputs=outputs),
+        least_software.render(scene, outputs=outputs, antialias="msaa"),
+    )
     assert frame.paths[frame.id[40, 40]] == "/everything[0]/card"
     assert_near(frame.id, usual.id)
+    assert np.abs(frame.color.astype(int) - usual.color).mean() < 0.5
+
+
+def test_soft_light_glass_and_edges_fit_the_least_gpu(least_gpu, least_software, tmp_path, monkeypatch):
+    (tmp_path / "everything.glb").touch()
+    monkeypatch.setattr(library, "read_model", lambda *_: model_with_everything(0.6))
+    scene = sg.loads(SCENE.replace("LAYERS", "2").replace("repeat: 5", "repeat: 1") + SOFT_LIGHT, tmp_path)
+    settings = {"ambient_occlusion": True, "edges": True, "ground": True, "antialias": "msaa"}
+    frame, usual = least_gpu.render(scene, **settings), least_software.render(scene, **settings)
     assert np.abs(frame.color.astype(int) - usual.color).mean() < 0.5

@@ -119,3 +119,20 @@ def test_an_automatic_view_frames_the_duration_that_is_asked_for():
     scene = sg.Scene({"nodes": [{"mesh": "box", "translate": ["4 * t", 0, 0]}], "render": {"size": [64, 32]}})
     for frame in sg.frames(scene, duration=3, fps=1, outputs=("id",)):
         assert frame.id.any() and not frame.id[:, [0, -1]].any()
+
+
+@pytest.mark.parametrize("antialias", ["none", "auto"])
+@pytest.mark.parametrize("tilt", [0, 50])
+def test_a_sheet_much_thinner_than_a_pixel_hides_the_edges_behind_it(tilt, antialias):
+    def picture(z):
+        things = [card(plain("white"), 9), WHITE_BOX | {"translate": [0, 0, z]}]
+        return shoot(flat({"rotate": [tilt, 10, 0], "children": things}, edges=True, antialias=antialias))
+
+    assert picture(-0.51).min() == 255
+    assert (picture(-0.5)[..., 0] < 200).sum() > 50  # flush with it
+
+
+def test_edges_show_through_glass():
+    pane = card({"type": "pbr", "color": "white", "roughness": 0, "transmission": 1, "ior": 1}, z=2)
+    bare, behind = (shoot(flat(WHITE_BOX, *more, background="white", edges={"width": 2})) for more in ([], [pane]))
+    assert np.array_equal(bare < 128, behind < 128) and bare.min() == 0

@@ -106,3 +106,27 @@ def test_too_many_soft_shadows_are_an_error_and_no_crash():
     bulbs = {"light": {"type": "point", "radius": 0.3, "shadows": True}, "repeat": 90, "translate": ["i / 200", 0, 0]}
     with pytest.raises(sg.DeviceError, match="shadow maps"):
         shoot(flat({"mesh": {"type": "box", "size": 4}}, bulbs))
+
+
+@pytest.mark.parametrize("scale", [1, [-1, 1, 1]])
+def test_a_ball_under_a_wide_near_panel_blocks_its_form_factor(scale):
+    """From near the ball, all of it is seen against the panel."""
+    ball = {"mesh": {"type": "sphere", "radius": 0.3, "segments": 32}, "translate": [0, 0, 0.7], "material": MATTE}
+    panel = {"light": {"type": "area", "size": 6, "shadows": True}, "translate": [0, 0, 2.5], "scale": scale}
+    lit, shaded = (linear(shoot(flat(card(MATTE), panel, *more))[..., 0]) for more in ([], [ball]))
+    distance = np.hypot(XS, YS)
+    around = (distance > 0.34) & (distance < 0.5)
+    assert_near((lit - shaded)[around], 0.3**2 * 0.7 / (0.49 + distance[around] ** 2) ** 1.5, 0.04)
+
+
+def test_the_walls_of_a_room_do_not_shade_each_other():
+    walls = [
+        {"mesh": {"type": "box", "size": [8, 8, 0.2]}, "rotate": [0, 45 * side, 0], "material": MATTE}
+        for side in (-1, 1)
+    ]
+
+    def lit(shadows):
+        bulb = {"light": {"type": "point", "radius": 0.7, "shadows": shadows}, "translate": [0, 0, 3.5]}
+        return shoot(flat(*walls, bulb, size=[80, 80]))
+
+    assert np.percentile(np.abs(lit(True) - lit(False)), 97) <= 1

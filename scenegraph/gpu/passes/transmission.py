@@ -14,9 +14,10 @@ from scenegraph.gpu.frame import Frame
 from scenegraph.gpu.graph import Pass
 from scenegraph.gpu.passes.composite import draw_composite
 from scenegraph.gpu.passes.depth_peeling import peel
+from scenegraph.gpu.passes.edges import draw_edges
 from scenegraph.gpu.passes.forward import lit_pass
 from scenegraph.gpu.pipelines import TargetState
-from scenegraph.gpu.resources import LIGHTING, TRANSMISSION
+from scenegraph.gpu.resources import LIGHTING, SEGMENTS, TRANSMISSION
 from scenegraph.gpu.scissor import screen_boxes
 from scenegraph.gpu.targets import DEPTH_FORMAT, Target, color_attachment, depth_attachment
 from scenegraph.gpu.tile import Region, Tile
@@ -65,14 +66,15 @@ def _behind_glass(tile: Tile, glass: list[Draw], grid: int) -> dict[str, Target 
         for d in glass
         if d.faces != "back"
     ]
+    sources = {"scene": scene, "edge_lines": draw_edges(tile, depth, nearest)}
     if (
         not frame.translucent
         and len(farther) == farther[0].instances == 1
         and farther[0].faces == "front"
         and farther[0].batch.mesh.convex
     ):
-        return {"scene": scene}
-    return {"scene": scene, "layers": peel(tile, frame.translucent + farther, lighting, grid, depth)}
+        return sources
+    return sources | {"layers": peel(tile, frame.translucent + farther, lighting, grid, depth)}
 
 
 def _run(whole: Tile) -> None:
@@ -115,4 +117,4 @@ def _applies(frame: Frame) -> bool:
     return any(draw.batch.glass for draw in frame.draws)
 
 
-PASS = Pass(_run, reads=(LIGHTING,), writes=(TRANSMISSION,), applies=_applies, whole_picture=True)
+PASS = Pass(_run, reads=(LIGHTING, SEGMENTS), writes=(TRANSMISSION,), applies=_applies, whole_picture=True)
