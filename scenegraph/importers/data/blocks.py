@@ -22,7 +22,9 @@ def read_blocks(data: bytes, start: int, separator: str, decimal: str, fields: n
     table, count, first = np.empty(0, fields), 0, start
     while start < len(data):
         end = _block_end(data, start)
-        block, start = data[start:end].rstrip(b"\r\n") + b"\n", end
+        block, start = data[start:end], end
+        if not block.endswith(b"\n") or block.endswith((b"\n\n", b"\n\r\n")):
+            block = block.rstrip(b"\r\n") + b"\n"
         columns = _read_plain(block, separator, decimal, fields)
         if columns is None and (columns := _read_with_numpy(block, separator, decimal, fields)) is None:
             return None

@@ -62,7 +62,7 @@ def read_delimited(data: bytes, name: str) -> Array:
     try:
         layout = _layout(_text(data[:_HEAD_BYTES]), name)
         if len(data) > limits.DATA_CELLS:  # each cell takes a byte at least
-            check_cells(max(data.count(b"\n") - layout.skipped, 0) * len(layout.is_text))
+            check_cells(max(_count_lines(data) - layout.skipped, 0) * len(layout.is_text))
         table = _read_regular(data, layout)
         table = _read_any(_text(data), layout, name) if table is None else table
     except csv.Error:
@@ -71,6 +71,12 @@ def read_delimited(data: bytes, name: str) -> Array:
         return table
     array = np.column_stack([table[column] for column in table.dtype.names or ()])
     return array[:, 0] if array.shape[1] == 1 else array
+
+
+def _count_lines(data: bytes) -> int:
+    """Several times as fast as `bytes.count`."""
+    characters, step = np.frombuffer(data, np.uint8), 2**18
+    return sum(int(np.count_nonzero(characters[k : k + step] == ord("\n"))) for k in range(0, len(data), step))
 
 
 def _text(data: bytes) -> str:
