@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from scenegraph.output.frame import Frame
     from scenegraph.viewer.handle import Viewer, view
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Camera",
     "DeviceError",

@@ -51,8 +51,9 @@ def _without_marks(text: str) -> str:
     return text.lstrip("\ufeff").removeprefix(codecs.BOM_UTF8.decode("cp1252"))
 
 
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
+def folded_name(name: str | Path) -> str:
+    """Equal for any two names that some disk takes for one."""
+    return unicodedata.normalize("NFC", str(name)).casefold()
 
 
 def display_name(path: Path) -> str:
@@ -146,7 +147,7 @@ class Files:
         for part in path.parts[bool(path.anchor) :]:
             names = self._names_in(found)
             if part not in names:
-                part = next((name for name in names if _folded(name) == _folded(part)), part)
+                part = next((name for name in names if folded_name(name) == folded_name(part)), part)
             found /= part
         return found
 

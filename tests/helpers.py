@@ -83,3 +83,9 @@ def command(*arguments, cwd=None, env=None):
         encoding="utf-8",
         timeout=300,
     )
+
+
+def position_of(translate, time=0, base_dir=".", **top):
+    """Where a node with this `translate` stands. `top` holds the scene's other keys."""
+    scene = sg.Scene({**top, "nodes": [{"name": "a", "translate": translate}]}, base_dir)
+    return scene["a"].world_matrix(time)[:3, 3]

@@ -7,27 +7,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scenegraph.arrays import Array
+from scenegraph.assets.css_colors import CSS_COLORS
 
 HEX_COLOR = re.compile(r"#(?:[0-9a-f]{8}|[0-9a-f]{6}|[0-9a-f]{3,4})(?![0-9a-z_])", re.IGNORECASE)
-
-
-def color_names() -> list[str]:
-    from PIL import ImageColor
-
-    return list(ImageColor.colormap)
+LUMINANCE = np.array([0.2126, 0.7152, 0.0722], np.float32)  # the share of red, green and blue in sRGB's white
 
 
 @lru_cache(maxsize=4096)
 def parse_color(text: str) -> tuple[float, ...] | None:
     """Three or four numbers from 0 to 1 for a CSS name or a hex colour; None for any other text."""
-    from PIL import ImageColor
-
     text = text.strip().lower()
     if text == "transparent":
         return (0.0, 0.0, 0.0, 0.0)
-    if text in ImageColor.colormap or HEX_COLOR.fullmatch(text):
-        return tuple(channel / 255 for channel in ImageColor.getrgb(text))
-    return None
+    text = CSS_COLORS.get(text, text)
+    if not HEX_COLOR.fullmatch(text):
+        return None
+    digits = text[1:] if len(text) > 5 else "".join(2 * digit for digit in text[1:])
+    return tuple(channel / 255 for channel in bytes.fromhex(digits))
 
 
 def srgb_to_linear(encoded: ArrayLike) -> Array:

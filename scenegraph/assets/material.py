@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
+import numpy as np
+
+from scenegraph.arrays import Array
 from scenegraph.assets.colormaps import ColorScale
 from scenegraph.assets.images import Image
 
@@ -68,6 +71,13 @@ class Texture:
     @property
     def transformed(self) -> bool:
         return (self.offset, self.rotate, self.scale) != ((0, 0), 0, (1, 1))
+
+    @property
+    def uv_matrix(self) -> Array:
+        """3×3, for the column (u, v, 1)."""
+        sine, cosine = np.sin(np.radians(self.rotate)), np.cos(np.radians(self.rotate))
+        (across, down), (left, top) = self.scale, self.offset
+        return np.array([[cosine * across, sine * down, left], [-sine * across, cosine * down, top], [0, 0, 1]])
 
 
 @dataclass(frozen=True)
@@ -244,3 +254,11 @@ PARAMETERS: dict[str, Parameter] = {entry.name: entry.metadata[Parameter] for en
 TEXTURE_SLOTS = tuple(name for name, entry in PARAMETERS.items() if entry.is_map)
 WORD_FIELDS = ("point_shape", "colormap")
 TINT_FIELDS = tuple(name for name, entry in PARAMETERS.items() if entry.storage == "instance")
+
+
+# glTF's names for the maps that need no extension. trimesh and pyrender use the same names.
+CORE_GLTF_MAPS = {
+    slot: path.rpartition(".")[2]
+    for slot in TEXTURE_SLOTS
+    if (path := PARAMETERS[slot].gltf) and not path.startswith("KHR_")
+}

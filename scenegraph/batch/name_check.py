@@ -4,7 +4,6 @@ import os
 import re
 import sys
 import tempfile
-import unicodedata
 from array import array
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -13,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from scenegraph.files import folded_name
 from scenegraph.output.pictures import place_of
 from scenegraph.problems import error_at
 
@@ -30,11 +30,11 @@ def check_names(outputs: Callable[[], Iterator[Path]], inputs: Iterable[Path], c
 
     read: dict[str, list[Path]] = {}
     for path in map(real, inputs):
-        read.setdefault(_folded(path), []).append(path)
+        read.setdefault(folded_name(path), []).append(path)
     hashes = array("q")
     for path in outputs():
         _check_spelling(path)
-        folded = _folded(real(path))
+        folded = folded_name(real(path))
         if any(_same_file(path, source) for source in read.get(folded, ())):
             raise error_at(place_of(path), "the scene reads this file, so it is not replaced. Name another output.")
         hashes.append(hash(folded))
@@ -45,7 +45,7 @@ def check_names(outputs: Callable[[], Iterator[Path]], inputs: Iterable[Path], c
     ignores_case = cache(_ignores_case)
     for path in outputs() if repeated else ():
         target = real(path)
-        if hash(folded := _folded(target)) in repeated:
+        if hash(folded := folded_name(target)) in repeated:
             earlier = spellings.setdefault(folded, set())
             if str(target) in earlier or (earlier and ignores_case(target.parent)):
                 raise error_at(place_of(path), f"two outputs would share this name. {clash_advice}")
@@ -61,11 +61,6 @@ def _check_spelling(path: Path) -> None:
     for part in path.parts[bool(path.anchor) :] if _ON_WINDOWS else ():
         if part != ".." and _NOT_FOR_WINDOWS.search(part):
             raise error_at(place_of(path), f"Windows cannot name a file or a folder '{part}'. Name another with -o.")
-
-
-def _folded(path: Path) -> str:
-    """Equal for any two names that some disk takes for one."""
-    return unicodedata.normalize("NFC", str(path)).casefold()
 
 
 def _is_link(path: Path) -> bool:

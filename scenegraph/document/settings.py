@@ -27,7 +27,7 @@ from scenegraph.document.spec import Spec, ValidationContext, key
 from scenegraph.document.switches import Edges, Occlusion
 from scenegraph.document.text import OverlaySpec
 from scenegraph.expressions.compiler import is_extension
-from scenegraph.expressions.kinds import BOOLEAN, Kind
+from scenegraph.expressions.kinds import BOOLEAN, Kind, whole_number
 from scenegraph.graph.looks import LOOKS
 from scenegraph.problems import Fault, ValueFault
 
@@ -37,10 +37,6 @@ ENGINES = ("raster", "path")
 TONE_MAPPINGS = ("none", "neutral", "aces")
 COLOR_SPACES = ("srgb", "raw")
 _OFF = (("off", "none"), ("False", "none"), ("no", "none"))
-
-
-def _whole_number(most: int) -> Kind:
-    return Kind(f"a whole number from 1 to {most}", low=1, high=most, whole=True, static=True)
 
 
 class EnvironmentSpec(Spec):
@@ -149,10 +145,10 @@ class RenderSpec(Spec):
     engine: Annotated[str, Words(ENGINES)] | None = key(
         "`raster` is fast. `path` is photoreal: it traces light with Mitsuba 3, from the `trace` extra.", shown="raster"
     )
-    samples: Annotated[Value, Of(_whole_number(65536))] | None = key(
+    samples: Annotated[Value, Of(whole_number(1, 65536))] | None = key(
         "The paths that `engine: path` traces for each pixel. More give less noise.", shown=64
     )
-    bounces: Annotated[Value, Of(_whole_number(1024))] | None = key(
+    bounces: Annotated[Value, Of(whole_number(1, 1024))] | None = key(
         "How many surfaces a path may meet under `engine: path`. 1 is direct light only.", shown=8
     )
     denoise: Annotated[Value, Of(replace(BOOLEAN, static=True))] | None = key(

@@ -6,15 +6,9 @@ import numpy as np
 
 from scenegraph.assets.colors import linear_to_srgb
 from scenegraph.assets.images import Image, image_from_pillow, without_alpha
+from scenegraph.assets.material import CORE_GLTF_MAPS
 from scenegraph.problems import warn
 
-_MAPS = {
-    "texture": "baseColorTexture",
-    "normal_texture": "normalTexture",
-    "metallic_roughness_texture": "metallicRoughnessTexture",
-    "occlusion_texture": "occlusionTexture",
-    "emissive_texture": "emissiveTexture",
-}
 # What trimesh puts where it was given nothing.
 _UNSET_DIFFUSE, _UNSET_IMAGE = (102, 102, 102, 255), (100, 100, 100, 255)
 
@@ -81,7 +75,7 @@ def _pbr(material: Any, mapped: bool) -> dict[str, Any]:
     }
     if material.alphaMode == "MASK":
         keys["alpha_cutoff"] = 0.5 if material.alphaCutoff is None else material.alphaCutoff
-    for key, name in _MAPS.items():
+    for key, name in CORE_GLTF_MAPS.items():
         if mapped and (picture := getattr(material, name)) is not None:
             image = image_from_pillow(picture, "image")
             keys[key] = Image(without_alpha(image.pixels), image.name) if opaque else image

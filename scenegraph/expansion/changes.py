@@ -8,8 +8,6 @@ from scenegraph.arrays import Array, distinct_rows, groups
 from scenegraph.document.nodes import NodeSpec, OverrideSpec
 from scenegraph.expansion.configuring import configure
 from scenegraph.expansion.context import Context, Copies
-from scenegraph.expansion.models.placing import pose_model
-from scenegraph.expansion.models.reading import models_of
 from scenegraph.expansion.nodes import ChildGroup, Expander, Origin
 from scenegraph.expansion.placement import PART_KEYS, WHOLE_KEYS, clear_placement, forget_removed_targets
 from scenegraph.expansion.siblings import Siblings
@@ -137,6 +135,8 @@ class TreeEditor:
             raise Fault("'with' needs a 'use', to name the prefab.")
         new_use, new_model = bool(keys & {"use", "with"}), "model" in keys
         if new_model and self._same_model(copies, spec):
+            from scenegraph.expansion.models.placing import pose_model
+
             assert spec.model is not None
             pose_model(self.context, copies, spec.model, again=True)
             new_model = False
@@ -156,6 +156,8 @@ class TreeEditor:
 
     def _same_model(self, copies: Copies, spec: OverrideSpec) -> bool:
         """True if only the pose changes, so that the parts, and what was done to them, can stay."""
+        from scenegraph.expansion.models.reading import models_of
+
         uses, _ = self.tree.things("model", copies.rows)
         if spec.model is None or len(uses) > 1 or not uses[0]:
             return False

@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from scenegraph.assets.colormaps import DEFAULT_COLORMAP, ColorScale, colormap_named
-from scenegraph.assets.colors import color_names, parse_color
+from scenegraph.assets.colors import parse_color
+from scenegraph.assets.css_colors import CSS_COLORS
 from scenegraph.assets.images import Image, checker
 from scenegraph.assets.material import (
     PARAMETERS,
@@ -154,7 +155,7 @@ def _material_hint(context: Context, text: str) -> str:
     names = context.document.materials
     if text.lower() in TYPES:
         return f" Write {{type: {text.lower()}}}."
-    if near := closest(text, names) or closest(text, color_names()):
+    if near := closest(text, names) or closest(text, CSS_COLORS):
         return did_you_mean(text, near)
     return f" The materials are: {listing(names)}." if names else " Define it under 'materials', or use a CSS colour."
 

@@ -16,9 +16,8 @@ from scenegraph.document.written import TOO_DEEP
 from scenegraph.expansion.configuring import configure
 from scenegraph.expansion.context import Context, Copies, by_text
 from scenegraph.expansion.lint import lint_node
-from scenegraph.expansion.models.placing import attach_model, check_room, pose_model
-from scenegraph.expansion.models.reading import models_of
 from scenegraph.expansion.siblings import Siblings, plain_name
+from scenegraph.expansion.size import check_room
 from scenegraph.expansion.stacking import Stack
 from scenegraph.expansion.variables import bind_lets, prefab_scope
 from scenegraph.expressions.compiler import NOT_IN_TIME, Compiler, extension_hint
@@ -233,6 +232,9 @@ class Expander:
             for group, filled in by_text(copies, {"use": use}):
                 loaded: list[tuple[Copies, Any]] = [(group, None)]
                 if model is not None and not context.dry_run:
+                    from scenegraph.expansion.models.placing import attach_model, pose_model
+                    from scenegraph.expansion.models.reading import models_of
+
                     with context.reporting(spec.place("model")):
                         loaded = list(models_of(context, group, model))
                 for part, found in loaded:

@@ -1,11 +1,16 @@
-"""Refuses a scene that is sure to pass the limits, before any of it is expanded."""
+"""Refuses a scene that would pass the limits, if possible before any of it is expanded."""
 
 from scenegraph import limits
 from scenegraph.document.nodes import NodeSpec
 from scenegraph.document.written import TOO_DEEP
 from scenegraph.expansion.context import Context
-from scenegraph.expansion.models.placing import check_room
+from scenegraph.graph.tree import Tree
 from scenegraph.problems import Fault, error_at
+
+
+def check_room(tree: Tree, more: float) -> None:
+    if len(tree) + more > limits.NODES:
+        raise Fault(f"the scene would have more than the limit of {limits.NODES:,} nodes.")
 
 
 def check_size(context: Context, specs: list[NodeSpec], parents: int) -> None:

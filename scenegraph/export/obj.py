@@ -72,8 +72,7 @@ def _transformed_uvs(uvs: Array, material: Material) -> Array:
     """With the texture's transform worked in, as few readers obey MTL's options and none of those rotates."""
     if (texture := _leading_map(material)) is None:
         return uvs
-    sine, cosine = np.sin(np.radians(texture.rotate)), np.cos(np.radians(texture.rotate))
-    return (uvs * texture.scale) @ np.array([[cosine, -sine], [sine, cosine]]) + texture.offset
+    return uvs @ texture.uv_matrix[:2, :2].T + texture.offset
 
 
 class _MtlWriter:

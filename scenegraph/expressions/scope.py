@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from scenegraph.arrays import Array
-from scenegraph.assets.colors import color_names, parse_color
+from scenegraph.assets.colors import parse_color
+from scenegraph.assets.css_colors import CSS_COLORS
 from scenegraph.expressions.parser import ALL_FUNCTIONS, parse
 from scenegraph.expressions.randomness import hash_combine, hash_text
 from scenegraph.expressions.terms import TIME, Term, apply_unguarded, constant, take
@@ -98,5 +99,5 @@ class Scope:
         if name in ALL_FUNCTIONS:
             return f" It is a function: write {name}(...)."
         other = _OTHER_NAMES.get(name, "")
-        near = closest(name, [*known, *BUILT_IN]) or (other if other in self else closest(name, (), color_names()))
+        near = closest(name, [*known, *BUILT_IN]) or (other if other in self else closest(name, (), CSS_COLORS))
         return f" Did you mean '{near}'?" if near else f" The names here are: {listing([*known, *BUILT_IN])}."

@@ -8,7 +8,8 @@ import numpy as np
 
 from scenegraph import limits
 from scenegraph.arrays import Array
-from scenegraph.assets.colors import color_names, parse_color
+from scenegraph.assets.colors import parse_color
+from scenegraph.assets.css_colors import CSS_COLORS
 from scenegraph.hints import closest, listing
 from scenegraph.problems import Fault
 
@@ -67,7 +68,7 @@ def _item_numbers(item: Any) -> Array:
     if isinstance(item, str):
         if (color := parse_color(str(item))) is None:
             hint = "Text in 'params' and 'over' is no expression. Put a computed value under 'let'."
-            if near := closest(item, color_names()):
+            if near := closest(item, CSS_COLORS):
                 hint = f"Did you mean '{near}'? {hint}"
             raise Fault(f"the text '{item}' stands where a number or a colour is needed. {hint}")
         return np.array(color)

@@ -24,9 +24,7 @@ def material_blocks(materials: list[Material], decode: bool) -> Array:
         blocks["values"][name] = srgb_to_linear(values) if decode and parameter.kind == "color" else values
     for block, material in zip(blocks, materials, strict=True):
         for slot, texture in material.textures.items():
-            sine, cosine = np.sin(np.radians(texture.rotate)), np.cos(np.radians(texture.rotate))
-            block[f"{slot}_u"] = cosine * texture.scale[0], sine * texture.scale[1], texture.offset[0]
-            block[f"{slot}_v"] = -sine * texture.scale[0], cosine * texture.scale[1], texture.offset[1]
+            block[f"{slot}_u"], block[f"{slot}_v"], _ = texture.uv_matrix
     return blocks
 
 

@@ -1,4 +1,4 @@
-"""Every output, declared once: its array, the shader value that fills it, its file and its preview."""
+"""Every output, declared once: its array, the shader value that fills it, and its preview."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -30,14 +30,6 @@ class Output:
     needs: tuple[str, ...] = ()
     source: str = ""
     derive: Callable[[Array, LabelMap], Array] | None = None
-
-    @property
-    def file_ending(self) -> str:
-        return f".{self.name}.npy"
-
-    @property
-    def preview_ending(self) -> str:
-        return f".{self.name}.png"
 
 
 OUTPUTS = {

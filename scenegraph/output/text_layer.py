@@ -7,6 +7,7 @@ import numpy as np
 from PIL import Image
 
 from scenegraph.arrays import Array
+from scenegraph.assets.colors import LUMINANCE
 from scenegraph.geometry.markers import AXIS_COLORS
 from scenegraph.geometry.projection import Camera
 from scenegraph.output.sprites import Rgba, Sprite, Sprites, sprite_of
@@ -16,7 +17,6 @@ from scenegraph.posing.snapshot import Snapshot
 
 Placed = tuple[Image.Image, int, int]  # with its left and its top
 _HALO_ALPHA = 0.85
-_LUMA = np.array([0.2126, 0.7152, 0.0722])
 _BLACK, _WHITE = np.array([0.0, 0, 0, 1]), np.ones(4)
 _NEARER = 1e-3  # of its distance, so that a surface does not hide a caption that lies on it
 
@@ -109,11 +109,11 @@ def _bytes(colors: Array) -> list[Rgba]:
 
 def _inks(color: Array, background: Array, paper: Array) -> tuple[list[Rgba], list[Rgba]]:
     """The colours of text and of its halo. The halo is that of the paper, if the text stands out on that."""
-    behind = (background * background[:, 3:] + paper * (1 - background[:, 3:]))[:, :3] @ _LUMA
+    behind = (background * background[:, 3:] + paper * (1 - background[:, 3:]))[:, :3] @ LUMINANCE
     color = np.where(np.isnan(color), np.where(behind[:, None] < 0.4, _WHITE, _BLACK), color)
-    luma = color[:, :3] @ _LUMA
+    luma = color[:, :3] @ LUMINANCE
     contrast = np.where(luma[:, None] < 0.55, _WHITE, _BLACK)
-    stands_out = np.abs(luma - paper[:3] @ _LUMA) + np.ptp(color[:, :3] - paper[:3], axis=1) / 8 > 0.25
+    stands_out = np.abs(luma - paper[:3] @ LUMINANCE) + np.ptp(color[:, :3] - paper[:3], axis=1) / 8 > 0.25
     halo = np.where(stands_out[:, None], paper, contrast)
     halo[:, 3] = _HALO_ALPHA * color[:, 3] * (1 - background[:, 3])
     return _bytes(color), _bytes(halo)

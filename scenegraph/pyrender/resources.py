@@ -11,6 +11,7 @@ import numpy as np
 from scenegraph.arrays import Array
 from scenegraph.assets import material as ours
 from scenegraph.assets.images import Image
+from scenegraph.assets.material import CORE_GLTF_MAPS
 from scenegraph.geometry.mesh import Mesh
 from scenegraph.problems import Fault
 from scenegraph.pyrender.constants import GLTF
@@ -20,13 +21,6 @@ from scenegraph.pyrender.texture import GL_TEXTURE_2D, Texture
 from scenegraph.pyrender.uncovered import refuse
 
 T = TypeVar("T")
-_MAPS = {
-    "texture": "baseColorTexture",
-    "normal_texture": "normalTexture",
-    "metallic_roughness_texture": "metallicRoughnessTexture",
-    "occlusion_texture": "occlusionTexture",
-    "emissive_texture": "emissiveTexture",
-}
 _WRAPS = {GLTF.REPEAT: "repeat", GLTF.CLAMP_TO_EDGE: "clamp", GLTF.MIRRORED_REPEAT: "mirror"}
 _MAGNIFYING = {None: "linear", GLTF.LINEAR: "linear", GLTF.NEAREST: "nearest"}
 _SHRINKING = {
@@ -135,7 +129,7 @@ def _image(source: Array, first: int) -> Image:
 def _texture(texture: Texture, slot: str, token: object) -> ours.Texture:
     source, sampler = texture.source, texture.sampler
     if source is None or not source.size or texture.tex_type != GL_TEXTURE_2D:
-        refuse(f"a {_MAPS[slot]} that is no 2D image", "Give the Texture a source.")
+        refuse(f"a {CORE_GLTF_MAPS[slot]} that is no 2D image", "Give the Texture a source.")
     first = int(slot == "metallic_roughness_texture")  # pyrender keeps glTF's green and blue as its first two channels
     image = _images.get(texture, (token, first), lambda: [source, first], lambda: _image(source, first))
     try:
@@ -143,7 +137,7 @@ def _texture(texture: Texture, slot: str, token: object) -> ours.Texture:
         return ours.Texture(image, (_WRAPS[sampler.wrapS], _WRAPS[sampler.wrapT]), filters)
     except KeyError as error:
         raise ValueError(
-            f"the Sampler of a {_MAPS[slot]} has {error}, which is not one of GLTF's values there."
+            f"the Sampler of a {CORE_GLTF_MAPS[slot]} has {error}, which is not one of GLTF's values there."
         ) from None
 
 
@@ -159,7 +153,7 @@ def material_keys(primitive: Primitive, lit: bool, token: object) -> dict[str, A
     keys: dict[str, Any] = {}
     if lit:
         keys = {"type": "pbr", "metallic": material.metallicFactor, "roughness": material.roughnessFactor}
-    for slot, name in _MAPS.items() if primitive.texcoord_0 is not None else ():
+    for slot, name in CORE_GLTF_MAPS.items() if primitive.texcoord_0 is not None else ():
         if (texture := getattr(material, name)) is not None and (lit or slot == "texture"):
             keys[slot] = _texture(texture, slot, token)
     return keys

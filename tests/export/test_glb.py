@@ -1,9 +1,8 @@
-import json
-
 import numpy as np
 import pytest
 import trimesh
 from helpers import SCENES, assert_near, card, flat, plain, shoot
+from importers.building import glb_document
 from rigs import bending_triangle, bent_corners
 
 import scenegraph as sg
@@ -29,11 +28,6 @@ def exported(scene, folder):
 
 def played(path, **keys):
     return sg.Scene({"nodes": [{"model": {"file": str(path), "animation": 0}}]} | keys)
-
-
-def document(path):
-    data = path.read_bytes()
-    return json.loads(data[20 : 20 + int.from_bytes(data[12:16], "little")])
 
 
 def moving(*nodes, **keys):
@@ -80,7 +74,7 @@ def test_map_coordinates_keep_their_millimetres(tmp_path):
 
 
 def test_copies_share_one_mesh(tmp_path):
-    written = document(exported(sg.Scene({"nodes": [{"mesh": "sphere", "repeat": 50}]}), tmp_path))
+    written = glb_document(exported(sg.Scene({"nodes": [{"mesh": "sphere", "repeat": 50}]}), tmp_path))
     assert (len(written["nodes"]), len(written["meshes"]), "animations" in written) == (50, 1, False)
 
 

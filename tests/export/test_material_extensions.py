@@ -1,7 +1,5 @@
 """glTF's material extensions, in and out. The expected values are in the extensions' own terms."""
 
-import json
-
 import pytest
 from importers import building as b
 
@@ -61,8 +59,7 @@ def material_in(path):
 
 def written_extensions(scene, path):
     scene.save(path)
-    data = path.read_bytes()
-    (material,) = json.loads(data[20 : 20 + int.from_bytes(data[12:16], "little")])["materials"]
+    (material,) = b.glb_document(path)["materials"]
     return {name.removeprefix("KHR_materials_"): keys for name, keys in material.get("extensions", {}).items()}
 
 

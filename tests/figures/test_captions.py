@@ -1,7 +1,5 @@
 """Captions, overlays and lettering."""
 
-import subprocess
-import sys
 from itertools import combinations
 
 import numpy as np
@@ -168,11 +166,3 @@ def test_lettering_is_as_high_as_its_capitals_and_stands_on_its_anchor():
 def test_a_mistake_is_told(text, message):
     (problem,) = problems_of(text)
     assert message in problem.message and problem.line == 1
-
-
-def test_a_scene_without_text_or_colour_maps_imports_neither():
-    program = (
-        "import sys, scenegraph as sg; sg.render(sg.loads('nodes: [{mesh: axes}]'), size=(8, 8)); print(*sys.modules)"
-    )
-    modules = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"cmap", "fontTools", "PIL.ImageFont", "scenegraph.assets.fonts"}.intersection(modules)

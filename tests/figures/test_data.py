@@ -5,6 +5,7 @@ import io
 
 import numpy as np
 import pytest
+from helpers import position_of
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -20,8 +21,7 @@ NUMBERS = st.floats(-1e12, 1e12)
 
 
 def placed(expression, time=0, base_dir=".", **data):
-    scene = sg.Scene({"data": data, "nodes": [{"name": "a", "translate": expression}]}, base_dir)
-    return scene["a"].world_matrix(time)[:3, 3]
+    return position_of(expression, time, base_dir, data=data)
 
 
 @pytest.mark.parametrize(

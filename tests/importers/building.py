@@ -208,3 +208,8 @@ def joint(name, kind, parent, child, more=""):
 
 def robot(*elements):
     return f'<robot name="r">\n{"".join(elements)}</robot>'
+
+
+def glb_document(path):
+    data = path.read_bytes()
+    return json.loads(data[20 : 20 + int.from_bytes(data[12:16], "little")])

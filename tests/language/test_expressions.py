@@ -2,19 +2,15 @@ import math
 
 import numpy as np
 import pytest
-from helpers import assert_near, problems_of
+from helpers import assert_near, position_of, problems_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import scenegraph as sg
 
 
-def vector(written, time=0, **top):
-    return sg.Scene({**top, "nodes": [{"name": "a", "translate": written}]})["a"].world_matrix(time)[:3, 3]
-
-
 def number(written, time=0, **top):
-    return vector([written, 0, 0], time, **top)[0]
+    return position_of([written, 0, 0], time, **top)[0]
 
 
 def places(scene, name, time=0):

@@ -3,10 +3,10 @@
 import json
 import random
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import SCENES
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -40,7 +40,7 @@ def saved(file, text, edit, name=None):
     return (name or file).read_bytes().decode()
 
 
-@pytest.mark.parametrize("file", sorted((Path(__file__).parents[2] / "scenes").glob("*.yaml")), ids=lambda f: f.stem)
+@pytest.mark.parametrize("file", sorted(SCENES.glob("*.yaml")), ids=lambda f: f.stem)
 def test_saving_elsewhere_changes_only_paths(file, tmp_path):
     sg.load(file).save(tmp_path / file.name)
     before, after = (f.read_text("utf-8").splitlines() for f in (file, tmp_path / file.name))

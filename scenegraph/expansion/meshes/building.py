@@ -8,7 +8,6 @@ from scenegraph.document.meshes import PRIMITIVES, SHAPES, Indexed
 from scenegraph.document.spec import ValidationContext
 from scenegraph.expansion.context import Context, Copies, by_text, by_type
 from scenegraph.expansion.lint import insertion_hint
-from scenegraph.expansion.meshes.indexed import indexed_variants
 from scenegraph.expansion.meshes.primitives import primitive_variants
 from scenegraph.expansion.meshes.vertex_terms import Variant
 from scenegraph.expressions.compiler import extension_hint
@@ -92,6 +91,8 @@ def _default_spec(context: Context, name: str) -> Any:
 
 def _variants(context: Context, spec: Any, scope: Scope, prefix: str) -> list[Variant]:
     if isinstance(spec, Indexed):
+        from scenegraph.expansion.meshes.indexed import indexed_variants
+
         return indexed_variants(context, spec, scope, prefix)
     if isinstance(spec, PRIMITIVES):
         return primitive_variants(context, spec, scope, prefix)

@@ -16,6 +16,7 @@ from scenegraph.expansion.models.materials import adjust_materials
 from scenegraph.expansion.models.motion import move_joints, play_clip
 from scenegraph.expansion.models.values import set_values
 from scenegraph.expansion.siblings import Siblings, plain_name
+from scenegraph.expansion.size import check_room
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.randomness import hash_text
 from scenegraph.geometry.transforms import affine, turn_up
@@ -33,11 +34,6 @@ class ModelUse:
 
     model: Model
     keys: Array
-
-
-def check_room(tree: Tree, more: float) -> None:
-    if len(tree) + more > limits.NODES:
-        raise Fault(f"the scene would have more than the limit of {limits.NODES:,} nodes.")
 
 
 def attach_model(context: Context, copies: Copies, model: Model, siblings: Siblings) -> None:

@@ -6,6 +6,7 @@ from itertools import pairwise, permutations, product
 import numpy as np
 
 from scenegraph.arrays import Array
+from scenegraph.expressions.keyframes import same_hemisphere
 from scenegraph.geometry.transforms import matrix_quaternion, nearest_rotation
 
 _SHEAR = 1e-6  # of a matrix's largest entry; less than this is rounding
@@ -68,7 +69,4 @@ def _steady_svd(linear: Array) -> tuple[Array, Array, Array]:
 
 def _quaternions(turns: Array) -> Array:
     """Each on the same side as the one before, for players that do not look for the short way round."""
-    quaternions = matrix_quaternion(turns)
-    flips = np.where((quaternions[1:] * quaternions[:-1]).sum(-1) < 0, -1, 1)
-    quaternions[1:] *= np.cumprod(flips, 0)[..., None]
-    return quaternions.clip(-1, 1)
+    return same_hemisphere(matrix_quaternion(turns).swapaxes(0, 1)).swapaxes(0, 1).clip(-1, 1)

@@ -3,13 +3,12 @@
 import numpy as np
 
 from scenegraph.arrays import Array
-from scenegraph.assets.colors import linear_to_srgb, srgb_to_linear
+from scenegraph.assets.colors import LUMINANCE, linear_to_srgb, srgb_to_linear
 from scenegraph.assets.material import Texture
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.texture_maps import common_pixels, with_pixels
 
 _DIELECTRIC = 0.04  # what a non-metal reflects head on
-_LUMINANCE = np.array([0.2126, 0.7152, 0.0722], np.float32)
 _ROWS_AT_ONCE = 64
 
 
@@ -44,8 +43,8 @@ def _solve(diffuse: Array, specular: Array) -> tuple[Array, Array]:
     specular = k · (1 − m) + b · m.  Eliminating b leaves a quadratic in m; adding the two then gives b.
     """
     scattered = diffuse * (1 - specular.max(-1, keepdims=True)) / (1 - _DIELECTRIC)
-    excess = np.maximum(specular @ _LUMINANCE - _DIELECTRIC, 0)
-    middle = scattered @ _LUMINANCE + excess - _DIELECTRIC
+    excess = np.maximum(specular @ LUMINANCE - _DIELECTRIC, 0)
+    middle = scattered @ LUMINANCE + excess - _DIELECTRIC
     root = (np.sqrt(middle**2 + 4 * _DIELECTRIC * excess) - middle) / (2 * _DIELECTRIC)
     metallic = np.where(excess > 1e-6, np.clip(root, 0, 1), 0)
     reflected = np.maximum(specular - _DIELECTRIC * (1 - metallic[..., None]), 0)
