@@ -95,7 +95,7 @@ def variant_of(batch: Batch, mesh_pass: MeshPass, software: bool, room: int) -> 
         | Flag.NORMALS.when(normals)
         | Flag.TANGENTS.when(normals and mapped and mesh.tangents is not None)
         | Flag.VERTEX_COLORS.when(colored and mesh.colors is not None)
-        | Flag.UV.when(textures)
+        | Flag.UV.when(textures or Flag.UV in needs)
         | Flag.SECOND_UV.when(any(texture.uv_set for texture in textures.values()))
         | (Flag.LIT | lobe_flags(material)).when(lit)
         | Flag.EMISSIVE.when(shaded and (glows(batch) or batch.glass))

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from helpers import PROJECT, assert_near, card, flat, plain, shoot
+from helpers import PROJECT, XS, YS, assert_near, card, flat, plain, shoot
 
 import scenegraph as sg
 from scenegraph.gpu import tile
@@ -13,6 +13,7 @@ from scenegraph.gpu.graph import Pass
 from scenegraph.gpu.linker import holds, library, link
 from scenegraph.gpu.passes import PASSES, shadow_maps
 from scenegraph.gpu.resources import LIGHTING, PICTURE, SCENE
+from scenegraph.output.table import OUTPUTS, Output
 
 SUN = {"name": "sun", "light": {"type": "directional", "direction": [1, -1, -2], "shadows": True}}
 
@@ -128,3 +129,11 @@ def test_ground_truth_is_the_same_alone_and_when_written_with_the_colour():
     alone, together = sg.render(scene, outputs=names), sg.render(scene, outputs=("color", *names))
     for name in names:
         assert_near(getattr(together, name), getattr(alone, name))
+
+
+def test_a_row_in_the_table_makes_an_output(monkeypatch):
+    monkeypatch.setitem(OUTPUTS, "uv", Output("uv", np.float32, 2, None, "in.uvs.xy", ("UV",)))
+    uv = sg.render(flat(card(plain("red"), side=2)), outputs="uv")._array("uv")
+    assert_near(uv, np.dstack([1 + XS, 1 - YS]) / 2, 1e-4)
+    bare = {"mesh": {"type": "indexed", "vertices": 3 * np.eye(3), "faces": [[0, 1, 2]]}}
+    assert np.isfinite(sg.render(flat(bare, {"mesh": "axes"}), outputs="uv")._array("uv")).all()

@@ -10,6 +10,7 @@ from urllib.parse import unquote_to_bytes
 import numpy as np
 
 from scenegraph.arrays import Array
+from scenegraph.assets.material import PARAMETERS
 from scenegraph.hints import listing
 from scenegraph.importers.encodings import decoded
 from scenegraph.importers.gltf.compression import decode_meshopt
@@ -24,17 +25,12 @@ IMAGE_EXTENSIONS = ("EXT_texture_webp", "EXT_texture_avif")
 _SUPPORTED = {
     *MESHOPT_EXTENSIONS,
     *IMAGE_EXTENSIONS,
+    *(each.gltf.partition(".")[0] for each in PARAMETERS.values() if each.gltf.startswith("KHR_")),
     "EXT_mesh_gpu_instancing",
     "KHR_draco_mesh_compression",
     "KHR_lights_punctual",
     "KHR_materials_emissive_strength",
     "KHR_materials_pbrSpecularGlossiness",
-    "KHR_materials_clearcoat",
-    "KHR_materials_ior",
-    "KHR_materials_sheen",
-    "KHR_materials_specular",
-    "KHR_materials_transmission",
-    "KHR_materials_volume",
     "KHR_materials_unlit",
     "KHR_materials_variants",
     "KHR_mesh_quantization",
