@@ -13,12 +13,15 @@ from scenegraph.tracing.paint import Paint, working_color
 from scenegraph.tracing.plugins import Plugin, rgb
 
 _HIGHLIGHT_SHARE = 0.1  # of the rays that leave a Phong surface
+_COAT_SHARE, _COAT_REFLECTANCE = 0.25, 0.04  # of the rays, and of the light
+_SMOOTHEST = 0.03  # as in shaders/brdf.wgsl
 _POLISHED = 0.05  # glass that is less rough than this is smooth
 _CLEAR_SHEET = 0.15  # and so is a sheet, which only then lets direct light through
 _CATCHER_ALBEDO = 0.01  # so low that one shadow surface does not light another
+_table = cache(reflectance_table)
 _BLACK: Plugin = {"type": "diffuse", "reflectance": 0.0}
 _UNREAD_MAPS = (
-    "clearcoat_roughness_texture", "clearcoat_normal_texture", "sheen_color_texture", "sheen_roughness_texture",
+    "sheen_color_texture", "sheen_roughness_texture",
     "specular_intensity_texture", "specular_color_texture",
 )  # fmt: skip
 
@@ -42,16 +45,21 @@ def bsdf_of(paint: Paint, finish: Finish, solid: bool, flipped: bool) -> Plugin:
     material = paint.material
     if material.type == "shadow":
         return _two_sided({"type": "diffuse", "reflectance": _CATCHER_ALBEDO})
-    normals = paint.normal_map(flipped) if material.type == "pbr" else None
 
-    def bumped(bsdf: Plugin) -> Plugin:
+    def bumped(bsdf: Plugin, slot: str = "normal") -> Plugin:
+        normals = paint.normal_map(slot, flipped)
         mapped = {"type": "normalmap", "normalmap": normals, "use_shadowing_function": False, "bsdf": bsdf}
         return bsdf if normals is None else mapped
 
     if finish is Finish.CLEAR:
         bsdf = _BLACK
+    elif material.type == "phong":
+        bsdf = _two_sided(_phong(paint))
+    elif material.clearcoat:
+        base = _principled(paint, finish, (1 - _COAT_REFLECTANCE * material.clearcoat) / (1 - _COAT_SHARE))
+        bsdf = _two_sided(_blend(bumped(base), bumped(_coat(paint), "clearcoat_normal"), _COAT_SHARE))
     else:
-        bsdf = _two_sided(bumped(_principled(paint, finish)) if material.type == "pbr" else _phong(paint))
+        bsdf = _two_sided(bumped(_principled(paint, finish)))
     if material.is_glass:
         glass, share = _glass(paint, solid, finish), _transmitted_share(paint)
         glass = glass if glass["type"] == "thindielectric" else bumped(glass)
@@ -92,11 +100,27 @@ def _phong(paint: Paint) -> Plugin:
         "alpha": alpha_squared**0.5,
         "specular_reflectance": rgb(reflectance / _HIGHLIGHT_SHARE),
     }
-    body = {"type": "diffuse", "reflectance": paint.base_color(1 / (1 - _HIGHLIGHT_SHARE))}
+    body = {"type": "diffuse", "reflectance": paint.base_color(lambda color: color / (1 - _HIGHLIGHT_SHARE))}
     return _blend(body, highlight, _HIGHLIGHT_SHARE)
 
 
-def _principled(paint: Paint, finish: Finish) -> Plugin:
+def _coat(paint: Paint) -> Plugin:
+    """A conductor that absorbs nothing reflects as lacquer does. Disney's own coat is too faint and too hazy."""
+    return {
+        "type": "roughconductor",
+        "distribution": "ggx",
+        "eta": 1.5,
+        "k": 0.0,
+        "alpha": paint.number("clearcoat_roughness", "clearcoat_roughness_texture", _alpha),
+        "specular_reflectance": paint.number("clearcoat", "clearcoat_texture", lambda share: share / _COAT_SHARE),
+    }
+
+
+def _alpha(roughness: Array) -> Array:
+    return np.maximum(roughness, _SMOOTHEST) ** 2
+
+
+def _principled(paint: Paint, finish: Finish, gain: float = 1.0) -> Plugin:
     material = paint.material
     for slot in material.textures.keys() & _UNREAD_MAPS:
         paint.lose(f"'{slot}'")
@@ -107,42 +131,43 @@ def _principled(paint: Paint, finish: Finish) -> Plugin:
     metallic = paint.number("metallic", "metallic_roughness_texture")
     # glTF takes what the surface reflects from the light that enters it, and Disney's model does not.
     entering = 1 - head_on * (1 - metallic if isinstance(metallic, float) else 0.5)
+    factor = gain * (entering if finish is Finish.WHOLE else _mean(material, "metallic"))
+    # Mitsuba loses the light that a rough metal's facets pass to each other. The rasteriser keeps that of the sky.
+    lost = (1 - _albedos(_mean(material, "roughness"))[:2].sum()) * _mean(material, "metallic") * paint.sky_lit
     bsdf = {
         "type": "principled",
-        "base_color": paint.base_color(entering if finish is Finish.WHOLE else _mean_metalness(material)),
+        "base_color": paint.base_color(lambda color: factor * color / (1 - lost * color.clip(max=1))),
         "metallic": metallic,
         "roughness": paint.number("roughness", "metallic_roughness_texture"),
-        "specular": max(float(head_on) / 0.08, 1e-3),
+        "specular": float(np.clip(gain * head_on, 1e-4, 0.99)) / 0.08,
     }
-    if material.clearcoat:
-        bsdf["clearcoat"] = paint.number("clearcoat", "clearcoat_texture")
-        bsdf["clearcoat_gloss"] = min((0.1 - 0.9 * material.clearcoat_roughness**2) / 0.099, 1.0)
     return _with_sheen(bsdf, paint) if any(material.sheen_color) and finish is Finish.WHOLE else bsdf
 
 
 def _with_sheen(bsdf: Plugin, paint: Paint) -> Plugin:
-    """Mitsuba has no lobe like cloth's. A matte one of the same colour reflects as much light in all."""
+    """Mitsuba has no lobe like cloth's. A matte one of the same colour reflects about as much."""
     paint.lose("the slant of sheen, which is spread evenly")
-    color, table = working_color(paint.material.sheen_color, paint.decode), _sheen_albedos()
-    albedo = table[min(int(paint.material.sheen_roughness * len(table)), len(table) - 1)]
+    color, albedo = working_color(paint.material.sheen_color, paint.decode), _albedos(paint.material.sheen_roughness)[2]
     return _blend(bsdf, {"type": "diffuse", "reflectance": rgb(color / color.max())}, float(albedo * color.max()))
 
 
-@cache
-def _sheen_albedos() -> Array:
-    """For each roughness."""
-    table = reflectance_table()[..., 2]
-    return np.average(table, 1, np.arange(table.shape[1]) + 0.5)
+def _albedos(roughness: float) -> Array:
+    """The two parts of what a metal reflects, and what sheen does, mostly as they are seen head on."""
+    table = _table()
+    row = table[min(int(roughness * len(table)), len(table) - 1)]
+    return np.average(row, 0, (np.arange(len(row)) + 0.5) ** 3)
 
 
-def _mean_metalness(material: Material) -> float:
-    texture = material.metallic_roughness_texture
-    return material.metallic * (1.0 if texture is None else float(texture.image.pixels[::8, ::8, 2].mean()) / 255)
+def _mean(material: Material, name: str) -> float:
+    """Of `roughness` or `metallic`, over the map."""
+    texture, channel = material.metallic_roughness_texture, 1 + (name == "metallic")
+    share = 1.0 if texture is None else float(texture.image.pixels[::8, ::8, channel].mean()) / 255
+    return getattr(material, name) * share
 
 
 def _transmitted_share(paint: Paint) -> Any:
     share = paint.number("transmission", "transmission_texture")
-    return share * (1 - _mean_metalness(paint.material)) if isinstance(share, float) else share
+    return share * (1 - _mean(paint.material, "metallic")) if isinstance(share, float) else share
 
 
 def _glass(paint: Paint, solid: bool, finish: Finish) -> Plugin:
@@ -150,16 +175,16 @@ def _glass(paint: Paint, solid: bool, finish: Finish) -> Plugin:
     ior, roughness = max(material.ior, 1.001), paint.number("roughness", "metallic_roughness_texture")
     if not solid and material.roughness >= _CLEAR_SHEET:
         # This model takes the root of its colour.
-        color = paint.base_color(power=2)
+        color = paint.base_color(np.square)
         return {"type": "principledthin", "base_color": color, "roughness": roughness, "eta": ior, "spec_trans": 1.0}
     bsdf = {
         "type": "dielectric" if solid else "thindielectric",
         "int_ior": ior,
         "ext_ior": 1.0,
         "specular_reflectance": 0.0 if finish is Finish.CLEAR else material.specular_intensity,
-        "specular_transmittance": paint.base_color(power=0.5 if solid else 1),  # a solid is entered and left
+        "specular_transmittance": paint.base_color(np.sqrt if solid else np.asarray),  # a solid is entered and left
     }
     if solid and material.roughness >= _POLISHED:
-        alpha = paint.number("roughness", "metallic_roughness_texture", power=2)
+        alpha = paint.number("roughness", "metallic_roughness_texture", _alpha)
         bsdf |= {"type": "roughdielectric", "distribution": "ggx", "alpha": alpha}
     return bsdf

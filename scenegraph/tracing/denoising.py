@@ -7,12 +7,14 @@ import numpy as np
 from scenegraph.arrays import Array
 
 _TILE, _OVERLAP = 640, 64  # pixels; a tile takes a second or two on two cores, and Ctrl-C waits for one
+_GREYING = 0.2  # undone afterwards; the denoiser leaves blotches in a pure colour
 
 
 def denoised(color: Array, guides: tuple[Array, Array] | None = None, hdr: bool = True) -> Array:
     """All are (height, width, 3). The `guides` are albedo and normals."""
     import pyoidn
 
+    color, guides = _greyed(color), guides and (_greyed(guides[0]), guides[1])
     result = np.zeros(color.shape, np.float32)
     weights = np.zeros((*color.shape[:2], 1), np.float32)
     for rows, down in _spans(color.shape[0]):
@@ -23,7 +25,12 @@ def denoised(color: Array, guides: tuple[Array, Array] | None = None, hdr: bool 
                 images = (each[rows, columns].astype(np.float32) for each in (color, *(guides or ())))
                 named = dict(zip(("color", "albedo", "normal"), images, strict=False))
                 result[rows, columns] += weight * pyoidn.denoise(**named, hdr=hdr)
-    return result / weights
+    result /= weights
+    return ((result - _GREYING * result.mean(2, keepdims=True)) / (1 - _GREYING)).clip(0)
+
+
+def _greyed(color: Array) -> Array:
+    return (1 - _GREYING) * color + _GREYING * color.mean(2, keepdims=True)
 
 
 def denoised_share(share: Array) -> Array:

@@ -1,6 +1,6 @@
 """Triangles as Mitsuba's meshes, with their materials."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import mitsuba as mi
@@ -54,7 +54,10 @@ class Triangles:
         return cls(indices.reshape(-1, 3), positions, normals, uvs, colors)
 
     def only(self, chosen: Array) -> Self:
-        return replace(self, indices=self.indices[chosen])
+        """With just the vertices that those triangles use."""
+        used, indices = np.unique(self.indices[chosen], return_inverse=True)
+        normals, uvs, colors = (None if each is None else each[used] for each in (self.normals, self.uvs, self.colors))
+        return type(self)(indices.reshape(-1, 3), self.positions[used], normals, uvs, colors)
 
     @property
     def face_normals(self) -> Array:

@@ -3,7 +3,8 @@
 Mitsuba cannot multiply one texture by another, so factors are multiplied into the texels.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from scenegraph.assets.colors import srgb_to_linear
 from scenegraph.assets.material import PARAMETERS, Material, Texture
 from scenegraph.tracing.plugins import Kept, Plugin, bitmap, load, rgb, transform
 
+Curve = Callable[[Array], Array]
 _LEVELS = np.arange(256) / 255
 _LARGEST_HALF = 65000.0
 
@@ -33,11 +35,23 @@ def uv_set_of(material: Material) -> int:
     return next((each.uv_set for slot, each in material.textures.items() if slot != "occlusion_texture"), 0)
 
 
+def with_emissive_uvs(material: Material) -> Material:
+    """For the pass in which it glows. It loses the maps on the other set, but for a texture that cuts it out."""
+    glow, base = material.emissive_texture, material.texture
+    if glow is None or (base is not None and base.image.translucent and not material.ignore_alpha):
+        return material
+    others: dict[str, Any] = {slot: None for slot, each in material.textures.items() if each.uv_set != glow.uv_set}
+    return replace(material, **others)
+
+
+def is_bumped(material: Material) -> bool:
+    return bool(material.normal_texture or material.clearcoat_normal_texture)
+
+
 def mesh_uv_matrix(material: Material) -> Array:
     """What is done to the mesh's own coordinates: the normal map's transform, so that its tangents turn with it."""
-    if material.normal_texture and all(material.normal_texture.scale):
-        return uv_matrix(material.normal_texture)
-    return np.eye(3)
+    texture = material.normal_texture or material.clearcoat_normal_texture
+    return uv_matrix(texture) if texture and all(texture.scale) else np.eye(3)
 
 
 @dataclass(frozen=True)
@@ -50,6 +64,7 @@ class Paint:
     color: tuple[float, ...]
     alpha: float
     emissive: tuple[float, ...]
+    sky_lit: bool  # whether most of the light comes from all around
     vertex_color: bool = False
     vertex_alpha: bool = False
 
@@ -59,14 +74,15 @@ class Paint:
     def map_in(self, slot: str) -> Texture | None:
         texture: Texture | None = getattr(self.material, slot)
         if texture is not None and texture.uv_set != uv_set_of(self.material):
-            self.lose(f"a '{slot}' on a second set of texture coordinates")
+            self.lose(f"'{slot}' on a second set of texture coordinates")
             return None
         return texture
 
-    def base_color(self, factor: float = 1.0, power: float = 1.0) -> Any:
+    def base_color(self, curve: Curve = np.asarray) -> Any:
+        """Put through a `curve`. Vertex colours can only be scaled, so for them it is taken to be straight."""
         if self.vertex_color:
-            return {"type": "mesh_attribute", "name": "vertex_color", "scale": factor}
-        return self._colored(self.material.texture, factor * np.power(self.color, power), power)
+            return {"type": "mesh_attribute", "name": "vertex_color", "scale": 2 * float(curve(np.array(0.5)))}
+        return self._colored(self.material.texture, np.array(self.color), curve)
 
     def emission(self) -> Any:
         """Multiplied by alpha, since Mitsuba masks only what a surface reflects."""
@@ -101,18 +117,21 @@ class Paint:
             return {"type": "mesh_attribute", "name": "vertex_alpha"}
         return None if (alpha := float(self._cut(self.alpha))) >= 1 else alpha
 
-    def number(self, name: str, slot: str, power: float = 1.0) -> Any:
-        """A parameter, times its channel of the map in `slot`."""
-        value, texture = float(getattr(self.material, name)), self.map_in(slot)
+    def number(self, name: str, slot: str, curve: Curve = np.asarray) -> Any:
+        """A parameter times its channel of the map in `slot`, put through a `curve`."""
+        value, texture = np.array(getattr(self.material, name), float), getattr(self.material, slot)
         if texture is None or value == 0:
-            return value**power
-        return self._channel(texture, "rgba".index(PARAMETERS[slot].multiplies[name]), (_LEVELS * value) ** power)
+            return float(curve(value))
+        channel = "rgba".index(PARAMETERS[slot].multiplies[name])
+        if self.map_in(slot) is None:
+            return float(curve(value * texture.image.pixels[..., channel].mean() / 255))
+        return self._channel(texture, channel, curve(_LEVELS * value))
 
-    def normal_map(self, flipped: bool) -> Any:
+    def normal_map(self, name: str, flipped: bool) -> Any:
         """None without one. Mitsuba takes no heed of mirrored coordinates, for which green has to be `flipped`."""
-        if (texture := self.map_in("normal_texture")) is None:
+        if (texture := self.map_in(f"{name}_texture")) is None:
             return None
-        scale = self.material.normal_scale
+        scale = getattr(self.material, f"{name}_scale")
 
         def texels() -> Array:
             tilts = (2 * _LEVELS - 1).astype(np.float32)[texture.image.pixels[..., :3]]
@@ -130,10 +149,10 @@ class Paint:
     def _cut(self, alpha: ArrayLike) -> Array:
         return cut_alpha(np.asarray(alpha), self.material)
 
-    def _colored(self, texture: Texture | None, color: Array, power: float = 1.0) -> Any:
+    def _colored(self, texture: Texture | None, color: Array, curve: Curve = np.asarray) -> Any:
         if texture is None:
-            return rgb(color)
-        table = (working_color(_LEVELS, self.decode)[:, None] ** power * color).clip(max=_LARGEST_HALF).astype("f2")
+            return rgb(curve(color))
+        table = curve(working_color(_LEVELS, self.decode)[:, None] * color).clip(max=_LARGEST_HALF).astype("f2")
         return self._texture(texture, table.tobytes(), lambda: table[texture.image.pixels[..., :3], np.arange(3)])
 
     def _channel(self, texture: Texture | None, channel: int, table: Array) -> Any:

@@ -39,6 +39,10 @@ class Pass:
     weight: Array | None = None
     kept: bool = True  # for the next picture; a scene with many lamps has too many passes to keep
 
+    def is_whole(self, items: SortedItems) -> bool:
+        """Whether it traces every item in every pixel, so that its alpha is the picture's."""
+        return np.array_equal(self.shown, items.traced) and (self.weight is None or bool((self.weight > 0).all()))
+
     def weighted(self, weight: Array) -> "Pass":
         return replace(self, weight=weight if self.weight is None else self.weight * weight)
 

@@ -11,7 +11,7 @@ from scenegraph.geometry.projection import Camera
 from scenegraph.graph.settings import Tracing
 from scenegraph.posing.view import View
 from scenegraph.tracing.items import SortedItems
-from scenegraph.tracing.paint import working_color
+from scenegraph.tracing.paint import is_bumped, working_color
 
 Rasterize = Callable[[View, Sequence[str]], dict[str, Array]]
 _MOST_SAMPLES = 9_000_000
@@ -40,6 +40,10 @@ class Probes:
             snapshot,
             surfaces=replace(snapshot.surfaces, node=np.arange(len(shown)) + 1, materials=materials),
             tints=replace(snapshot.tints, color=colors),
+            lights=replace(snapshot.lights, shadows=np.zeros_like(snapshot.lights.shadows)),
+            antialias="none",
+            occlusion=None,
+            photograph=None,
         )
         camera = Camera(view.pose, view.lens, (self._grid * view.camera.size[0], self._grid * view.camera.size[1]))
         return self._rasterize(View(snapshot, camera, view.eye), ("id", *outputs))
@@ -57,12 +61,16 @@ class Probes:
     def mean_of_hits(self, samples: Array, ids: Array) -> Array:
         """A pixel with no hit takes the value of its neighbours, since the tracer may find a sliver in it."""
         sums, hits = self.mean(samples * (ids > 0)), self.mean(ids > 0)
-        sums, hits = (np.where(hits > 0, each, _with_neighbours(each)) for each in (sums, hits))
+        sums, hits = (np.where(hits > 0, each, with_neighbours(each)) for each in (sums, hits))
         return np.where(hits > 0, sums / np.maximum(hits, 1e-9), sums.sum() / max(hits.sum(), 1e-9))
 
     def share(self, chosen: Array) -> Array:
         """How much of what each pixel shows is of the chosen items."""
         return self.mean_of_hits(np.r_[False, chosen][self.front["id"]], self.front["id"])
+
+    def reach(self, chosen: Array) -> Array:
+        """The pixels in which the tracer may find one of the chosen items."""
+        return with_neighbours(self.coverage(chosen)) > 0
 
     def coverage(self, chosen: Array) -> Array:
         return self.mean(np.r_[False, chosen][self.front["id"]])
@@ -87,10 +95,15 @@ class Probes:
             samples[missed] = front[name][missed]
         return behind
 
+    @cached_property
     def guides(self) -> tuple[Array, Array]:
         """The albedo and the normals of lit surfaces, which show the denoiser where the picture has detail."""
-        albedo = working_color(np.arange(256) / 255, self._items.snapshot.color_space == "srgb").astype(np.float32)
-        albedo = albedo[self.surface["albedo"]]
+        levels = working_color(np.arange(256) / 255, self._items.snapshot.color_space == "srgb").astype(np.float32)
+        albedo = levels[self.surface["albedo"]]
+        if (bumped := self._items.lit & self._items.whose(is_bumped)).any():
+            # The normals know no normal map, but the rasteriser's own picture shows its detail.
+            chosen = np.r_[False, bumped][self.surface["id"]]
+            albedo[chosen] = levels[self.of(self._items.traced, ("color",))["color"][chosen][:, :3]]
         if self._items.unlit.any():
             albedo[np.r_[False, self._items.unlit][self.surface["id"]]] = 0
         return self.mean(albedo), self.mean(self.surface["normal"])
@@ -119,7 +132,8 @@ class Probes:
         return found
 
 
-def _with_neighbours(values: Array) -> Array:
+def with_neighbours(values: Array) -> Array:
+    """Sums over 3 × 3 pixels."""
     padded = np.pad(values, 1)
     rows = padded[:-2] + padded[1:-1] + padded[2:]
     return rows[:, :-2] + rows[:, 1:-1] + rows[:, 2:]

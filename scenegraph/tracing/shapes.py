@@ -1,5 +1,7 @@
 """A snapshot's items as Mitsuba's shapes: meshes in their places, and instances where there are many copies."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,14 +9,16 @@ import numpy as np
 from scenegraph.arrays import Array, distinct_rows, groups
 from scenegraph.assets.material import Material
 from scenegraph.geometry.mesh import Mesh
+from scenegraph.graph.contents import AMBIENT
 from scenegraph.tracing.bsdfs import Finish, bsdf_of, medium_of
 from scenegraph.tracing.items import SortedItems, Space
 from scenegraph.tracing.meshes import Triangles, mitsuba_mesh
-from scenegraph.tracing.paint import Paint, working_color
+from scenegraph.tracing.paint import Paint, is_bumped, with_emissive_uvs, working_color
 from scenegraph.tracing.plugins import Kept, Plugin, load, transform
 
 _FEW_TRIANGLES = 200_000  # in the copies of a mesh; so few are quicker to merge than to trace as instances
 _MOST_TRIANGLES, _MOST_TEXELS, _MOST_PAINTS = 1_000_000, 2**26, 4096  # spent on the colours of one mesh's copies
+_FEWEST_PAINTS = 27
 _FLATTENED = 1e-5  # a matrix that squeezes one axis this much has no useful inverse
 
 
@@ -25,6 +29,7 @@ class _Style(NamedTuple):
     versions: tuple[int, ...]
     material: Material
     decode: bool
+    sky_lit: bool
     finish: Finish
     solid_glass: bool
     glows: bool
@@ -42,6 +47,8 @@ class Shapes:
         self._kept, self._items, self._space, self._culled = kept, items, space, culled
         snapshot, pose = items.snapshot, items.view.pose
         self._decode = snapshot.color_space == "srgb"
+        ambient, strengths = snapshot.lights.kind == AMBIENT, snapshot.lights.intensity
+        self._sky_lit = snapshot.environment is not None or bool(strengths[ambient].sum() > strengths[~ambient].sum())
         self._matrices = items.matrices * space.units
         self._matrices[:, :, 3] = space.place(items.matrices[:, :, 3])
         self._eye = (*pose[:3, 2], 0.0) if items.view.lens.orthographic else (*space.place(pose[:3, 3]), 1.0)
@@ -50,7 +57,7 @@ class Shapes:
         flattened = np.abs(volumes) <= (_FLATTENED * sizes) ** 2 * sizes
         # Mitsuba 3.9 aborts when a ray from the camera meets an instance behind a lamp that is hidden from it.
         self._never_instances = flattened | culled | items.behind_lamps()
-        self._mirrored = (volumes < 0) & items.whose(lambda material: material.normal_texture is not None)
+        self._mirrored = (volumes < 0) & items.whose(is_bumped)
         self._moving = np.zeros(len(sizes), bool)
         self._moving[snapshot.placements.moving] = True
         self._extended = sizes > 0
@@ -65,11 +72,13 @@ class Shapes:
             first = at[members[0]]
             mesh = snapshot.meshes[snapshot.surfaces.mesh[first]]
             material = snapshot.surfaces.materials[snapshot.surfaces.material[first]]
+            material = with_emissive_uvs(material) if glowing[first] else material
             style = _Style(
                 mesh,
                 tuple(mesh.versions.values()),
                 material,
                 self._decode,
+                self._sky_lit,
                 finish.of(material),
                 bool(items.solid_glass[first]),
                 bool(glowing[first]),
@@ -95,10 +104,7 @@ class Shapes:
         fits = triangles * len(members) <= _MOST_TRIANGLES or placed
         many = len(distinct_rows(tints[:, :3])[0]) > 1 + len(members) // 16
         merged = fits and many and material.texture is None and not material.is_glass
-        texels = 1 if material.texture is None else material.texture.image.pixels.size // 4
-        most = min(
-            _MOST_PAINTS, max(min(_MOST_TEXELS // texels, 4 * _MOST_TRIANGLES // (1 if fits else triangles)), 27)
-        )
+        most = _most_paints(material, 4 * _MOST_TRIANGLES // (1 if fits else triangles))
         shapes = []
         for alike in self._palette(tints[:, 3 * merged :], most):
             paints = tints[alike] if merged else tints[alike].mean(0, keepdims=True)
@@ -115,7 +121,7 @@ class Shapes:
             levels *= 0.8
             firsts, which = distinct_rows(np.rint(tints / span * levels))
         if levels < 32:
-            self._kept.losses.add("the exact colours of very many copies of one mesh")
+            self._kept.losses.add("the exact shades of a mesh that comes in very many colours")
         return groups(which)
 
     def _made(self, style: _Style, paints: Array, matrices: Array, placed: bool) -> list[Any]:
@@ -128,31 +134,42 @@ class Shapes:
         mesh, material = style.mesh, style.material
         colors = np.column_stack([working_color(paints[:, :3], style.decode), paints[:, 3]])
         vertex_color = len(paints) > 1 or mesh.colors is not None
-        if vertex_color and material.texture is not None:
-            assert mesh.colors is not None
-            if np.ptp(mesh.colors[:, :3], axis=0).max() > 0.02:
-                self._kept.losses.add("vertex colours under a texture, which are averaged")
-            colors[:, :3] *= working_color(mesh.colors[:, :3], style.decode).mean(0)
-        copies = 1 if matrices is None else len(matrices)
-        tints = np.broadcast_to(colors, (copies, 4)) if vertex_color else None
+        tints = np.broadcast_to(colors, (1 if matrices is None else len(matrices), 4)) if vertex_color else None
         triangles = Triangles.of(mesh, material, tints, style.decode, matrices)
-        paint = Paint(
-            self._kept,
-            material,
-            style.decode,
-            tuple(colors[0, :3].tolist()),
-            float(colors[0, 3]),
-            tuple((working_color(paints[0, 4:7], style.decode) * paints[0, 7]).tolist()),
-            vertex_color and material.texture is None,
-            triangles.colors is not None and bool(triangles.colors[:, 3].min() < 1),
-        )
         if style.eye is not None:
             triangles = triangles.facing(np.array(style.eye))
-        sides = [(triangles, False)]
-        if material.normal_texture is not None and mesh.uvs is not None:
-            flipped = triangles.mirrored_uvs != (style.mirrored and matrices is None)
-            sides = [(triangles.only(flipped == flip), flip) for flip in (False, True)]
-        return [made for part, flip in sides if len(part.indices) for made in _painted(part, paint, style, flip)]
+        emissive = working_color(paints[0, 4:7], style.decode) * paints[0, 7]
+        color, alpha = tuple(colors[0, :3].tolist()), float(colors[0, 3])
+        paint = Paint(self._kept, material, style.decode, color, alpha, tuple(emissive.tolist()), style.sky_lit)
+        made = []
+        for part, own in self._colored_parts(triangles, paint):
+            sides = [(part, False)]
+            if is_bumped(material):
+                flipped = part.mirrored_uvs != (style.mirrored and matrices is None)
+                sides = [(part.only(flipped == flip), flip) for flip in (False, True)]
+            made += [each for side, flip in sides if len(side.indices) for each in _painted(side, own, style, flip)]
+        return made
+
+    def _colored_parts(self, triangles: Triangles, paint: Paint) -> Iterator[tuple[Triangles, Paint]]:
+        """A texture cannot be multiplied by vertex colours. So under one, each triangle has a single colour."""
+        if triangles.colors is None:
+            yield triangles, paint
+        elif paint.material.texture is None:
+            yield triangles, replace(paint, vertex_color=True, vertex_alpha=bool(triangles.colors[:, 3].min() < 1))
+        else:
+            corners = triangles.colors[triangles.indices]
+            if np.ptp(corners, axis=1).max(initial=0) > 0.05:
+                paint.lose("the blend of vertex colours under a texture")
+            colors = corners.mean(1)
+            for alike in self._palette(np.sqrt(colors), _most_paints(paint.material)):
+                *color, alpha = colors[alike].mean(0).tolist()
+                yield replace(triangles, colors=None).only(alike), replace(paint, color=tuple(color), alpha=alpha)
+
+
+def _most_paints(material: Material, most: int = _MOST_PAINTS) -> int:
+    """Each colour takes a copy of the texture."""
+    texels = 1 if material.texture is None else material.texture.image.pixels.size // 4
+    return max(min(most, _MOST_PAINTS, _MOST_TEXELS // texels), _FEWEST_PAINTS)
 
 
 def _painted(triangles: Triangles, paint: Paint, style: _Style, flipped: bool) -> list[Any]:
