@@ -47,6 +47,7 @@ nav:
       - recipes/looks.md
       - recipes/video.md
   - Use models and data:
+      - recipes/path-tracing.md
       - recipes/models.md
       - recipes/robots-and-cad.md
       - recipes/figures.md

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import median
 
@@ -12,6 +13,7 @@ from PIL import Image
 from benchmarks import datasets, figures
 from benchmarks.lenses import LENSES, lens_rows
 from benchmarks.processes import PEERS, Run, Worker, frame_seconds, run_in_turns, run_python
+from benchmarks.tracing import TRACED, traced_rows
 from benchmarks.workloads import OUT, PROJECT, WORKLOADS
 
 RENDERERS = ("scenegraph", "bare", *PEERS)
@@ -148,11 +150,24 @@ def lenses(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
     yield _table("Distorted pictures", ["lens and outputs", "ms, plain", "ms, distorted", "ratio (target: 2.5)"], rows)
 
 
+def tracing(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
+    if find_spec("mitsuba") is None:
+        yield "Path tracing is left out, since the trace extra is not installed.\n"
+        return
+    rows = [
+        [name, f"{bare:.2f}", f"{ours:.2f}", f"{ours / bare:.2f}×", f"{difference:.1f}"]
+        for name, bare, ours, difference in traced_rows(workloads, plan.rounds)
+    ]
+    heads = ["scene", "s, Mitsuba by hand", "s, scenegraph", "ratio (target: 1.2)", "mean difference, of 255"]
+    yield _table("Path tracing", heads, rows)
+
+
 # Each section, with its workloads.
 SECTIONS = {
     "peers": (peers, tuple(WORKLOADS)),
     "python": (python, ("diskworld", "swarm", "moving-100000", "still-100000", "set-10000", "set-100000")),
     "lenses": (lenses, tuple(LENSES)),
+    "tracing": (tracing, tuple(TRACED)),
     "loading": (loading, ("repeated-100000", "repeated-1000000", "written-1000", "written-10000")),
     "commands": (commands, ("png", "check", "help", "stl", "ply")),
     "datasets": (datasets.datasets, datasets.NAMES),

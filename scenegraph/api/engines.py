@@ -18,8 +18,6 @@ if TYPE_CHECKING:
     from scenegraph.gpu.rasterizer import Rasterizer
     from scenegraph.tracing.tracer import Tracer
 
-TRACE_MODULES = ("mitsuba", "pyoidn")
-
 
 class Engines:
     def __init__(self, device: "Device") -> None:
@@ -28,12 +26,12 @@ class Engines:
 
     def lit(self, state: SceneState, settings: Settings, view: View) -> View:
         """The view for the rasteriser to draw. Under `engine: path` it calls the tracer for its surfaces."""
-        if settings.engine is None and settings.samples_location is not None:
+        if settings.engine is None and settings.has_samples:
             warn(settings.samples_location, "'samples' counts only under 'engine: path'. 'antialias' smooths edges.")
         if settings.engine != "path":
             return view
         if self._tracing is None:
-            if not all(map(find_spec, TRACE_MODULES)):
+            if not all(map(find_spec, ("mitsuba", "pyoidn"))):
                 raise error_at(settings.engine_location, missing_extra("'engine: path'", "trace"))
             from scenegraph.gpu.rasterizer import Rasterizer
             from scenegraph.tracing.tracer import Tracer

@@ -47,6 +47,11 @@ def doctor(backend: str | None, adapter: str | None) -> None:
     with Renderer(backend=backend, adapter=adapter) as renderer:
         pixels = renderer.render(loads(_TRIAL)).color
         name = describe(renderer.device.adapter.info)
+    seconds = time.perf_counter() - start
     if pixels[32, 32].tolist() != [255, 0, 0, 255] or pixels[0, 0].tolist() != [255] * 4:
         raise DeviceError(f"{name} drew a wrong picture. Try another with --backend or --adapter. {install_advice()}")
-    click.echo(f"ok: {name} drew a test frame in {time.perf_counter() - start:.2f} s")
+    if all(map(find_spec, _EXTRAS["trace"])):
+        from scenegraph.tracing.variants import fastest_variant
+
+        click.echo(f"path tracer: Mitsuba {version('mitsuba')}, {fastest_variant(afresh=True)}")
+    click.echo(f"ok: {name} drew a test frame in {seconds:.2f} s")

@@ -61,7 +61,7 @@ def _compile(context: Context, spec: RenderSpec, key: str, settings: Settings) -
         number: Any = context.term(spec, key, context.scope, "render.").value[0]
         settings.tracing = settings.tracing._replace(**{key: type(Tracing._field_defaults[key])(number)})
         if key == "samples":
-            settings.samples_location = spec.place(key)
+            settings.has_samples, settings.samples_location = True, spec.place(key)
     elif key == "camera":
         settings.camera, settings.camera_location = compiler.text(value), spec.place(key)
     elif key == "view" and isinstance(value, ViewSpec):

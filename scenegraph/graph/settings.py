@@ -49,6 +49,7 @@ class Settings:
     engine: str | None = None
     engine_location: Location | None = None
     tracing: Tracing = field(default_factory=Tracing)
+    has_samples: bool = False
     samples_location: Location | None = None
     pixel_ratio: float = 1.0
     pixel_ratio_location: Location | None = None

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from math import ceil, isqrt
-from typing import Any
+from typing import Any, NamedTuple
 
 import mitsuba as mi
 import numpy as np
@@ -18,6 +18,13 @@ _BLOCK = 8  # pixels; each block has a seed of its own, and Mitsuba would size t
 _EYE_FROM_MITSUBA = np.diag([-1.0, 1, -1])
 
 
+class Integrators(NamedTuple):
+    """`on_surfaces` may be faster, and serves a tile in which no sky is seen."""
+
+    anywhere: Plugin
+    on_surfaces: Plugin
+
+
 def stratified_count(samples: int) -> int:
     """The most samples, up to so many, that the sampler can lay out in a grid."""
     across = isqrt(samples)
@@ -27,7 +34,9 @@ def stratified_count(samples: int) -> int:
 class Film:
     """Mitsuba's pixels are square. Other pixels are traced as smaller square ones, which are then averaged."""
 
-    def __init__(self, view: View, space: Space, seed: int) -> None:
+    def __init__(self, view: View, space: Space, seed: int, sky: Callable[[], Array]) -> None:
+        """`sky` tells which pixels may show none of the scene."""
+        self._sky = sky
         self._view, self._space, self._seed = view, space, seed
         lens, self.size = view.lens, view.camera.size
         self._corner = np.array([min(lens.left, lens.right), max(lens.top, lens.bottom)])
@@ -38,7 +47,12 @@ class Film:
         self._cells = np.ones(2) if self._square else steps / self._step  # in a pixel, across and down
 
     def expose(
-        self, scene: Any, integrator: Plugin, samples: int, wanted: Array | None, advance: Callable[[float], object]
+        self,
+        scene: Any,
+        integrators: Integrators,
+        samples: int,
+        wanted: Array | None,
+        advance: Callable[[float], object],
     ) -> Array:
         """Premultiplied RGBA. A tile with no `wanted` pixel stays empty."""
         width, height = np.ceil(self._cells * self.size - 1e-6).astype(int).tolist()
@@ -46,10 +60,12 @@ class Film:
         side = max(isqrt(_TILE_SAMPLES[str(mi.variant()).partition("_")[0]] // samples), _BLOCK)
         across, down = (ceil(length / ceil(length / side)) for length in (width, height))  # one size, compiled once
         corners = [(x, y) for y in range(0, height, down) for x in range(0, width, across)]
-        tracer = load(integrator | {"block_size": _BLOCK})
         picture = np.zeros((height + down, width + across, 4), np.float32)
         for x, y in corners:
             if wanted is None or self._under(wanted, x, y, across, down).any():
+                alike = integrators.anywhere == integrators.on_surfaces
+                open_sky = alike or self._under(self._sky(), x, y, across, down).any()
+                tracer = load((integrators.anywhere if open_sky else integrators.on_surfaces) | {"block_size": _BLOCK})
                 seed = int(np.random.SeedSequence([self._seed % 2**64, x, y]).generate_state(1)[0])
                 tile = tracer.render(scene, load(self._sensor(x, y, across, down, samples)), seed=seed, spp=samples)
                 if tracer.should_stop():  # Mitsuba heard Ctrl-C, and left the tile unfinished

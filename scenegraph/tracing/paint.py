@@ -13,10 +13,12 @@ from numpy.typing import ArrayLike
 from scenegraph.arrays import Array, unit
 from scenegraph.assets.colors import srgb_to_linear
 from scenegraph.assets.material import PARAMETERS, Material, Texture
+from scenegraph.assets.mipmaps import resized
 from scenegraph.tracing.plugins import Kept, Plugin, bitmap, load, rgb, transform
 
 Curve = Callable[[Array], Array]
 _LEVELS = np.arange(256) / 255
+_CUT_TEXELS = 512
 _LARGEST_HALF = 65000.0
 
 
@@ -98,7 +100,7 @@ class Paint:
         assert base is not None
 
         def texels() -> Array:
-            alpha = self._cut(_LEVELS * self.alpha)[base.image.pixels[..., 3:]]
+            alpha = self._alpha_texels(base)
             if texture is None:
                 return alpha * color
             rows, columns = (
@@ -111,8 +113,8 @@ class Paint:
 
     def opacity(self) -> Any:
         """None if the surface is opaque."""
-        if self._textured_alpha:
-            return self._channel(self.material.texture, 3, self._cut(_LEVELS * self.alpha))
+        if self._textured_alpha and (base := self.material.texture):
+            return self._texture(base, (self.alpha, self.material.alpha_cutoff), lambda: self._alpha_texels(base))
         if self.vertex_alpha:
             return {"type": "mesh_attribute", "name": "vertex_alpha"}
         return None if (alpha := float(self._cut(self.alpha))) >= 1 else alpha
@@ -146,6 +148,14 @@ class Paint:
         texture = self.material.texture
         return not self.material.ignore_alpha and texture is not None and texture.image.translucent
 
+    def _alpha_texels(self, texture: Texture) -> Array:
+        """The rasteriser cuts after it filters. So a small image is enlarged first, to keep the cut sharp."""
+        alpha = texture.image.pixels[..., 3] * np.float32(self.alpha / 255)
+        if self.material.alpha_cutoff is not None and texture.filter == "linear":
+            times = max(_CUT_TEXELS // max(alpha.shape), 1)
+            alpha = resized(alpha, times * alpha.shape[1], times * alpha.shape[0])
+        return self._cut(alpha)[..., None]
+
     def _cut(self, alpha: ArrayLike) -> Array:
         return cut_alpha(np.asarray(alpha), self.material)
 
@@ -155,13 +165,12 @@ class Paint:
         table = curve(working_color(_LEVELS, self.decode)[:, None] * color).clip(max=_LARGEST_HALF).astype("f2")
         return self._texture(texture, table.tobytes(), lambda: table[texture.image.pixels[..., :3], np.arange(3)])
 
-    def _channel(self, texture: Texture | None, channel: int, table: Array) -> Any:
-        assert texture is not None
+    def _channel(self, texture: Texture, channel: int, table: Array) -> Any:
         return self._texture(
             texture, (channel, table.tobytes()), lambda: table.astype("f2")[texture.image.pixels[..., channel, None]]
         )
 
-    def _texture(self, texture: Texture, key: Any, texels: Any) -> Any:
+    def _texture(self, texture: Texture, key: Any, texels: Callable[[], Array]) -> Any:
         to_uv = uv_matrix(texture) @ np.linalg.inv(mesh_uv_matrix(self.material))
         return self.kept.get((texture, to_uv.tobytes(), key), lambda: load(_bitmap_texture(texture, texels(), to_uv)))
 

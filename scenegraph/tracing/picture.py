@@ -31,7 +31,10 @@ _WHITE_SKY: Plugin = {"type": "constant", "radiance": 1.0}
 class Picture:
     def __init__(self, kept: Kept, items: SortedItems, space: Space, probes: Probes, tracing: Tracing, seed: int):
         self._kept, self._items, self._space, self._probes, self._tracing = kept, items, space, probes, tracing
-        self._emitters, self._film = Emitters(kept, items.view, space), Film(items.view, space, seed)
+        self._emitters, self._film = (
+            Emitters(kept, items.view, space),
+            Film(items.view, space, seed, lambda: probes.sky),
+        )
         self._shapes = Shapes(kept, items, space, probes.showing_backs())
         # A page that is transparent, or holds a photograph, counts as white.
         *color, opacity = (0, 0, 0, 0) if items.snapshot.photograph else items.snapshot.background
@@ -118,9 +121,9 @@ class Picture:
         return light, coverage[..., 3].clip(0, 1)
 
     def _exposed(self, each: Pass, advance: Advance) -> Array:
-        scene, integrator = staged(self._kept, self._items, self._shapes, each)
+        scene, integrators = staged(self._kept, self._items, self._shapes, each)
         wanted = None if each.weight is None else each.weight > 0
-        return self._film.expose(scene, integrator, each.samples, wanted, lambda share: advance(share * each.samples))
+        return self._film.expose(scene, integrators, each.samples, wanted, lambda share: advance(share * each.samples))
 
     def _through_glass(self, passing: Array, alpha: Array) -> tuple[Array, Array]:
         """Alpha, and the light that tinted glass adds to what alpha lets through."""

@@ -68,6 +68,11 @@ class Probes:
         """How much of what each pixel shows is of the chosen items."""
         return self.mean_of_hits(np.r_[False, chosen][self.front["id"]], self.front["id"])
 
+    @cached_property
+    def sky(self) -> Array:
+        """The pixels in which the tracer may miss every item."""
+        return with_neighbours(self.mean(self.front["id"] == 0)) > 0
+
     def reach(self, chosen: Array) -> Array:
         """The pixels in which the tracer may find one of the chosen items."""
         return with_neighbours(self.coverage(chosen)) > 0

@@ -30,7 +30,7 @@ _LIBRARY_SETTINGS = ("DRJIT_LIBLLVM_PATH", "DRJIT_LIBCUDA_PATH", "CUDA_VISIBLE_D
 def variant_for(samples: float) -> str:
     """For a picture that takes this many samples in all."""
     if not (named := os.environ.get(_SETTING)):
-        return next(filter(works, _COMPILED), PLAIN) if samples >= _WORTH_COMPILING else PLAIN
+        return fastest_variant() if samples >= _WORTH_COMPILING else PLAIN
     if named not in (PLAIN, *_COMPILED):
         raise DeviceError(f"{_SETTING} is '{named}'. Choose from: {', '.join((PLAIN, *_COMPILED))}.")
     if named != PLAIN and not works(named):
@@ -50,11 +50,14 @@ def works(variant: str) -> bool:
     return answer
 
 
-def forget_answers() -> None:
-    works.cache_clear()
-    for variant in _COMPILED:
-        with suppress(OSError, RuntimeError):
-            _answer_file(variant).unlink()
+def fastest_variant(afresh: bool = False) -> str:
+    """`afresh` forgets how the trials went before."""
+    if afresh:
+        works.cache_clear()
+        for variant in _COMPILED:
+            with suppress(OSError, RuntimeError):
+                _answer_file(variant).unlink()
+    return next(filter(works, _COMPILED), PLAIN)
 
 
 def _answer_file(variant: str) -> Path:
