@@ -89,3 +89,8 @@ def position_of(translate, time=0, base_dir=".", **top):
     """Where a node with this `translate` stands. `top` holds the scene's other keys."""
     scene = sg.Scene({**top, "nodes": [{"name": "a", "translate": translate}]}, base_dir)
     return scene["a"].world_matrix(time)[:3, 3]
+
+
+def python(code):
+    """Runs a program in a new process."""
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=200)

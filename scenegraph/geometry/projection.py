@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,6 +36,10 @@ class Lens:
     def centred(cls, orthographic: bool, half_height: float, size: tuple[int, int]) -> Self:
         half_width = half_height * size[0] / size[1]
         return cls(orthographic, -half_width, half_width, -half_height, half_height)
+
+    def height_at(self, distance: Any) -> Any:
+        """How much the picture shows from bottom to top, at one distance or at many."""
+        return abs(self.top - self.bottom) * (1 if self.orthographic else distance)
 
     def window(self, left: float, right: float, top: float, bottom: float) -> Self:
         """A part of the picture, given as fractions from its top left."""

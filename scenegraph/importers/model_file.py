@@ -14,6 +14,7 @@ from scenegraph.assets.texel_budget import TexelBudget
 from scenegraph.files import Files, MissingFile, OutsideRoot, display_name
 from scenegraph.importers.encodings import legacy_spellings
 from scenegraph.importers.options import DEFAULT_OPTIONS, ReadOptions
+from scenegraph.importers.text import at_line
 from scenegraph.importers.uris import is_file_uri, local_path, unescaped
 from scenegraph.importers.warning_log import WarningLog
 from scenegraph.problems import FatalFault, Fault
@@ -49,6 +50,7 @@ class ModelFile:
         self.options = options
         self.texels = texels or TexelBudget()
         self.in_robot = in_robot
+        self.numbered = True  # false for a template's expansion, whose lines match no file
         self.warnings = WarningLog()
         self._elements = 0
         self._found: dict[tuple[str, Path], Path] = {}
@@ -64,7 +66,7 @@ class ModelFile:
     ) -> None:
         """Faults of one `kind` share a warning, which lists their subjects. `source` is the file, if not this one."""
         name = self.name if source is None else display_name(source)
-        self.warnings.add(name, f"line {line}: {message}" if line else message, kind or message, subject)
+        self.warnings.add(name, at_line(line, message), kind or message, subject)
 
     @contextmanager
     def optional(self, kind: str, subject: str, line: int | None = None, source: Path | None = None) -> Iterator[None]:

@@ -75,6 +75,11 @@ def counts_before(marks: Array, ends: Array) -> Array:
     return np.diff(np.searchsorted(marks, ends), prepend=0)
 
 
+def at_line(line: int | None, message: str) -> str:
+    """Lines count from 1. What has the line 0 stands in no file."""
+    return f"line {line}: {message}" if line else message
+
+
 def parse_numbers(text: bytes, line_of: Callable[[int], int], kind: type = float) -> Array:
     """Every word of `text`. `line_of` leads from a line of it, counted from 0, to the line that a message names."""
     if (values := _parsed(text, kind)) is not None:
@@ -88,7 +93,7 @@ def parse_numbers(text: bytes, line_of: Callable[[int], int], kind: type = float
         start = end
     word = next(word for word in _WORD.finditer(text, start) if _parsed(word[0], kind) is None)
     line, shown = line_of(text.count(b"\n", 0, word.start())), word[0][:30].decode(errors="replace")
-    raise Fault(f"line {line}: {shown!r} is not a {'number' if kind is float else 'whole number'}.")
+    raise Fault(at_line(line, f"{shown!r} is not a {'number' if kind is float else 'whole number'}."))
 
 
 def _parsed(text: bytes, kind: type) -> Array | None:

@@ -1,6 +1,5 @@
 """The warnings of a model and of the files that it names. Like faults share one warning, which counts them."""
 
-from collections.abc import Callable
 from typing import Self
 
 from scenegraph.hints import listing
@@ -21,10 +20,6 @@ class WarningLog:
         for kind, messages in other._messages.items():
             for (file, subject), message in messages.items():
                 self.add(file, message, kind, subject)
-
-    def reword(self, change: Callable[[str], str]) -> None:
-        for messages in self._messages.values():
-            messages.update({key: change(message) for key, message in messages.items()})
 
     def summary(self) -> list[str]:
         """A warning for each kind: the first in full, and then what the others concern."""

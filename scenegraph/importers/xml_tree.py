@@ -13,7 +13,7 @@ from scenegraph.arrays import Array
 from scenegraph.files import decode_text
 from scenegraph.importers.encodings import decoded
 from scenegraph.importers.formats import EXPAND_XACRO
-from scenegraph.importers.text import parse_numbers
+from scenegraph.importers.text import at_line, parse_numbers
 from scenegraph.problems import FatalFault, Fault
 
 RowFormats: TypeAlias = Mapping[str, Callable[[dict[str, str]], str]]
@@ -24,7 +24,11 @@ _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,60}encoding=["']([\w-]+)"""
 
 
 def parse_xml(
-    data: bytes, root_tag: str, namespaces: tuple[str, ...] | None = None, rows: RowFormats | None = None
+    data: bytes,
+    root_tag: str,
+    namespaces: tuple[str, ...] | None = None,
+    rows: RowFormats | None = None,
+    numbered: bool = True,
 ) -> Element:
     """The format's own tags lose their prefix. Any other tag has a colon, as in "drake:joint" or ":node".
 
@@ -32,7 +36,7 @@ def parse_xml(
     With no `namespaces`, only the prefix counts, as in ROS. All that is inside a foreign element is foreign too.
 
     An element named in `rows` becomes a line of its parent's text, made from its attributes, so that a
-    million vertices do not cost a million elements.
+    million vertices do not cost a million elements. Unless the text is `numbered`, every element has the line 0.
     """
     # ROS accepts comments that XML does not: ruled with dashes, or before the declaration.
     text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), _decoded(data)).rstrip("\0")
@@ -58,7 +62,7 @@ def parse_xml(
             tag = f"{prefix}:{tag}"
         stack.append((tag, is_own))
         if tag not in row_formats:
-            builder.start(tag, {**attributes, _LINE: str(parser.CurrentLineNumber + skipped_lines)})
+            builder.start(tag, {**attributes, _LINE: str(parser.CurrentLineNumber + skipped_lines if numbered else 0)})
             return
         if len(stack) == 1:
             raise Fault(f"line {parser.CurrentLineNumber + skipped_lines}: it begins with <{tag}>, not <{root_tag}>.")
@@ -104,7 +108,7 @@ def line_of(element: Element) -> int:
 
 
 def fault_at(element: Element, message: str) -> Fault:
-    return Fault(f"line {element.get(_LINE)}: {message}")
+    return Fault(at_line(int(element.get(_LINE, 0)), message))
 
 
 def required(element: Element, attribute: str) -> str:
@@ -137,7 +141,9 @@ def attribute_numbers(element: Element | None, attribute: str, *default: float) 
         return np.array(default, float)
     text = required(element, attribute)
     if "${" in text or "$(" in text:
-        raise FatalFault(f"line {line_of(element)}: '{attribute}' holds the xacro expression '{text}'. {EXPAND_XACRO}")
+        raise FatalFault(
+            at_line(line_of(element), f"'{attribute}' holds the xacro expression '{text}'. {EXPAND_XACRO}")
+        )
     if text.count(",") > len(text.split()) or ", " in text:
         raise fault_at(element, f"'{attribute}' of <{element.tag}> parts its numbers with commas. Use spaces.")
     values = parse_numbers(text.encode(), lambda _: line_of(element))

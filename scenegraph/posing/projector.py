@@ -70,7 +70,7 @@ class Projector:
         nearest, farthest = -centre[2] - extent[2], extent[2] - centre[2]
         inside = (reach + planes[:, 3:]).min(0)
         # Clip planes also fit what is just outside the picture, as a wide line or point may reach into it.
-        margin = _LINE_MARGIN * abs(lens.top - lens.bottom) * (1 if lens.orthographic else farthest)
+        margin = _LINE_MARGIN * lens.height_at(farthest)
         nearly = (inside >= -margin) & (farthest >= (lens.near or 0)) & (largest > 0)
         if lens.far is not None:
             nearly &= nearest <= lens.far

@@ -54,7 +54,7 @@ class OrbitCamera:
     @property
     def span(self) -> float:
         """How much the picture shows from bottom to top, at the pivot."""
-        return abs(self.lens.top - self.lens.bottom) * (1 if self.lens.orthographic else self.distance)
+        return self.lens.height_at(self.distance)
 
     def filling(self, viewport: Size) -> Self:
         """Widened to another shape, so that all that it showed is still in view."""

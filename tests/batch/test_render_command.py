@@ -1,12 +1,11 @@
 import json
-import subprocess
 import sys
 from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import assert_near
+from helpers import assert_near, python
 from PIL import Image, ImageSequence
 from pycocotools import mask
 from pycocotools.coco import COCO
@@ -168,4 +167,4 @@ def test_a_terminal_gets_a_bar_with_the_time_left(capsys, monkeypatch):
 
 def test_help_imports_nothing_heavy():
     code = "import sys, scenegraph.cli.main; assert not {'numpy', 'wgpu', 'av', 'tqdm', 'pydantic'} & set(sys.modules)"
-    subprocess.run([sys.executable, "-c", code], check=True)
+    python(code).check_returncode()

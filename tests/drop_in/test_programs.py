@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import trimesh
+from helpers import python
 from trimesh.transformations import translation_matrix as at
 
 import scenegraph as sg
@@ -55,7 +56,7 @@ def test_an_unedited_program_draws_in_workers_and_is_told_when_it_cannot(tmp_pat
 
 def test_importing_scenegraph_leaves_it_out_and_importing_it_leaves_the_driver_out():
     code = "import sys, scenegraph; assert 'scenegraph.pyrender' not in sys.modules; import scenegraph.pyrender; "
-    subprocess.run([sys.executable, "-c", code + "assert not {'wgpu', 'pydantic'} & {*sys.modules}"], check=True)
+    python(code + "assert not {'wgpu', 'pydantic'} & {*sys.modules}").check_returncode()
 
 
 def test_threads_share_a_renderer():

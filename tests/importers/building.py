@@ -8,6 +8,7 @@ import zipfile
 
 import numpy as np
 import PIL.Image
+from helpers import assert_near
 
 from scenegraph.files import Files
 from scenegraph.importers import read_model
@@ -77,7 +78,7 @@ def bounds(model):
 
 
 def close(actual, expected, tolerance=1e-5):
-    np.testing.assert_allclose(actual, np.broadcast_to(expected, np.shape(actual)), atol=tolerance, rtol=0)
+    assert_near(actual, np.broadcast_to(expected, np.shape(actual)), tolerance)
 
 
 def binary_stl(triangles, header=b"", words=None):

@@ -2,12 +2,11 @@
 
 import json
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import python
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from importers import building as b
@@ -185,4 +184,4 @@ def test_xml_entities_are_refused(tmp_path, encoding):
 
 def test_importing_the_package_loads_nothing_heavy():
     code = "import sys, scenegraph.importers; sys.exit(bool({'numpy', 'PIL', 'DracoPy', 'meshopt'} & set(sys.modules)))"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+    python(code).check_returncode()

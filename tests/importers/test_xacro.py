@@ -1,4 +1,5 @@
 import math
+import re
 
 import pytest
 from importers import building as b
@@ -98,3 +99,12 @@ def test_tags_with_no_prefix_are_read_as_old_ros_read_them(tmp_path):
         '<gazebo><include filename="world.sdf"/><block name="other" side="9"/></gazebo>',
     )
     assert side(b.write(tmp_path / "old.xacro", top)) == pytest.approx(3)
+
+
+def test_a_fault_in_the_expansion_has_no_line_but_one_in_a_mesh_keeps_its_own(tmp_path):
+    b.write(tmp_path / "a.obj", "v 0 0 oops\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    for shape, lines in (('<sphere radius="big"/>', []), ('<mesh filename="a.obj"/>', ["1"])):
+        visual = f'<link name="a"><visual><geometry>{shape}</geometry></visual></link>'
+        with pytest.raises(sg.SceneError, match="is not a number") as caught:
+            sg.load(b.write(tmp_path / "r.xacro", template(visual)))
+        assert re.findall(r"line (\d+)", str(caught.value)) == lines

@@ -1,19 +1,14 @@
 import gc
-import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 import wgpu
-from helpers import SCENES, assert_near, card, flat, plain, shoot
+from helpers import SCENES, assert_near, card, flat, plain, python, shoot
 
 import scenegraph as sg
 from scenegraph.gpu.adapters import usable_adapters
-
-
-def python(code):
-    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=200)
 
 
 @pytest.fixture(scope="module")

@@ -10,6 +10,7 @@ from scenegraph import limits
 from scenegraph.files import MissingFile, display_name
 from scenegraph.importers.formats import root_tag
 from scenegraph.importers.model_file import ModelFile, normalized_path
+from scenegraph.importers.text import at_line
 from scenegraph.importers.xml_tree import line_of, parse_xml, required
 from scenegraph.problems import FatalFault, Fault
 
@@ -45,7 +46,7 @@ class Bundle:
 
     def _place(self, element: Element) -> str:
         source = self._sources[element]
-        return f"{f'in {display_name(source)!r}, ' * (source != self._file.path)}line {line_of(element)}: "
+        return f"in {display_name(source)!r}, " * (source != self._file.path) + at_line(line_of(element), "")
 
     def _add_model(self, path: Path, data: bytes, above: tuple[Path, ...]) -> str:
         root = self._parsed(path, data, "mujoco", path.parent, above)
@@ -70,7 +71,7 @@ class Bundle:
         if normalized_path(path) in above or len(above) > _MOST_MODELS:
             raise Fault(f"'{display_name(path)}' ends up including itself.")
         try:
-            root = parse_xml(data, tag)
+            root = parse_xml(data, tag, numbered=bool(above) or self._file.numbered)
         except Fault as fault:
             raise Fault(f"in '{display_name(path)}', {fault}" if above else fault) from None
         elements = list(root.iter())

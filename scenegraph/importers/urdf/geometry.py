@@ -15,6 +15,7 @@ from scenegraph.importers.formats import ROBOT_FORMATS, model_format
 from scenegraph.importers.hierarchy import flatten
 from scenegraph.importers.model_file import ModelFile, normalized_path
 from scenegraph.importers.robot_shapes import unit_shape
+from scenegraph.importers.text import at_line
 from scenegraph.importers.urdf.packages import locate
 from scenegraph.importers.urdf.values import numbers, origin
 from scenegraph.importers.xml_tree import fault_at, line_of, required
@@ -61,7 +62,7 @@ class Geometries:
                 self._paths[name] = locate(self._file, name)
             parts = self._parts(self._paths[name])
         except Fault as fault:
-            raise type(fault)(f"line {line_of(shape)}: {fault}") from fault.__cause__
+            raise type(fault)(at_line(line_of(shape), str(fault))) from fault.__cause__
         return Geometry(parts, *origin(self._file, owner), scale, self._paths[name].suffix.lower())
 
     def _parts(self, path: Path) -> tuple[Part, ...]:

@@ -31,7 +31,7 @@ _XACRO = ("include", "macro", "if", "unless", "insert_block")
 
 
 def read(file: ModelFile) -> Model:
-    robot = parse_xml(file.data, "robot")
+    robot = parse_xml(file.data, "robot", numbered=file.numbered)
     _check_for_xacro(file, robot)
     links = _by_name(robot, "link")
     if not links and file.path.suffix.lower() == ".xacro":

@@ -1,7 +1,6 @@
 """Reads what a xacro template expands to."""
 
 import json
-import re
 from importlib import import_module
 from pathlib import Path
 
@@ -11,9 +10,6 @@ from scenegraph.importers.isolation import require, run_isolated
 from scenegraph.importers.model_file import ModelFile
 from scenegraph.importers.xacro.expander import expand
 from scenegraph.problems import FatalFault, Fault
-
-# The expansion is read as one line. Its line numbers would match no file, so messages go without them.
-_FIRST_LINE = re.compile(r"\bline 1: ")
 
 
 def read(file: ModelFile) -> Model:
@@ -36,12 +32,6 @@ def read(file: ModelFile) -> Model:
         raise Fault(outcome["error"])
     for message in outcome["warnings"]:
         file.warn(message)
-    file.data = outcome["text"].replace("\n", " ").encode()
+    file.data, file.numbered = outcome["text"].encode(), False
     reader = import_module(f"scenegraph.importers.{READERS[xml_format(file.data, file.name)]}")
-    try:
-        model: Model = reader.read(file)
-    except Fault as fault:
-        raise type(fault)(_FIRST_LINE.sub("", str(fault))) from fault.__cause__
-    finally:
-        file.warnings.reword(lambda message: _FIRST_LINE.sub("", message))
-    return model
+    return reader.read(file)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from scenegraph.arrays import Array
-from scenegraph.geometry.projection import Lens
 from scenegraph.posing.annotations.captions import Captions
 from scenegraph.posing.framing import Reach
 
@@ -56,7 +55,7 @@ class Room:
                 axes[:], distance = place[0][:3, :2].T * [[1], [-1]], (place[0][:3, 3] - points) @ place[0][:3, 2]
             else:
                 distance = place[1]
-            np.maximum(pixel, _pixel_size(lens, distance, height), out=pixel)
+            np.maximum(pixel, lens.height_at(distance) / height, out=pixel)
         return *place, lens.window(-left / width, 1 + right / width, -top / height, 1 + bottom / height)
 
     def _boxes(self, size: tuple[int, int]) -> tuple[Array, Array]:
@@ -66,7 +65,3 @@ class Room:
         spans = corners.max((0, 1), initial=0) - corners.min((0, 1), initial=0)
         points = np.vstack([np.zeros((0, 3)), *(each.points for each in self.captions)])
         return points, corners / np.maximum(spans / size / _LARGEST_SHARE, 1)
-
-
-def _pixel_size(lens: Lens, distance: Array | float, height: int) -> Array | float:
-    return (lens.top - lens.bottom) / height * (1 if lens.orthographic else distance)
