@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 from scenegraph.problems import DeviceError, Problem, SceneError, SceneWarning
 
 if TYPE_CHECKING:
+    from scenegraph.api.loading import load, loads
     from scenegraph.api.nodes import Node, Selection
     from scenegraph.api.renderer import Renderer, render
-    from scenegraph.api.scene import Scene, load, loads
+    from scenegraph.api.scene import Scene
     from scenegraph.api.video import write_video
     from scenegraph.batch.iterator import frames
     from scenegraph.geometry.projection import Camera
@@ -38,9 +39,10 @@ __all__ = [
 
 # Imported on first use, so that `scenegraph --help` does not wait for numpy and pydantic.
 _HOMES = {
+    "api.loading": ("load", "loads"),
     "api.nodes": ("Node", "Selection"),
     "api.renderer": ("Renderer", "render"),
-    "api.scene": ("Scene", "load", "loads"),
+    "api.scene": ("Scene",),
     "api.video": ("write_video",),
     "batch.iterator": ("frames",),
     "geometry.projection": ("Camera",),

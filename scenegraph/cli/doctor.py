@@ -32,8 +32,8 @@ def doctor(backend: str | None, adapter: str | None) -> None:
     """
     from importlib.metadata import version
 
+    from scenegraph.api.loading import loads
     from scenegraph.api.renderer import Renderer
-    from scenegraph.api.scene import loads
     from scenegraph.gpu.adapters import describe, install_advice, list_adapters
 
     click.echo(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from scenegraph.arrays import Array
+from scenegraph.assets.colors import LUMINANCE
 from scenegraph.posing.view import Traced
 from scenegraph.tracing.bsdfs import Finish
 from scenegraph.tracing.denoising import denoised_share
@@ -13,8 +14,6 @@ from scenegraph.tracing.items import SortedItems
 from scenegraph.tracing.paint import working_color
 from scenegraph.tracing.passes import Pass, fewer
 from scenegraph.tracing.probes import Probes, with_neighbours
-
-_LUMINANCE = np.array([0.2126, 0.7152, 0.0722], np.float32)
 
 
 def catcher_passes(items: SortedItems, lights: list[Any], samples: int, bounces: int) -> dict[str, Pass]:
@@ -36,7 +35,7 @@ def with_shadows(
 ) -> Traced:
     """They hide what is behind them, and are as opaque as the share of their light that they lose."""
     seen, filled = results["catchers"][..., 0], results["unshaded"][..., 3]
-    shaded, unshaded = (results[name][..., :3] @ _LUMINANCE for name in ("shaded", "unshaded"))
+    shaded, unshaded = (results[name][..., :3] @ LUMINANCE for name in ("shaded", "unshaded"))
     lost = np.where(unshaded > 0, seen - shaded * filled / np.maximum(unshaded, 1e-30), 0)
     for least in (0.5, 1e-3):  # a pixel that is mostly hidden has too few samples of its own
         lost, seen = (np.where(seen > least, each, with_neighbours(each) / 9) for each in (lost, seen))

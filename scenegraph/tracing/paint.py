@@ -26,12 +26,6 @@ def working_color(color: ArrayLike, decode: bool) -> Array:
     return srgb_to_linear(color) if decode else np.asarray(color, float)
 
 
-def uv_matrix(texture: Texture) -> Array:
-    sine, cosine = np.sin(np.radians(texture.rotate)), np.cos(np.radians(texture.rotate))
-    (across, down), (left, top) = texture.scale, texture.offset
-    return np.array([[cosine * across, sine * down, left], [-sine * across, cosine * down, top], [0, 0, 1]])
-
-
 def uv_set_of(material: Material) -> int:
     """A mesh of Mitsuba's has one set of texture coordinates."""
     return next((each.uv_set for slot, each in material.textures.items() if slot != "occlusion_texture"), 0)
@@ -53,7 +47,7 @@ def is_bumped(material: Material) -> bool:
 def mesh_uv_matrix(material: Material) -> Array:
     """What is done to the mesh's own coordinates: the normal map's transform, so that its tangents turn with it."""
     texture = material.normal_texture or material.clearcoat_normal_texture
-    return uv_matrix(texture) if texture and all(texture.scale) else np.eye(3)
+    return texture.uv_matrix if texture and all(texture.scale) else np.eye(3)
 
 
 @dataclass(frozen=True)
@@ -171,7 +165,7 @@ class Paint:
         )
 
     def _texture(self, texture: Texture, key: Any, texels: Callable[[], Array]) -> Any:
-        to_uv = uv_matrix(texture) @ np.linalg.inv(mesh_uv_matrix(self.material))
+        to_uv = texture.uv_matrix @ np.linalg.inv(mesh_uv_matrix(self.material))
         return self.kept.get((texture, to_uv.tobytes(), key), lambda: load(_bitmap_texture(texture, texels(), to_uv)))
 
 

@@ -35,9 +35,9 @@ nodes:
         visible: shown
   - name: "${title}"
 """
-PIXEL = """([x, y]) => {
+PIXEL = """([x, y, sharp]) => {
   const canvas = document.getElementById("picture");
-  if (canvas?.dataset.sharp !== "true") return null;
+  if (sharp && canvas?.dataset.sharp !== "true") return null;
   const unit = Math.min(canvas.width, canvas.height) / 4;
   const at = [canvas.width / 2 + x * unit, canvas.height / 2 - y * unit];
   return [...canvas.getContext("2d").getImageData(...at, 1, 1).data].slice(0, 3);
@@ -161,7 +161,7 @@ def open_page(context, until):
         page.on("pageerror", lambda error: faults.append(error))
         page.on("request", lambda asked: asked.url.startswith((address, "blob:", *others)) or faults.append(asked))
         page.goto(address)
-        page.color = lambda x, y: page.frames[-1].evaluate(PIXEL, [x, y])
+        page.color = lambda x, y, sharp=True: page.frames[-1].evaluate(PIXEL, [x, y, sharp])
         page.sees = lambda x, y, color: until(lambda: page.color(x, y) == color)
         return page
 

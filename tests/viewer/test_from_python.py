@@ -64,7 +64,7 @@ def test_the_lock_holds_frames_back_but_not_closing(open_page, cards):
     with viewer.lock:
         scene["claw"].remove()
         assert not viewer.wait(0.3)
-        assert page.color(1, 0) == BLUE
+        assert page.color(1, 0, sharp=False) == BLUE  # a quick frame may have been on its way
         viewer.close()
     assert viewer.closed
 
