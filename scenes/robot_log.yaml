@@ -21,4 +21,4 @@ overrides:
       - name: hand
         translate: [0, 0, 0.155]
         trail: {color: "#1c7ed6", width: 3}
-        text: {string: Hand, anchor: right, offset: [-24, 0]}
+        text: {string: Hand, size: 20, color: "#1c7ed6", anchor: left, offset: [26, -14]}

@@ -4,11 +4,11 @@ up: z
 render:
   size: [960, 600]
   duration: 2
-  view: {azimuth: 25, elevation: 38}
+  view: {azimuth: 18, elevation: 52}
   overlay:
     - {text: Interference of two sources, at: top-left, size: 24}
-    - {text: "λ = ${wavelength:.1f} m,  d = ${spacing:.1f} m,  t = ${t:.2f} s", at: top-left}
-    - {colorbar: height, title: Height (m)}
+    - {text: "λ = ${wavelength:.1f} m,  d = ${spacing:.1f} m,  t = ${t:.2f} s", at: top-left, size: 18}
+    - {colorbar: height, title: Height (m), size: 18}
     - {axes: true}
 
 params:
@@ -31,14 +31,14 @@ nodes:
         - u
         - v
         - 0.15 * (cos(k * length([u - spacing / 2, v]) - phase) + cos(k * length([u + spacing / 2, v]) - phase))
-      u: [-5, 5]
+      u: [-7, 7]
       v: [-5, 5]
-      segments: 200
+      segments: [240, 170]
       values: z
 
   - name: source
     repeat: 2
-    translate: [(i - 0.5) * spacing, 0, 1.7]
-    mesh: {type: arrow, end: [0, 0, -1.2], radius: 0.04}
+    translate: [(i - 0.5) * spacing, 0, 2]
+    mesh: {type: arrow, end: [0, 0, -1.7], radius: 0.05}
     material: "#343a40"
-    text: {string: "Source ${i + 1}", anchor: bottom, offset: [0, -4], background: white}
+    text: {string: "Source ${i + 1}", size: 18, anchor: bottom, offset: [0, -4], background: white}

@@ -59,7 +59,7 @@ class Styled(Spec):
 
     synonyms: ClassVar = {"font_size": "size", "colour": "color", "family": "font", "fill": "background"}
     size: Annotated[Value, Of(_SIZE)] = key("The font's em, in pixels.", 16)
-    color: Color | None = key("The default is black, or white where what is behind is dark.", shown="black")
+    color: Color | None = key("The text's colour. An overlay's default is white on a dark background.", shown="black")
     background: Color | None = key("The colour of a box behind the text. Without one, the text has a thin halo.")
     offset: Offset = key("Pixels to the right and down.", [0, 0])
     font: FileName | None = key(FONT)

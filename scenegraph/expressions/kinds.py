@@ -116,7 +116,8 @@ class Kind:
         else:
             least, most = float(value.min()), float(value.max())
         if not -_LARGEST < least <= most < _LARGEST:
-            return "is not a finite number. Look for a division by zero, or a root, power or index out of range."
+            causes = "a division by zero, a root, power or index out of range, or an empty cell in data"
+            return f"is not a finite number. Look for {causes}."
         low, high = self.low - slack, self.high + slack
         if least < low or most > high or (self.exclusive and (least == low or most == high)):
             if self.color and 1 < most <= 255:

@@ -7,7 +7,7 @@ endless, so the picture is cut into rectangles, and each gets a face that looks 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise, product
-from math import ceil, inf
+from math import ceil, floor, inf
 
 import numpy as np
 
@@ -140,8 +140,8 @@ def faces_of(lens: Lens, size: Size, longest: int) -> tuple[Face, ...]:
     best: tuple[Face, ...] = ()
     least = inf
     ratio = min(size) / max(size)
-    for count in (1, 2, 3, 4, 6, 8, 12, 16, 24):
-        shorter = ceil(count * ratio - 0.2) or 1
+    cuts = {(n, to_whole(n * ratio) or 1) for n in (1, 2, 3, 4, 6, 8, 12, 16, 24) for to_whole in (floor, ceil)}
+    for count, shorter in sorted(cuts):
         if 1 + _FACE_COST * (count * shorter - 1) >= least:
             break
         faces = _cut(lens, size, *((count, shorter) if size[0] >= size[1] else (shorter, count)))

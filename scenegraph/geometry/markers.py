@@ -16,7 +16,7 @@ _LONGEST_HEAD = 0.6  # of the length, where the head is left to the default
 
 
 def _convex(profile: list[list[float]], segments: int) -> Mesh:
-    return lathe(np.array(profile, float), segments, 30, False).with_topology(convex=True)
+    return lathe(np.array(profile, float), segments, 30, False).with_topology(convex=True, marker=True)
 
 
 def shaft(segments: int) -> Mesh:
@@ -31,7 +31,7 @@ def arrow(segments: int) -> Mesh:
     """One unit up, in the default proportions."""
     neck = 1 - _HEAD_LENGTH * _RADIUS
     profile = [[0, 0], [_RADIUS, 0], [_RADIUS, neck], [_HEAD_RADIUS * _RADIUS, neck], [0, 1]]
-    return lathe(np.array(profile), segments, 30, False)
+    return lathe(np.array(profile), segments, 30, False).with_topology(marker=True)
 
 
 def arrow_frames(start: Array, end: Array) -> Array:
@@ -89,7 +89,7 @@ def triad() -> Mesh:
             )
             for k, color in enumerate(AXIS_COLORS)
         ]
-    )
+    ).with_topology(marker=True)
 
 
 def frustum(orthographic: bool) -> Mesh:

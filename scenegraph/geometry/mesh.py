@@ -36,7 +36,8 @@ class Topology:
 
     `indices` has 3, 2 or 1 columns. `closed` promises a watertight surface that is wound outward, and `convex`
     that it is its own convex hull as well. Lines that are `stroked` are a figure's: they are dark by default, have
-    square ends, and are mitred where one segment starts at the end of the one before.
+    square ends, and are mitred where one segment starts at the end of the one before. A `marker` is an arrow or
+    its like, which is so thin that the scene's edges would hide its colour.
     """
 
     indices: Array
@@ -45,6 +46,7 @@ class Topology:
     floor: Floor | None = None
     sources: Sources | None = None
     stroked: bool = False
+    marker: bool = False
 
     @cached_property
     def used(self) -> Array:

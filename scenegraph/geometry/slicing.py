@@ -12,7 +12,7 @@ from scenegraph.geometry.mesh import STREAMS, Mesh, Topology
 from scenegraph.geometry.outlines import filled
 from scenegraph.geometry.solids import GAP, OPEN
 
-Cap = Literal["none", "plain", "own"]  # "own" has the mean vertex colour of its rim
+Cap = Literal["none", "plain", "own"]  # "own" has the mean vertex colour of its rim, and the rim's values
 
 
 class Piece(NamedTuple):
@@ -30,6 +30,7 @@ class _Outline(NamedTuple):
     points: Array
     colors: Array
     shifts: Array
+    mapped: Array  # texture coordinates and value, for a colour map
     solid: Array
     source: Array
 
@@ -93,7 +94,7 @@ def _clipped(piece: Piece, heights: Array) -> tuple[Piece, _Outline | None]:
     numbers = np.cumsum(used, dtype=np.uint32) - np.uint32(1)
     streams = _streams(mesh, heights, *np.divmod(edges, len(heights)), used)
     rest = Mesh(
-        Topology(numbers[elements], floor=mesh.topology.floor, stroked=mesh.topology.stroked),
+        replace(mesh.topology, indices=numbers[elements], closed=False, convex=False, sources=None),
         origin=mesh.origin,
         **streams,
     )
@@ -104,16 +105,20 @@ def _clipped(piece: Piece, heights: Array) -> tuple[Piece, _Outline | None]:
     colors = np.ones((len(ends), 4), np.float32) if rest.colors is None else rest.colors[ends]
     solid = piece.solid[crossed[closed]].repeat(2)
     shifts = np.zeros((len(ends), 3), np.float32) if rest.shifts is None else rest.shifts[ends]
-    return left, _Outline(rest.positions[ends] + mesh.origin, colors, shifts, solid, np.full(len(ends), piece.source))
+    mapped = np.zeros((len(ends), 3), np.float32)
+    if rest.values is not None and rest.uvs is not None:
+        mapped[:, :2], mapped[:, 2] = rest.uvs[ends], rest.values[ends]
+    points = rest.positions[ends] + mesh.origin
+    return left, _Outline(points, colors, shifts, mapped, solid, np.full(len(ends), piece.source))
 
 
 def _streams(mesh: Mesh, heights: Array, inner: Array, outer: Array, used: Array) -> dict[str, Any]:
     """The vertices that are `used`, from among the mesh's own and then one on each edge from `inner` to `outer`."""
-    share = (heights[outer] / (heights[outer] - heights[inner]))[:, None]
+    share = heights[outer] / (heights[outer] - heights[inner])
     streams = {}
-    for name in STREAMS:
+    for name in (*STREAMS, "values"):
         if (values := getattr(mesh, name)) is not None:
-            between = values[outer] + share * (values[inner].astype(float) - values[outer])
+            between = values[outer] + (share * (values[inner].astype(float) - values[outer]).T).T
             if name == "normals":
                 between = unit(between)
             elif name == "tangents":
@@ -154,7 +159,8 @@ def _caps(
                 (outline.points[ends] - mesh.origin).astype(np.float32),
                 mesh.origin,
                 np.tile(normal.astype(np.float32), (len(ends), 1)),
-                uvs=None if mesh.uvs is None else np.zeros((len(ends), 2), np.float32),
+                uvs=None if mesh.uvs is None else outline.mapped[ends, :2].copy(),
+                values=None if mesh.values is None else outline.mapped[ends, 2],
                 shifts=None if mesh.shifts is None else outline.shifts[ends],
             )
             if mesh.colors is not None and kind == "own":

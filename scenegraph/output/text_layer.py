@@ -1,7 +1,7 @@
 """Lays captions and overlays on a finished colour picture, whichever renderer and lens made it."""
 
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, combinations
 
 import numpy as np
 from PIL import Image
@@ -17,7 +17,9 @@ from scenegraph.posing.snapshot import Snapshot
 
 Placed = tuple[Image.Image, int, int]  # with its left and its top
 _HALO_ALPHA = 0.85
+_DARK = 0.4  # the luma below which black is hard to read
 _BLACK, _WHITE = np.array([0.0, 0, 0, 1]), np.ones(4)
+_ARROW_LENGTH, _LETTER_SPACE = 1.7, 0.8  # of a triad, in ems
 _NEARER = 1e-3  # of its distance, so that a surface does not hide a caption that lies on it
 
 
@@ -55,7 +57,8 @@ class TextLayer:
             ahead = (distance >= 0) | (not camera._lens.orthographic)  # any other lens gives NaN for what it cannot see
             seen = np.flatnonzero(ahead & ((corner < size) & (corner + extent > 0)).all(1))
         seen = seen[np.argsort(-distance[seen], kind="stable")]
-        inks, halos = _inks(captions.color[seen], captions.background[seen], paper)
+        colors = np.where(np.isnan(captions.color), _BLACK, captions.color)
+        inks, halos = _inks(colors[seen], captions.background[seen], paper)
         corner, extent, which = corner[seen], extent[seen], captions.which[seen]
         places = np.hstack([corner, extent, corner + (extent - sizes[which]) // 2]).astype(int).tolist()
         hidden_within = np.where(captions.on_top, 0, distance * (1 - _NEARER))[seen].tolist()
@@ -90,17 +93,28 @@ class TextLayer:
         em, middle, axes = panel.em, np.array(panel.box[2:]) // 2, camera.extrinsics[:3, :3].T
         given = [panel.overlay.color or (*color, 1) for color in AXIS_COLORS]
         colors, halos = _inks(np.array(given, float), background.repeat(3, 0), paper)
-        arrows, letters = [], []
+        arrows, letters, places = [], [], _letter_places(axes[:, :2]) * em
         for k in np.argsort(-axes[:, 2]).tolist():
-            tip, length = axes[k, :2] * 1.7 * em, float(np.hypot(*axes[k, :2]))
-            x, y = (round(4 * part) / 4 for part in tip.tolist())
+            x, y = (round(4 * part) / 4 for part in (axes[k, :2] * _ARROW_LENGTH * em).tolist())
             arrows.append((self._sprites.arrow(x, y, em, colors[k]), middle[0], middle[1]))
-            # An axis that points at the eye has its letter on the side away from the others.
-            away = axes[k, :2] / length if length > 0.2 else -np.sign((axes[:, :2].sum(0) - axes[k, :2]).round(3)) * 0.9
             letter = self._sprites.text(Inscription("XYZ"[k], panel.overlay.font, 0.875 * em, 0.5), colors[k], halos[k])
-            left, top = middle + tip + 0.5 * em * away - np.array(letter.box) / 2
+            left, top = middle + places[k] - np.array(letter.box) / 2
             letters.append((letter, left, top))
         return arrows + letters
+
+
+def _letter_places(axes: Array) -> Array:
+    """The middles of a triad's letters, in ems, from its three axes as the picture shows them."""
+    length = np.linalg.norm(axes, axis=1, keepdims=True)
+    # An axis that points at the eye has its letter on the side away from the others.
+    away = np.where(length > 0.2, axes / np.maximum(length, 0.2), -0.9 * np.sign((axes.sum(0) - axes).round(3)))
+    places = _ARROW_LENGTH * axes + 0.5 * away
+    for a, b in combinations(range(3), 2):  # two axes may point nearly the same way
+        apart = np.abs(between := places[b] - places[a])
+        if apart.max() < _LETTER_SPACE:
+            k = np.abs(places[a] + places[b]).argmin()
+            places[[a, b], k] += np.array([-0.5, 0.5]) * np.copysign(_LETTER_SPACE - apart[k], between[k])
+    return places
 
 
 def _bytes(colors: Array) -> list[Rgba]:
@@ -110,12 +124,13 @@ def _bytes(colors: Array) -> list[Rgba]:
 def _inks(color: Array, background: Array, paper: Array) -> tuple[list[Rgba], list[Rgba]]:
     """The colours of text and of its halo. The halo is that of the paper, if the text stands out on that."""
     behind = (background * background[:, 3:] + paper * (1 - background[:, 3:]))[:, :3] @ LUMINANCE
-    color = np.where(np.isnan(color), np.where(behind[:, None] < 0.4, _WHITE, _BLACK), color)
+    color = np.where(np.isnan(color), np.where(behind[:, None] < _DARK, _WHITE, _BLACK), color)
     luma = color[:, :3] @ LUMINANCE
     contrast = np.where(luma[:, None] < 0.55, _WHITE, _BLACK)
     stands_out = np.abs(luma - paper[:3] @ LUMINANCE) + np.ptp(color[:, :3] - paper[:3], axis=1) / 8 > 0.25
-    halo = np.where(stands_out[:, None], paper, contrast)
-    halo[:, 3] = _HALO_ALPHA * color[:, 3] * (1 - background[:, 3])
+    lost = (luma == 0) & (behind < _DARK)  # black text needs its halo even on a box, if that is dark
+    halo = np.where((stands_out & ~lost)[:, None], paper, contrast)
+    halo[:, 3] = _HALO_ALPHA * color[:, 3] * np.where(lost, 1, 1 - background[:, 3])
     return _bytes(color), _bytes(halo)
 
 

@@ -42,7 +42,7 @@ def lifts(low: Array, high: Array) -> Array:
 
 
 def cap_material(own: MaterialInstance, mesh: Mesh, color: tuple[float, ...] | None) -> MaterialInstance:
-    """The solid's material, with each map as its mean; or, with a `color`, paint of the same opacity."""
+    """The solid's material, with each map but a colour map as its mean; or a `color` of the same opacity."""
     if color is not None:
         material = own.material
         paint = Material(material.type, specular=material.specular, wireframe=material.wireframe)
@@ -58,6 +58,8 @@ def cap_material(own: MaterialInstance, mesh: Mesh, color: tuple[float, ...] | N
         slot: None if slot.endswith(_RELIEF) else _mean(texture, mesh, PARAMETERS[slot].kind == "color_map")
         for slot, texture in own.material.textures.items()
     }
+    if own.material.colormap is not None and mesh.values is not None:
+        maps.pop("texture", None)  # it is the colour map
     varying, adjusted = (frozenset(name for name in names if "." not in name) for names in (own.varying, own.adjusted))
     return replace(own, material=replace(own.material, **maps), varying=varying, adjusted=adjusted)
 

@@ -47,8 +47,9 @@ def visible_edges(view: View) -> Iterator[Segments]:
     keys = (surfaces.mesh[shown] * len(styles) + surfaces.material[shown]) * 2 + (alpha[shown] < 1)
     for members in (shown[index] for index in groups(keys)):
         mesh, number = snapshot.meshes[surfaces.mesh[members[0]]], surfaces.material[members[0]]
-        if mesh.corners == 3 and (style := styles[number]):
-            adjacency, material = _adjacency(mesh), surfaces.materials[number]
+        material = surfaces.materials[number]
+        if mesh.corners == 3 and (material.edges.enabled or not mesh.topology.marker) and (style := styles[number]):
+            adjacency = _adjacency(mesh)
             opaque = alpha[members[0]] == 1 and not material.transmission
             hides_backs = (adjacency.watertight and opaque) or not material.double_sided
             step = max(_PRODUCTS // max(len(adjacency.cosines), 1), 1)

@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+import trimesh
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -11,6 +12,7 @@ import scenegraph as sg
 from scenegraph.assets.colormaps import colormap_named
 from scenegraph.assets.fonts import default_font
 from scenegraph.document.text import ANCHORS
+from scenegraph.output.text_layer import _letter_places
 from scenegraph.posing.annotations.overlay_layout import lay_out, round_ticks
 from scenegraph.posing.annotations.overlays import PosedOverlay
 from tests.helpers import assert_near, card, flat, plain, problems_of, shoot
@@ -136,10 +138,10 @@ def test_overlays_stay_inside_the_picture_and_clear_of_each_other(kinds, width, 
 
 
 def test_the_corner_axes_turn_with_the_view():
-    scene = sg.Scene({"render": {"overlay": [{"axes": True, "at": "center"}], "size": [100, 100]}})
+    scene = sg.Scene({"render": {"overlay": [{"axes": True, "at": "center"}], "size": [320, 320]}})
     for view, side in (("front", 1), ("back", -1)):
         picture = shoot(scene, view=view)
-        assert side * (np.nonzero((picture[..., 0] > 180) & (picture[..., 1] < 80))[1].mean() - 50) > 10
+        assert side * (np.nonzero((picture[..., 0] > 180) & (picture[..., 1] < 80))[1].mean() - 160) > 10
 
 
 def test_lettering_is_as_high_as_its_capitals_and_stands_on_its_anchor():
@@ -166,3 +168,26 @@ def test_lettering_is_as_high_as_its_capitals_and_stands_on_its_anchor():
 def test_a_mistake_is_told(text, message):
     (problem,) = problems_of(text)
     assert message in problem.message and problem.line == 1
+
+
+@pytest.mark.parametrize("box", [{}, {"background": "navy"}])
+def test_a_caption_is_black_even_where_it_is_dark(box):
+    picture = shoot(flat({"text": {"string": "H", "size": 40} | box}, background="navy"))
+    assert (picture == 0).all(-1).any() and (picture > 200).all(-1).any()
+
+
+@given(st.floats(-180, 180), st.floats(-90, 90))
+def test_the_letters_of_a_triad_stay_apart(azimuth, elevation):
+    turn = trimesh.transformations.euler_matrix(0, *np.radians([azimuth, elevation]), "szyx")
+    for a, b in combinations(_letter_places(turn[:2, :3].T), 2):
+        assert np.abs(a - b).max() > 0.7
+
+
+def test_a_tick_has_an_exponent_only_if_that_is_shorter():
+    assert [text for _, text in round_ticks(1e6, 1e6 + 2, 3)] == ["1000000", "1000001", "1000002"]
+    assert [text for _, text in round_ticks(0, 2e6, 3)] == ["0", "1e6", "2e6"]
+
+
+def test_a_triad_keeps_to_its_corner_of_a_small_picture():
+    triad = PosedOverlay("axes", (0, 1), default_font(), "", 16, (0, 0), None, None)
+    assert lay_out((triad,), (200, 150), 1)[0].box[3] <= 50

@@ -78,3 +78,11 @@ def test_a_map_without_values_and_values_without_a_map_are_pointed_out():
 def test_a_mistake_is_told_at_its_line(material, message):
     (problem,) = problems_of(f"nodes:\n  - repeat: 2\n    material: {material}")
     assert message in problem.message and problem.line == 3
+
+
+def test_a_cut_solid_keeps_its_values_and_its_cap_shows_them():
+    box = trimesh.creation.box([2, 2, 2])
+    solid = {"mesh": {"type": "indexed", "vertices": box.vertices, "faces": box.faces, "values": "x"}, "material": GRAY}
+    scene = flat(solid | {"section": {"normal": [0, 0, 1]}})
+    assert_near(shoot(scene)[20, :, 0], 255 * (XS[0] + 1) / 2, 3)
+    assert_near(shoot(flat(solid | {"section": {"normal": [0, 0, 1], "cap": "red"}}))[20, 20], [255, 0, 0], 1)

@@ -130,3 +130,18 @@ def test_a_robot_plays_a_log_as_if_its_joints_were_given(angles, turn):
     given = robot(joints={"waist": 45, "grip": 0.02, "elbow": 30})
     assert played.duration == 2
     assert_near(played["right_finger"].world_matrix(1), given["right_finger"].world_matrix())
+
+
+def test_null_among_numbers_is_nan_wherever_it_lies(tmp_path):
+    (tmp_path / "run.json").write_text('{"name": "a", "log": {"t": [0, 1, 2], "x": [1, 3, null]}}')
+    assert_near(placed("[interp(t, run.log.t, run.log.x), 0, 0]", 0.5, tmp_path, run="run.json"), [2, 0, 0])
+    with pytest.raises(sg.SceneError, match="empty cell"):
+        placed("[interp(t, run.log.t, run.log.x), 0, 0]", 1.5, tmp_path, run="run.json")
+
+
+@pytest.mark.parametrize("form", ["{!r}", "{:.18e}", "{:.3f}", "{:g}"])
+@given(rows=st.lists(st.tuples(NUMBERS, NUMBERS), min_size=1))
+def test_numbers_beside_text_are_read_as_python_reads_them(form, rows):
+    cells = [[form.format(number) for number in row] for row in rows]
+    table = read_delimited(("x,note,y\n" + "".join(f"{x},e.e,{y}\n" for x, y in cells)).encode(), "a.csv")
+    np.testing.assert_allclose(np.column_stack([table["x"], table["y"]]), np.array(cells, float), rtol=1e-15)

@@ -181,3 +181,14 @@ def test_an_export_holds_the_geometry_and_names_the_rest(tmp_path):
 def test_a_mistake_is_told_at_its_line(mesh, message):
     (problem,) = problems_of(f"nodes:\n  - mesh: {mesh}")
     assert message in problem.message and problem.line == 2
+
+
+@pytest.mark.parametrize(
+    "mesh", [{"type": "arrow"}, {"type": "arrow", "radius": 0.03}, {"type": "axes", "arrows": True}]
+)
+def test_edges_leave_an_arrow_its_colour_unless_its_material_asks_for_them(mesh):
+    def picture(edges, /, **own):
+        return shoot(flat({"mesh": mesh, "material": plain("red") | own}, edges=edges))
+
+    assert np.array_equal(picture(True), picture(False))
+    assert picture(False, edges=True).sum() < picture(False).sum()

@@ -64,10 +64,17 @@ def settled(content: Any) -> Any:
             return _table({name: [row[name] for row in content] for name in content[0]}, content)
     elif isinstance(content, Mapping):
         columns = {name: settled(item) if isinstance(item, np.ndarray) else item for name, item in content.items()}
-        return _table(columns, columns)
+        return _table(columns, {name: _gaps_filled(item) for name, item in columns.items()})
     elif isinstance(content, list) and (array := _column(content)).dtype == float:
         return array
     return content
+
+
+def _gaps_filled(item: Any) -> Any:
+    """A list of numbers holds NaN for null, wherever it lies."""
+    if isinstance(item, dict):
+        return {name: _gaps_filled(part) for name, part in item.items()}
+    return array if isinstance(item, list) and None in item and (array := _column(item)).dtype == float else item
 
 
 def _table(columns: Mapping[str, Any], otherwise: Any) -> Any:

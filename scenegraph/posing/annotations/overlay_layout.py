@@ -13,7 +13,7 @@ Box = tuple[int, int, int, int]  # left, top, width and height
 _MARGIN = 12.0
 _SMALLEST_EM = 4.0
 _TICK_SIZE, _BAR_WIDTH, _TRIAD_SIDE = 0.875, 1.0, 5.5  # in ems
-_BAR_SHARE = 0.6  # of the picture
+_BAR_SHARE, _TRIAD_SHARE = 0.6, 0.3  # of the picture
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,8 @@ def round_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
 
 
 def _number(value: float, decimals: int, largest: float) -> str:
-    if 1e-3 <= largest < 1e6:
+    needs_its_digits = 1e6 <= largest < 1e15 and decimals >= -2  # an exponent would only make it longer
+    if 1e-3 <= largest < 1e6 or needs_its_digits:
         text = f"{value:z.{max(decimals, 0)}f}"
     elif value == 0:
         text = "0"
@@ -93,7 +94,7 @@ def _colorbar(overlay: PosedOverlay, em: float, room: tuple[int, int]) -> Panel:
     along = 0 if flat else 1
     length, width = max(round(min(_BAR_SHARE * room[along], 26 * em)), 2), max(round(em * _BAR_WIDTH), 1)
     stroke, tick, gap = max(round(em / 16), 1), round(em / 4), round(em / 4)
-    for most in range(min(max(int(length / (2 * LINE_HEIGHT * small)), 3), 9), 1, -1):
+    for most in range(min(max(int(length / ((2 if flat else 1.6) * LINE_HEIGHT * small)), 3), 9), 1, -1):
         marks = round_ticks(low, high, most)
         shares = [min(max((value - low) / (high - low), 0), 1) for value, _ in marks]
         places = [round((share if flat else 1 - share) * (length - stroke)) for share in shares]
@@ -107,10 +108,7 @@ def _colorbar(overlay: PosedOverlay, em: float, room: tuple[int, int]) -> Panel:
         labels = [_moved(each, at + (stroke - each.box[2]) / 2, start) for each, at in zip(labels, places, strict=True)]
     else:
         bar, ticks = (0, 0, width, length), [(width, place, tick, stroke) for place in places]
-        labels = [
-            _moved(each, start + across - each.box[2], at + (stroke - each.box[3]) / 2)
-            for each, at in zip(labels, places, strict=True)
-        ]
+        labels = [_moved(each, start, at + (stroke - each.box[3]) / 2) for each, at in zip(labels, places, strict=True)]
     if overlay.text:
         title = _label(overlay, _wrapped(overlay.text, overlay.font, em, room[along]), em)
         long, high_ = title.box[2:]
@@ -137,6 +135,7 @@ def _panel(overlay: PosedOverlay, em: float, room: tuple[int, int]) -> Panel:
         (0, 0) if overlay.background is None else (round(em * PADDING[0]), round(em * PADDING[overlay.kind == "text"]))
     )
     if overlay.kind == "axes":
+        em = min(em, max(_TRIAD_SHARE * min(room) / _TRIAD_SIDE, em / 2))  # it lies over the scene, so it stays small
         panel = Panel(overlay, (0, 0, round(_TRIAD_SIDE * em), round(_TRIAD_SIDE * em)), em)
     else:
         panel = (_text if overlay.kind == "text" else _colorbar)(overlay, em, (room[0] - 2 * x, room[1] - 2 * y))
@@ -167,6 +166,13 @@ def _fits(panel: Panel, size: tuple[int, int]) -> bool:
     return inside and not any(_meets(a.box, b.box) for a, b in pairwise(panel.labels))
 
 
+def _has_strayed(panel: Panel, size: tuple[int, int]) -> bool:
+    """Whether others have pushed a colour bar wholly into the far half of the picture."""
+    at, box = panel.overlay.at, panel.box
+    far = [box[k] > size[k] / 2 if at[k] == 0 else box[k] + box[k + 2] < size[k] / 2 for k in (0, 1) if at[k] != 0.5]
+    return panel.bar is not None and not any(panel.overlay.offset) and any(far)
+
+
 @lru_cache(maxsize=8)
 def lay_out(overlays: tuple[PosedOverlay, ...], size: tuple[int, int], ratio: float) -> list[Panel]:
     """All shrink together until they fit. In a picture too small even for that, those that do not fit are left out."""
@@ -175,8 +181,10 @@ def lay_out(overlays: tuple[PosedOverlay, ...], size: tuple[int, int], ratio: fl
         margin = round(min(_MARGIN * scale, min(size) / 16))
         room, panels = (size[0] - 2 * margin, size[1] - 2 * margin), list[Panel]()
         for overlay in overlays:
-            panels.append(_placed(_panel(overlay, overlay.size * scale, room), panels, size, margin, ratio))
-        if all(_fits(panel, size) for panel in panels) or max(panel.em for panel in panels) < _SMALLEST_EM:
+            own = room if overlay.kind == "text" else (round(room[0] * scale / ratio), round(room[1] * scale / ratio))
+            panels.append(_placed(_panel(overlay, overlay.size * scale, own), panels, size, margin, ratio))
+        is_tidy = all(_fits(panel, size) and not _has_strayed(panel, size) for panel in panels)
+        if is_tidy or max(panel.em for panel in panels) < _SMALLEST_EM:
             return [panel for panel in panels if _fits(panel, size)]
         scale *= 0.875
 
