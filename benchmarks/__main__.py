@@ -5,18 +5,27 @@ import platform
 
 import click
 
-from benchmarks.drop_in import DROP_IN_WORKLOADS, drop_in
-from benchmarks.formats import FORMAT_WORKLOADS, formats
-from benchmarks.look import LOOK_WORKLOADS, look
+from benchmarks import datasets, drop_in, figures, formats, frames, lenses, look, release, starting, tracing
+from benchmarks.frames import RENDERERS
 from benchmarks.processes import PEER_PYTHON, PEERS, Failure, run_python
-from benchmarks.release import RELEASE_WORKLOADS, release
-from benchmarks.sections import RENDERERS, SECTIONS, Plan
-from benchmarks.workloads import OUT
+from benchmarks.tables import Plan
+from benchmarks.workloads import OUT, WORKLOADS
 
-SECTIONS["look"] = look, LOOK_WORKLOADS
-SECTIONS["pyrender"] = drop_in, DROP_IN_WORKLOADS
-SECTIONS["release"] = release, RELEASE_WORKLOADS
-SECTIONS["formats"] = formats, FORMAT_WORKLOADS
+# Each section, with its workloads.
+SECTIONS = {
+    "peers": (frames.peers, tuple(WORKLOADS)),
+    "python": (frames.python, ("diskworld", "swarm", "moving-100000", "still-100000", "set-10000", "set-100000")),
+    "commands": (starting.commands, ("png", "check", "help", "stl", "ply")),
+    "loading": (starting.loading, ("repeated-100000", "repeated-1000000", "written-1000", "written-10000")),
+    "release": (release.release, release.RELEASE_WORKLOADS),
+    "look": (look.look, look.LOOK_WORKLOADS),
+    "formats": (formats.formats, formats.FORMAT_WORKLOADS),
+    "figures": (figures.figures, tuple(figures.COMPARISONS)),
+    "lenses": (lenses.lenses, tuple(lenses.LENSES)),
+    "datasets": (datasets.datasets, datasets.NAMES),
+    "pyrender": (drop_in.drop_in, drop_in.DROP_IN_WORKLOADS),
+    "tracing": (tracing.tracing, tuple(tracing.TRACED)),
+}
 _WORKLOADS = [name for _, names in SECTIONS.values() for name in names]
 _LISTING = "\b\nSections and their workloads:\n" + "\n".join(f"  {k}: {', '.join(v)}" for k, (_, v) in SECTIONS.items())
 _NO_PEERS = f"""the peers are not installed. Leave them out with -r scenegraph, or run:

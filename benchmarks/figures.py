@@ -6,15 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import count
 from statistics import median
 from time import perf_counter, process_time
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from benchmarks.processes import run_python
+from benchmarks.tables import Plan, ms, table
 from benchmarks.workloads import OUT, WORKLOADS, staged
-
-if TYPE_CHECKING:
-    from benchmarks.sections import Plan
 
 # What is measured, what it is set beside, and the most that their ratio may be.
 COMPARISONS = {
@@ -69,16 +67,14 @@ def _measure(name: str, rounds: int) -> list[list[float]]:
     return [[median(each[k] for each in times[2 + side :: 2]) for k in (0, 1)] for side in (0, 1)]
 
 
-def figures(workloads: Sequence[str], plan: "Plan") -> Iterator[str]:
-    from benchmarks.sections import _ms, _table
-
+def figures(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
     rows = []
     for name in workloads:
         (clock, cpu), (other_clock, other_cpu) = json.loads(run_python("-m", __name__, name, plan.rounds).output)
         ours, other, target = COMPARISONS[name]
         ratios = f"{clock / other_clock:.2f}×", f"{cpu / other_cpu:.2f}×", f"{target}×"
-        rows.append([ours, _ms(clock), other, _ms(other_clock), *ratios])
-    yield _table("Figures", ["", "ms", "beside", "ms", "time over that", "processor time over that", "target"], rows)
+        rows.append([ours, ms(clock), other, ms(other_clock), *ratios])
+    yield table("Figures", ["", "ms", "beside", "ms", "time over that", "processor time over that", "target"], rows)
 
 
 if __name__ == "__main__":

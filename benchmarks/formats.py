@@ -10,11 +10,11 @@ from time import perf_counter
 import numpy as np
 
 from benchmarks.processes import run_in_turns, run_python
-from benchmarks.sections import Plan, _inputs, _peak, _table
+from benchmarks.tables import Plan, inputs, peak, table
 from benchmarks.workloads import OUT
 
 _CLOUDS = {"binary-pcd": "cloud.pcd", "compressed-pcd": "cloud.lzf.pcd", "xyz": "cloud.xyz"}
-_MESHES = {f"open-{ending}": f"scan.{ending}" for ending in ("stl", "ply", "glb")}
+_MESHES = {f"open-{ending}": f"scan.{ending}" for ending in ("stl", "ply", "obj", "glb")}
 FORMAT_WORKLOADS = (*_CLOUDS, *_MESHES)
 _POINTS = 10_000_000
 _JOBS = ("-m", "benchmarks.formats")
@@ -28,13 +28,13 @@ def formats(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
         picture = path.with_name(f"{path.name}.png")
         drawn = run_python("-m", "scenegraph", "render", path, "-o", picture)
         path.unlink()
-        opening = f"{float(run.output):.1f}", _peak([run])
-        rows.append([path.name, f"{megabytes:.0f}", *opening, f"{drawn.seconds:.1f}", _peak([drawn])])
+        opening = f"{float(run.output):.1f}", peak([run])
+        rows.append([path.name, f"{megabytes:.0f}", *opening, f"{drawn.seconds:.1f}", peak([drawn])])
     if rows:
         heads = ["file", "MB", "seconds to open", "peak MB", "seconds for `scenegraph render`", "its peak MB"]
-        yield _table("Ten million coloured points", heads, rows)
+        yield table("Ten million coloured points", heads, rows)
     rows = []
-    for path in _inputs(*(_MESHES[name] for name in workloads if name in _MESHES)):
+    for path in inputs(*(_MESHES[name] for name in workloads if name in _MESHES)):
         runs = run_in_turns({job: (*_JOBS, job, path) for job in ("draw", "trimesh")}, plan.rounds)
         opened, first, second = np.median([list(map(float, run.output.split())) for run in runs["draw"]], axis=0)
         theirs = median(float(run.output) for run in runs["trimesh"])
@@ -48,7 +48,7 @@ def formats(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
             "trimesh.load",
             "open and first, over trimesh",
         ]
-        yield _table("A million triangles, to a small picture", heads, rows)
+        yield table("A million triangles, to a small picture", heads, rows)
 
 
 def _write(path: Path) -> None:

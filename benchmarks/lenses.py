@@ -5,6 +5,8 @@ from statistics import median
 from time import perf_counter
 from typing import Any
 
+from benchmarks.tables import Plan, ms, table
+
 LENSES: dict[str, tuple[float, dict[str, Any]]] = {
     "barrel": (600, {"distortion": [-0.25, 0.08, 0.002, -0.003, 0]}),
     "fisheye-75": (625, {"lens": "fisheye", "distortion": [0.03, -0.01, 0, 0]}),
@@ -42,3 +44,11 @@ def lens_rows(workloads: Sequence[str], rounds: int) -> Iterator[tuple[str, str,
                     renderer.render(scene, frame / 30, outputs)
                     taken.append(perf_counter() - start)
             yield name, ", ".join(outputs), median(seconds[0][1:]), median(seconds[1][1:])
+
+
+def lenses(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
+    rows = [
+        [f"{name}: {outputs}", ms(plain), ms(distorted), f"{distorted / plain:.2f}×"]
+        for name, outputs, plain, distorted in lens_rows(workloads, plan.rounds)
+    ]
+    yield table("Distorted pictures", ["lens and outputs", "ms, plain", "ms, distorted", "ratio (target: 2.5)"], rows)

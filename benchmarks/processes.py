@@ -30,19 +30,24 @@ class Failure(Exception):
     """A measured program ended badly."""
 
 
+def old_release() -> Path:
+    """The folder of release 1.0, from the git history."""
+    if not (folder := OUT / OLD_RELEASE).exists():
+        command = ["git", "archive", _OLD_COMMIT, "scenegraph", "shaders", "scenes"]
+        if (archive := subprocess.run(command, cwd=PROJECT, capture_output=True)).returncode:
+            raise Failure(f"release 1.0 is commit {_OLD_COMMIT}, which this copy of the project does not hold.")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
+    return folder
+
+
 def _launcher(renderer: str) -> tuple[list[str], dict[str, str]]:
     """The Python command and the environment that a renderer runs in."""
     if renderer in PEERS:
         return [str(PEER_PYTHON)], (_HEADLESS if sys.platform == "linux" else {}) | dict(os.environ)
     if renderer != OLD_RELEASE:
         return [sys.executable], dict(os.environ)
-    if not (folder := OUT / OLD_RELEASE).exists():
-        command = ["git", "archive", _OLD_COMMIT, "scenegraph", "shaders", "scenes"]
-        if (archive := subprocess.run(command, cwd=PROJECT, capture_output=True)).returncode:
-            raise Failure(f"release 1.0 is not in this clone's history:\n{archive.stderr.decode()}")
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(folder, filter="data")
-    return [sys.executable, "-P"], dict(os.environ) | {"PYTHONPATH": f"{folder}{os.pathsep}{PROJECT}"}
+    return [sys.executable, "-P"], dict(os.environ) | {"PYTHONPATH": f"{old_release()}{os.pathsep}{PROJECT}"}
 
 
 class Worker:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 
 from benchmarks.processes import OLD_RELEASE, Worker, frame_seconds, run_python
-from benchmarks.sections import Plan, _inputs, _ms, _table
+from benchmarks.tables import Plan, inputs, ms, table
 from benchmarks.workloads import OUT, PROJECT
 
 _FRAMES = ("carousel", "pbr", "distinct")
@@ -17,7 +17,7 @@ def release(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
     for name in (each for each in workloads if each in _FRAMES):
         with Worker("scenegraph", name, "nodes") as new, Worker(OLD_RELEASE, name, "nodes") as old:
             now, then = frame_seconds([new, old], True, plan.rounds)
-        rows.append([f"{name}, ms an anti-aliased frame", _ms(now), _ms(then), f"{then / now:.2f}×"])
+        rows.append([f"{name}, ms an anti-aliased frame", ms(now), ms(then), f"{then / now:.2f}×"])
 
     def compare(title: str, arguments: Sequence[object], measure: str, rounds: int = plan.rounds) -> None:
         turns = [[run_python(*arguments, renderer=each) for each in ("scenegraph", OLD_RELEASE)] for _ in range(rounds)]
@@ -26,13 +26,13 @@ def release(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
 
     render = ("-m", "scenegraph", "render", "-o", OUT / "release.png")
     if "4k-memory" in workloads:
-        for path in (*_inputs("yard.yaml"), PROJECT / "scenes" / "carousel.yaml"):
+        for path in (*inputs("yard.yaml"), PROJECT / "scenes" / "carousel.yaml"):
             compare(f"{path.stem} at 3840 × 2160, peak MB", (*render, path, "--size", "3840x2160"), "megabytes", 1)
     if "3mf" in workloads:
-        load = ("-m", "benchmarks.tasks", "load", "scenegraph", *_inputs("scan.3mf"))
+        load = ("-m", "benchmarks.tasks", "load", "scenegraph", *inputs("scan.3mf"))
         compare("Loading a million triangles of 3MF, seconds", load, "output", 1)
     if "start" in workloads:
         compare(
-            "From command to a PNG of toy, seconds", (*render, *_inputs("toy.yaml"), "--antialias", "none"), "seconds"
+            "From command to a PNG of toy, seconds", (*render, *inputs("toy.yaml"), "--antialias", "none"), "seconds"
         )
-    yield _table("Beside release 1.0", _HEADS, rows)
+    yield table("Beside release 1.0", _HEADS, rows)

@@ -4,12 +4,15 @@ Each side builds its scene from arrays, traces it, denoises it and encodes it, i
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from importlib.util import find_spec
 from statistics import median
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 import trimesh
+
+from benchmarks.tables import Plan, table
 
 TRACED = {"traced-9": 3, "traced-10000": 100}  # rings along each side of a floor
 _SIZE, _SAMPLES, _BOUNCES = (240, 180), 64, 8
@@ -82,3 +85,15 @@ def traced_rows(
                 pictures.append(draw(TRACED[name]).astype(int))
                 taken.append(clock() - start)
         yield name, median(seconds[0]), median(seconds[1]), float(np.abs(pictures[0] - pictures[1]).mean())
+
+
+def tracing(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
+    if find_spec("mitsuba") is None:
+        yield "Path tracing is left out, since the trace extra is not installed.\n"
+        return
+    rows = [
+        [name, f"{bare:.2f}", f"{ours:.2f}", f"{ours / bare:.2f}×", f"{difference:.1f}"]
+        for name, bare, ours, difference in traced_rows(workloads, plan.rounds)
+    ]
+    heads = ["scene", "s, Mitsuba by hand", "s, scenegraph", "ratio (target: 1.2)", "mean difference, of 255"]
+    yield table("Path tracing", heads, rows)
