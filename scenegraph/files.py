@@ -8,6 +8,7 @@ import unicodedata
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from scenegraph.hints import backslash_hint, closest
@@ -97,6 +98,24 @@ class Files:
         near = closest(path.name, self._names_in(path.parent)) if self.permits(path.parent) else None
         hint = f" Did you mean '{near}'?" if near and near != path.name else ""
         raise MissingFile(f"cannot find the file '{display_name(path)}'.{hint}")
+
+    def matches(self, pattern: str, folder: Path) -> list[Path]:
+        """What `pattern` fits, in order. A `*` is any text within one name, but finds nothing that is hidden."""
+        path = folder / pattern.replace("\\", "/")
+        if path.drive != folder.drive and path.drive.startswith(("//", "\\\\")):
+            return []
+        first = next((k for k, part in enumerate(path.parts) if "*" in part), len(path.parts))
+        self._confine(start := Path(*path.parts[:first]))
+        found = [start if self._names_in(start) else self._respell(start)]
+        for part in path.parts[first:]:
+            wanted = folded_name(part).replace("[", "[[]")
+            found = [
+                parent / name
+                for parent in filter(self.permits, found)
+                for name in self._names_in(parent)
+                if not name.startswith(".") and fnmatchcase(folded_name(name), wanted)
+            ]
+        return found
 
     def read(self, path: Path, limit: int | None = None) -> bytes:
         self._confine(path)

@@ -14,9 +14,11 @@ from scenegraph.api.keywords import RenderKeys
 from scenegraph.api.nodes import Renderable, state_of
 from scenegraph.api.state import SceneState
 from scenegraph.arrays import Array
+from scenegraph.graph.looks import LOOKS
 from scenegraph.graph.settings import Settings
 from scenegraph.output.frame import Frame, Subject
 from scenegraph.output.regions import Region, regions_of
+from scenegraph.output.shadow_fade import fade_shadow
 from scenegraph.output.table import OUTPUTS, checked_outputs, with_sources
 from scenegraph.posing.framer import Viewpoint
 from scenegraph.posing.label_map import label_map_of, seen_with_kin
@@ -168,6 +170,8 @@ class Renderer:
             )
             if "color" in arrays and viewpoint is None:
                 warn_if_badly_exposed(view, arrays["color"], lambda: lighting_changes(state.tree, chosen))
+            if "color" in arrays and _is_cut_out(view, viewpoint) and chosen.at("ground", time):
+                arrays["color"] = fade_shadow(arrays["color"], (1 - LOOKS[chosen.look]["fill"]) / 2)
             if "color" in arrays and view.snapshot.has_text:
                 arrays["color"] = self._with_text(arrays, view)
                 arrays = {each.name: arrays[each.name] for each in wanted if each.name in arrays}
@@ -208,6 +212,12 @@ class Renderer:
 
     def __exit__(self, *error: object) -> None:
         self.close()
+
+
+def _is_cut_out(view: View, viewpoint: Viewpoint | None) -> bool:
+    """Whether the picture is transparent, and was framed automatically, so that its subject has a margin."""
+    is_framed = view.camera.path is None and (viewpoint is None or viewpoint.pose is None)
+    return is_framed and view.snapshot.background[3] == 0 and view.snapshot.photograph is None
 
 
 def _for_text(view: View, outputs: list[str]) -> list[str]:

@@ -85,7 +85,12 @@ def _background(context: click.Context, option: click.Parameter, text: str | Non
         return None
     if text.startswith("{"):
         return _with_own_path(parse_value(text))
-    if "." in text and os.path.isfile(text):  # noqa: PTH113, as Path raises for a name that is too long
+    from scenegraph.assets.colors import parse_color
+    from scenegraph.document.backgrounds import names_image
+
+    is_file = "." in text and os.path.isfile(text)  # noqa: PTH113, as Path raises for a name that is too long
+    is_folder = os.path.isdir(text) and ("/" in text or parse_color(text) is None)  # noqa: PTH112
+    if is_file or is_folder or ("*" in text and "${" not in text and names_image(text)):
         return {"file": Path(text).absolute()}
     return parse_value(f"[{text}]" if "," in text and not set(text) & set("[(") else text)
 
@@ -149,7 +154,10 @@ PICTURE_KEYS = (
 )  # fmt: skip
 picture_options = stacked(
     click.option(
-        "--background", metavar="COLOR|FILE", callback=_background, help="A colour, transparent, or an image."
+        "--background",
+        metavar="COLOR|FILE",
+        callback=_background,
+        help="A colour, transparent, an image, or a folder of images.",
     ),
     click.option(
         "--antialias", type=choice("none", "msaa", "ssaa", "adaptive", "high", "auto"), help="How edges are smoothed."

@@ -17,9 +17,8 @@ from scenegraph.expressions.compiler import PLAIN_TIME, is_keyframes
 from scenegraph.problems import where
 
 # Any other text is a colour or an expression. Other endings work under `file`.
-_IMAGE_NAME = re.compile(
-    r"\.(png|jpe?g|jfif|webp|avif|bmp|gif|tiff?|tga|p[bgnp]m|jp2|heic|hdr|exr)$|\$\{", re.IGNORECASE
-)
+IMAGE_ENDING = re.compile(r"\.(png|jpe?g|jfif|webp|avif|bmp|gif|tiff?|tga|p[bgnp]m|jp2|heic|hdr|exr)$", re.IGNORECASE)
+_IMAGE_NAME = re.compile(rf"{IMAGE_ENDING.pattern}|\$\{{|[/\\]\*?$", re.IGNORECASE)
 
 
 class PhotographSpec(Spec):
@@ -29,7 +28,9 @@ class PhotographSpec(Spec):
     synonyms: ClassVar = {"path": "file", "image": "file", "photo": "file", "src": "file", "mode": "fit"}
     key_advice: ClassVar = {"color": "Give a colour by itself, as in 'background: white'."}
 
-    file: Annotated[Any, ImageRule(names_file=True)] = key("An image file.", ...)
+    file: Annotated[Any, ImageRule(names_file=True)] = key(
+        "An image file. From a folder, or a pattern such as `photos/*.jpg`, each seed picks one.", ...
+    )
     fit: Annotated[str, Words(FITS, (("fill", "stretch"), ("crop", "cover"), ("letterbox", "contain")))] = key(
         "In a picture of another shape: `cover` crops it, `contain` adds bars, and `stretch` distorts it.", "cover"
     )

@@ -108,6 +108,8 @@ class RenderSpec(Spec):
         "style": "look", "preset": "look", "floor": "ground", "classes": "labels", "categories": "labels",
     }  # fmt: skip
     key_advice: ClassVar = {
+        **dict.fromkeys(("title", "caption", "text"), "For words on the picture, write 'overlay: [{text: WORDS}]'."),
+        "transparent": "Write 'background: transparent'.",
         "shadows": "Put 'shadows: true' on a light.",
         **dict.fromkeys(("t", "time"), "The moment is given with each picture: --time, or time= in Python."),
     }  # fmt: skip

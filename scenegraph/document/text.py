@@ -70,9 +70,11 @@ class Caption(Styled):
 
     noun = "caption"
     synonyms: ClassVar = Styled.synonyms | {"text": "string", "label": "string", "align": "anchor"}
+    synonyms |= dict.fromkeys(("line", "arrow", "pointer", "callout"), "leader")
     string: String = key("The text. Its `${...}` may depend on `t`.", ...)
     anchor: Anchor = key("The point of its box that lies at the node: `center`, `left`, `top-right`...", "center")
     on_top: Boolean = key("False lets nearer objects hide it.", True)
+    leader: Boolean = key("Draws a line to the node from a caption that `offset` has moved away.", False)
 
     @classmethod
     def longhand(cls, written: Any) -> Any:

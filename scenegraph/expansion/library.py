@@ -10,10 +10,12 @@ from scenegraph.assets.environment import Environment, decode_environment, studi
 from scenegraph.assets.images import Image, checker, decode_image
 from scenegraph.assets.model import Model
 from scenegraph.assets.texel_budget import TexelBudget
+from scenegraph.document.backgrounds import IMAGE_ENDING
 from scenegraph.files import Files, display_name
 from scenegraph.importers import read_model
 from scenegraph.importers.formats import model_format
 from scenegraph.importers.options import ReadOptions
+from scenegraph.problems import Fault
 
 if TYPE_CHECKING:
     from scenegraph.assets.fonts import Font
@@ -31,6 +33,7 @@ class Library:
         self.files = files
         self._packages = packages or {}
         self._formats: dict[Path, str | None] = {}
+        self._albums: dict[tuple[str, Path], list[Path]] = {}
         self._known: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
         self._latest: deque[Any] = deque(maxlen=32)
         self._texels = TexelBudget(self._latest.clear)
@@ -49,6 +52,17 @@ class Library:
         return self._once(
             ("image", path), lambda: decode_image(self.files.read(path), display_name(path), self._texels, upright=True)
         )
+
+    def album(self, name: str, folder: Path) -> list[Path]:
+        """The images in the folder, or of the pattern, that `name` is. Nothing if it is neither."""
+        if (name, folder) not in self._albums:
+            if self.files.is_file(folder / name) or "://" in name or "\0" in name or not name.strip():
+                return []
+            found = self.files.matches(name if "*" in name else f"{name}/*", folder)
+            self._albums[name, folder] = [path for path in found if IMAGE_ENDING.search(path.name)]
+        if not self._albums[name, folder] and ("*" in name or name.endswith(("/", "\\"))):
+            raise Fault(f"found no images at '{display_name(folder / name)}'.")
+        return self._albums[name, folder]
 
     def environment(self, name: str, folder: Path) -> Environment:
         if name.lower() == "studio":

@@ -36,7 +36,11 @@ def compile_settings(context: Context, spec: RenderSpec | None, base: Settings) 
 def _compile_photograph(context: Context, spec: PhotographSpec, compiler: Compiler, settings: Settings) -> None:
     image = spec.file
     if not isinstance(image, Image):
-        image = context.library.image(compiler.text(image), image.folder)
+        name, folder = compiler.text(image), image.folder
+        if album := context.library.album(name, folder):
+            picked = album[int(compiler.untyped("random()", ".album").value[0] * len(album))]
+            name, folder = f"./{picked.name}", picked.parent
+        image = context.library.image(name, folder)
     settings.photograph, settings.photograph_location = (
         Photograph(image, compiler.word(spec.fit, FITS)),
         compiler.location,

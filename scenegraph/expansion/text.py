@@ -45,7 +45,8 @@ def _warn_of(font: Font, missing: list[str], location: Location | None) -> None:
         named = [f"'{c}' (U+{ord(c):04X})" if c.isprintable() else f"U+{ord(c):04X}" for c in missing]
         more = f" and {len(named) - _NAMED_CHARACTERS} more" * (len(named) > _NAMED_CHARACTERS)
         lacks = ", ".join(named[:_NAMED_CHARACTERS]) + more
-        warn(location, f"the font {font.name} lacks {lacks}. Name a TTF or OTF file that has them as 'font'.")
+        advice = "Name a TTF or OTF file that has them as 'font'." + " For a diameter, Ø will do." * ("⌀" in missing)
+        warn(location, f"the font {font.name} lacks {lacks}. {advice}")
 
 
 def _checked(font: Font, location: Location | None, seen: set[str], texts: Array) -> Array:
@@ -77,7 +78,7 @@ def set_caption(context: Context, copies: Copies, spec: Caption) -> None:
     for group, filled in by_text(copies, {"text.anchor": spec.anchor}):
         word = Compiler(group.scope, "anchor", spec.place("anchor")).word(filled["text.anchor"], tuple(ANCHORS))
         tree.write("text.anchor", group.rows, np.array([ANCHORS[word]]))
-    for key in ("size", "offset", "on_top", "color", "background"):
+    for key in ("size", "offset", "on_top", "leader", "color", "background"):
         if getattr(spec, key) is not None:
             context.drive(copies, spec, key, "text.")
     tree.mark("text.has_color", copies.rows, spec.color is not None)

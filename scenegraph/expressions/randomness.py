@@ -4,6 +4,7 @@ No generator is stepped, so adding or removing a node cannot shift the values of
 Saved scenes depend on these exact bits: do not change them.
 """
 
+import re
 from functools import lru_cache
 from hashlib import blake2b
 from math import prod
@@ -73,6 +74,8 @@ def _choice(seeds: Array, items: Array) -> Array:
     sizes = length_of(items)
     if not sizes.all():
         raise Fault("choice needs a list with something in it.")
+    if isinstance(text := items[0], str) and re.search(r"\*\.\w+$|\w/\*?$", text):
+        raise Fault(f"choice needs a list, not the text '{text}'. A 'background' takes that text with no choice().")
     return item_getter(False)(items, np.floor(_fractions(seeds, ()) * sizes))
 
 

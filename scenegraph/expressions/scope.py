@@ -17,6 +17,7 @@ from scenegraph.problems import AlreadyReported, UnconditionalFault
 _TRUE, _FALSE = Term(np.array([True])), Term(np.array([False]))
 BUILT_IN = {"t": TIME, "pi": constant(np.pi), "tau": constant(2 * np.pi), "true": _TRUE, "false": _FALSE}
 _OTHER_NAMES = {"time": "t", "index": "i", "count": "n"}
+_AXES = {"x": [1, 0, 0], "y": [0, 1, 0], "z": [0, 0, 1]}
 
 
 @dataclass(slots=True, eq=False)
@@ -98,6 +99,9 @@ class Scope:
             return " It exists only in a node with 'repeat' and its descendants; a prefab gets it through 'with'."
         if name in ALL_FUNCTIONS:
             return f" It is a function: write {name}(...)."
+        if name.lower() in ("none", "clear"):
+            return " For no colour, write transparent."
         other = _OTHER_NAMES.get(name, "")
         near = closest(name, [*known, *BUILT_IN]) or (other if other in self else closest(name, (), CSS_COLORS))
-        return f" Did you mean '{near}'?" if near else f" The names here are: {listing([*known, *BUILT_IN])}."
+        hint = f" Did you mean '{near}'?" if near else f" The names here are: {listing([*known, *BUILT_IN])}."
+        return f"{hint} For the {name.upper()} axis, write {_AXES[name.lower()]}." if name.lower() in _AXES else hint

@@ -16,7 +16,7 @@ _NODE = {
     "adjust", "shape_framed", "shape_frame.0", "shape_frame.1", "shape_time", "shape_camera", "shape_depth",
     "shape_labelled", "trail", "trail.duration", "trail.color", "trail.width",
     "text", "text.string", "text.size", "text.anchor", "text.offset", "text.on_top", "text.color", "text.has_color",
-    "text.background",
+    "text.background", "text.leader",
     # What its descendants inherit
     "visible", "label", "cast_shadow", "has_cast_shadow",
     "section", "section.normal", "section.point", "section.capped", "section.painted", "section.color",

@@ -107,6 +107,8 @@ def explain(tree: Tree, reference: str, rows: Array) -> str:
         shown = ", ".join(paths[row] for row in rows[:6]) + (", ..." if len(rows) > 6 else "")
         return f"'{reference}' matches {len(rows)} nodes: {shown}. Give more of the path."
     last = reference.rstrip("/").rpartition("/")[2]
+    if link := _link_moved_by(tree, last):
+        return f"no node matches '{reference}'. '{last}' is a joint. Name the link that it moves, '{link}'."
     indexed = _INDEXED.fullmatch(last)
     names = [name for name in dict.fromkeys(tree["name"][1 : min(tree.count, 200_000)]) if name][:2000]
     if (near := closest(indexed[1] if indexed else last, names)) is None:
@@ -118,3 +120,9 @@ def explain(tree: Tree, reference: str, rows: Array) -> str:
         f", or {len(similar) - 3} more" * (len(similar) > 3)
     )
     return f"no node matches '{reference}'. Did you mean {shown}?"
+
+
+def _link_moved_by(tree: Tree, name: str) -> str | None:
+    models = dict.fromkeys(tree["model"][row].model for row in tree.rows_with("model"))
+    links = (node.name for model in models for node in model.nodes for joint in node.joints if joint.name == name)
+    return next(links, None)

@@ -67,6 +67,19 @@ def sprite_of(pixels: Array, corner: tuple[int, int] = (0, 0), box: tuple[int, i
     return Sprite(Image.frombytes("RGBa", size, pixels.tobytes()), corner, box or size)
 
 
+def leader_sprite(tip: Array, tail: Array, ratio: float, size: Array, ink: Rgba, halo: Rgba) -> Sprite:
+    """A line with a dot at its tip, cut to a picture of that `size`. Its corner counts from the picture's."""
+    dot, rim, along = 2.5 * ratio, max(ratio, 1), (tail - tip).tolist()
+    low = np.floor(np.minimum(tip, tail) - dot - rim).clip(0, size - 1).astype(int)
+    high = np.ceil(np.maximum(tip, tail) + dot + rim).clip(0, size - 1).astype(int)
+    x, y = ((np.arange(low[k], high[k] + 1) - tip[k]).astype(np.float32) for k in (0, 1))
+    y = y[:, None]
+    share = ((x * along[0] + y * along[1]) / (along[0] ** 2 + along[1] ** 2)).clip(0, 1)
+    outside = np.minimum(np.hypot(x - share * along[0], y - share * along[1]) - 0.6 * ratio, np.hypot(x, y) - dot)
+    coverage = np.stack([(255 * (reach - outside).clip(0, 1)).astype(np.uint8) for reach in (0.5, 0.5 + rim)], -1)
+    return _tinted(Mask(coverage, (0, 0), (int(low[0]), int(low[1]))), ink, halo)
+
+
 def _block(size: tuple[int, int], color: Rgba) -> Sprite:
     return Sprite(Image.new("RGBa", size, tuple(np.rint(premultiplied(color)).astype(int).tolist())), (0, 0), size)
 

@@ -10,7 +10,7 @@ from scenegraph.arrays import Array
 from scenegraph.assets.colors import LUMINANCE
 from scenegraph.geometry.markers import AXIS_COLORS
 from scenegraph.geometry.projection import Camera
-from scenegraph.output.sprites import Rgba, Sprite, Sprites, sprite_of
+from scenegraph.output.sprites import Rgba, Sprite, Sprites, leader_sprite, sprite_of
 from scenegraph.posing.annotations.captions import Captions, Inscription
 from scenegraph.posing.annotations.overlay_layout import Panel, lay_out
 from scenegraph.posing.snapshot import Snapshot
@@ -47,12 +47,13 @@ class TextLayer:
     def _captions(
         self, captions: Captions, camera: Camera, ratio: float, paper: Array, depth: Array | None
     ) -> Iterator[Placed]:
-        """From the farthest to the nearest."""
+        """The leaders, and then the captions, each from the farthest to the nearest."""
         size, sizes = np.array(camera.size), captions.sizes(ratio)
         distance = captions.points @ camera.extrinsics[2, :3] + camera.extrinsics[2, 3]
         boxes = captions.boxes(ratio)
         with np.errstate(all="ignore"):
-            corner = np.floor(camera.project(captions.points) + 1 + 1e-6 + boxes[:, :2])
+            points = camera.project(captions.points)
+            corner = np.floor(points + 1 + 1e-6 + boxes[:, :2])
             extent = np.rint(boxes[:, 2:] - boxes[:, :2])
             ahead = (distance >= 0) | (not camera._lens.orthographic)  # any other lens gives NaN for what it cannot see
             seen = np.flatnonzero(ahead & ((corner < size) & (corner + extent > 0)).all(1))
@@ -63,6 +64,15 @@ class TextLayer:
         places = np.hstack([corner, extent, corner + (extent - sizes[which]) // 2]).astype(int).tolist()
         hidden_within = np.where(captions.on_top, 0, distance * (1 - _NEARER))[seen].tolist()
         inscriptions, text = captions.scaled(ratio), self._sprites.text
+        led = np.flatnonzero(captions.leader[seen])
+        for k, ink, halo in zip(led, *_inks(colors[seen[led]], np.zeros((len(led), 4)), paper), strict=True):
+            gap = 0.5 if captions.background[seen[k], 3] else 2 * ratio
+            tip = points[seen[k]]
+            tail = tip.clip(corner[k] - gap, corner[k] + extent[k] - 1 + gap)
+            if (tip != tail).any():
+                image, (left, top), _ = leader_sprite(tip, tail, ratio, size, ink, halo)
+                limit = hidden_within[k]
+                yield _unhidden(image, left, top, depth, limit) if limit and depth is not None else (image, left, top)
         columns = which.tolist(), inks, halos, _bytes(captions.background[seen]), places, hidden_within
         for number, ink, halo, fill, (left, top, width, height, x, y), limit in zip(*columns, strict=True):
             image, (right, down), _ = text(inscriptions[number], ink, halo)

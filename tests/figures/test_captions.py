@@ -191,3 +191,23 @@ def test_a_tick_has_an_exponent_only_if_that_is_shorter():
 def test_a_triad_keeps_to_its_corner_of_a_small_picture():
     triad = PosedOverlay("axes", (0, 1), default_font(), "", 16, (0, 0), None, None)
     assert lay_out((triad,), (200, 150), 1)[0].box[3] <= 50
+
+
+@pytest.mark.parametrize("ratio", [1, 3])
+def test_a_leader_joins_a_caption_to_its_node(ratio):
+    def drawn(**keys):
+        caption = BLANK | {"color": "lime", "anchor": "left", "offset": [12, 0]} | keys
+        return shoot(flat({"text": caption, "translate": [-0.5, 0, 0]}), pixel_ratio=ratio)
+
+    picture = drawn(leader=True)
+    line, box = extent(picture[..., 1] > 99), extent(red(picture))
+    assert_near(line / ratio, [7.5, 17.5, 22, 22.5], 0.7)  # from a dot about (10, 20)
+    assert line[2] == box[0] and (picture[20 * ratio, line[0] : line[2], 1] > 99).all()
+    assert not drawn()[..., 1].any() and not drawn(leader=True, offset=[0, 0], anchor="center")[..., 1].any()
+
+
+def test_a_leader_may_come_from_outside_the_picture_and_may_be_hidden():
+    caption = BLANK | {"color": "lime", "offset": [-2000, 0], "leader": True}
+    assert shoot(flat({"text": caption, "translate": [100, 0, 0]}))[20, 25:, 1].min() > 99
+    hidden = {"text": caption | {"on_top": False}, "translate": [100, 0, 0]}
+    assert not shoot(flat(hidden, card(plain("blue"), z=0.5)))[..., 1].any()

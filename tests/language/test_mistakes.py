@@ -1,7 +1,7 @@
 import warnings
 
 import pytest
-from helpers import assert_near, problems_of
+from helpers import PROJECT, assert_near, problems_of
 
 import scenegraph as sg
 
@@ -12,6 +12,9 @@ HEAD = "params: {radius: 1}\nmaterials: {brass: {}}\nprefabs: {leg: {params: {le
     ("line", "words"),
     [
         ("position: [0, 0, 0]", "translate"),
+        ("section: {normal: y}", "[0, 1, 0]"),
+        ("material: {color: none}", "transparent"),
+        ("text: {string: a, arrow: true}", "'leader'"),
         ("colour: red", "material"),
         ("material: {diffuse: red}", "'color'"),
         ("material: {colour: red}", "'color'"),
@@ -275,3 +278,13 @@ def test_names_that_only_look_alike_are_explained(section, key):
     definition = {"materials": "red", "meshes": "box", "prefabs": {}}[section]
     with pytest.raises(sg.SceneError, match="accents are encoded"):
         sg.Scene({section: {"gr\u00fcn": definition}, "nodes": [{key: "gru\u0308n"}]})
+
+
+def test_a_title_is_sent_to_the_overlay():
+    assert "overlay: [{text:" in problems_of("render: {title: Arm}\nnodes: [{mesh: box}]")[0].message
+
+
+def test_a_joint_in_place_of_a_node_is_told_its_link():
+    text = "nodes: [{name: arm, model: scenes/robot/arm.urdf}]\noverrides: {arm/elbow: {text: q}}"
+    (problem,) = problems_of(text, base_dir=PROJECT)
+    assert "'elbow' is a joint. Name the link that it moves, 'forearm'." in problem.message

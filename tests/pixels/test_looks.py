@@ -136,3 +136,16 @@ def test_edges_show_through_glass():
     pane = card({"type": "pbr", "color": "white", "roughness": 0, "transmission": 1, "ior": 1}, z=2)
     bare, behind = (shoot(flat(WHITE_BOX, *more, background="white", edges={"width": 2})) for more in ([], [pane]))
     assert np.array_equal(bare < 128, behind < 128) and bare.min() == 0
+
+
+def test_a_shadow_fades_out_before_the_rim_of_a_transparent_picture():
+    sun = {"light": {"type": "directional", "direction": [1, -0.2, 0], "shadows": True}}
+    sky = {"light": {"type": "ambient", "intensity": 0.1}}
+    scene = sg.Scene({"render": {"look": "studio", "size": [80, 60]}, "nodes": [{"mesh": "box"}, sun, sky]})
+    on_white = sg.render(scene, background="white").color[..., 0]
+    alpha = sg.render(scene, background="transparent").color[..., 3]
+    assert on_white[:, -1].min() < 200 and alpha[:, -10].max() > 100
+    assert not alpha[[0, -1]].any() and not alpha[:, [0, -1]].any()
+    assert (np.diff(alpha[:, -8:].max(0).astype(int)) < 0).all()
+    scene.add(camera={"fov": 30}, translate=[0, 2, 4], look_at=[0, 0, 0])
+    assert sg.render(scene, background="transparent").color[:, -1, 3].max() > 100

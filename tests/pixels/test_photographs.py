@@ -149,3 +149,49 @@ def test_the_command_line_resumes_by_its_contents_and_keeps_to_the_root(tmp_path
 def test_a_wrong_background_is_an_error_at_its_line(written, words):
     problems = problems_of(f"render:\n  background: {written}\nnodes: [{{mesh: box}}]")
     assert any(words in problem.message and problem.line == 2 for problem in problems)
+
+
+@pytest.fixture
+def album(tmp_path):
+    for k, name in enumerate(["0.png", "1.PNG", "2.bmp", ".hidden.png"]):
+        saved(tmp_path, f"set [1]/{name}", np.full((8, 8, 3), 50 * k, np.uint8))
+    (tmp_path / "set [1]/notes.txt").write_text("no picture")
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    ("name", "greys"),
+    [("set [1]/", {0, 50, 100}), ("SET [1]\\*.png", {0, 50}), ("*/2*.bmp", {100}), ({"file": "set [1]"}, {0, 50, 100})],
+)
+def test_each_seed_picks_from_a_folder_or_a_pattern(album, name, greys):
+    def seen(scene):
+        return [frame.color[0, 0, 0] for frame in sg.frames(scene, seeds=range(12))]
+
+    scene = flat(card("red", 1), background=name, base_dir=album)
+    assert set(seen(scene)) == greys
+    scene.save(album / "elsewhere/again.yaml")
+    assert seen(sg.load(album / "elsewhere/again.yaml")) == seen(scene)
+
+
+@pytest.mark.parametrize(("name", "greys"), [("set [1]", {0, 50, 100}), ("set [1]/*.png", {0, 50})])
+def test_a_command_finds_its_photographs_from_the_current_folder(album, name, greys):
+    flat(card("red", 1)).save(album / "scenes/card.yaml")
+    done = command(
+        "render", "scenes/card.yaml", "--background", name, "--seeds", "0..11", "-o", "{seed}.png", cwd=album
+    )
+    assert done.returncode == 0, done.stderr
+    assert {np.array(PIL.Image.open(file))[0, 0, 0] for file in album.glob("*.png")} == greys
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("set [1]/*.jpg", "found no images"),
+        ("nowhere/", "found no images"),
+        ("../*.png", "outside the root"),
+        ("${choice('photos/*.jpg')}", "with no choice()"),
+    ],
+)
+def test_a_folder_with_no_pictures_to_pick_is_an_error(album, name, words):
+    (problem,) = problems_of(f'render: {{background: "{name}"}}\nnodes: [{{mesh: box}}]', base_dir=album, root=album)
+    assert words in problem.message

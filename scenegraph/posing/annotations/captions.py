@@ -16,7 +16,15 @@ from scenegraph.problems import SceneError
 
 PADDING = (0.35, 0.1)  # of a background beyond its text, in ems
 _LABEL_SIZE, _LABEL_REACH = 16.0, 1.14
-_PLACES = ("text.anchor", "text.offset", "text.on_top", "text.color", "text.has_color", "text.background")
+_PLACES = (
+    "text.anchor",
+    "text.offset",
+    "text.on_top",
+    "text.color",
+    "text.has_color",
+    "text.background",
+    "text.leader",
+)
 
 
 class Inscription(NamedTuple):
@@ -43,6 +51,7 @@ class Captions:
     on_top: Array
     color: Array
     background: Array
+    leader: Array
 
     def scaled(self, ratio: float) -> tuple[Inscription, ...]:
         return _measured(self.inscriptions, ratio)[0]
@@ -98,7 +107,7 @@ def _inscriptions(tree: Tree) -> tuple[tuple[Inscription, ...], Array]:
     return tuple(map(Inscription._make, numbers)), which
 
 
-def _styles(tree: Tree) -> tuple[Array, Array, Array, Array, Array]:
+def _styles(tree: Tree) -> tuple[Array, Array, Array, Array, Array, Array]:
     rows, labelled = tree.cached(_rows, ("text", "shape", "visible"))
 
     def joined(name: str, of_labels: Array, *shape: int) -> Array:
@@ -108,4 +117,5 @@ def _styles(tree: Tree) -> tuple[Array, Array, Array, Array, Array]:
     color = joined("text.color", np.column_stack([AXIS_COLORS, np.ones(3)]), 4)
     color[joined("text.has_color", np.ones(1)) == 0] = np.nan
     anchor, offset = joined("text.anchor", np.full(1, 0.5), 2), joined("text.offset", np.zeros(1), 2)
-    return anchor, offset, joined("text.on_top", np.ones(1)) != 0, color, joined("text.background", np.zeros(1), 4)
+    on_top, leader = joined("text.on_top", np.ones(1)) != 0, joined("text.leader", np.zeros(1)) != 0
+    return anchor, offset, on_top, color, joined("text.background", np.zeros(1), 4), leader
