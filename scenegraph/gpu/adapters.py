@@ -25,6 +25,8 @@ _PACKAGES = {
     "suse": "sudo zypper install Mesa-libEGL1 Mesa-dri libvulkan_lvp",
     "alpine": "sudo apk add mesa-egl mesa-dri-gallium mesa-vulkan-swrast",
 }
+# Kept for good: freeing an OpenGL adapter reaches for the shared context, and Python would do that outside the lock.
+_adapters: list[Any] = []
 
 
 def backend_of(info: dict[str, Any]) -> str:
@@ -67,7 +69,9 @@ def _rank(adapter: Any) -> tuple[bool, bool, bool]:
 def list_adapters() -> list[Any]:
     """The best first."""
     with gl_lock(None), quiet_probing():
-        return sorted(wgpu.gpu.enumerate_adapters_sync(), key=_rank)
+        if not _adapters:
+            _adapters.extend(sorted(wgpu.gpu.enumerate_adapters_sync(), key=_rank))
+        return list(_adapters)
 
 
 def usable_adapters(choice: AdapterChoice = BEST_ADAPTER) -> list[tuple[int, Any]]:

@@ -71,6 +71,17 @@ def test_threads_may_draw_on_two_devices(small_device):
     assert_near([frame.color[0, 0, :3] for frame in frames], [[255, 0, 0], [0, 0, 255]] * 20)
 
 
+def test_threads_that_ask_for_a_missing_adapter_do_not_abort_the_process():
+    done = python(
+        "import concurrent.futures, scenegraph as sg\n"
+        "def refused(_):\n"
+        "    try: sg.Renderer(adapter='no such adapter')\n"
+        "    except sg.DeviceError: return True\n"
+        "print(all(concurrent.futures.ThreadPoolExecutor(3).map(refused, range(120))))"
+    )
+    assert (done.returncode, done.stdout) == (0, "True\n")
+
+
 def test_a_device_that_its_owner_lets_go_does_not_blind_the_others():
     scene = flat(card(plain("red")))
     shoot(scene)
