@@ -1,7 +1,7 @@
 // Ambient occlusion. A *word* holds a distance from the eye in its upper 24 bits, and a share in its lower 8:
 // first the thickness of what is there, as a share of the radius, and then how much of the sky is open.
 
-const RAYS = 8;
+const RAYS = 7;
 const STEPS = 7;
 const SMOOTHING_PAIRS = 8;
 const BLOTCH = 0.03;
@@ -26,7 +26,8 @@ fn occlusion_radius(distance: f32) -> f32 {
 
 fn write_occluder(out: ptr<function, Targets>, in: Varyings, front: bool) {
     let back = textureLoad(back_depth, vec2i(in.clip.xy), 0).x;
-    let thickness = select(1.0, (distance_at(back) + in.eye.z) / occlusion_radius(-in.eye.z), back > 0.0);
+    let ends = back > 0.0 && (front || !CLOSED);  // seen from within, a closed shape is a hollow in a solid
+    let thickness = select(1.0, (distance_at(back) + in.eye.z) / occlusion_radius(-in.eye.z), ends);
     (*out).slab_word = pack_word(-in.eye.z, select(thickness, 0.0, POINTS));
     let mark = select(0u, POINT_MARK, POINTS);
     (*out).normal_words = vec2(pack_normal(smooth_normal(in, front)), pack_normal(face_normal(in.eye)) | mark);

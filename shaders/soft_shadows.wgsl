@@ -47,23 +47,28 @@ fn tap_at(map: Shadow, quarter: Quarter, depth: f32, offset: vec2f) -> vec3f {
 fn blocker_gap(map: Shadow, kernel: mat2x2f, place: vec3f, slope: vec2f, noise: f32, first_turn: vec2f) -> f32 {
     let reach = clamp(1.0 - place.z, 0.0, map.search_depth);
     var turn = first_turn;
-    var signs = vec2(1.0);
+    var quarters = array(
+        quarter_at(map, kernel, place, slope, vec2(1.0, 1.0)),
+        quarter_at(map, kernel, place, slope, vec2(-1.0, 1.0)),
+        quarter_at(map, kernel, place, slope, vec2(-1.0, -1.0)),
+        quarter_at(map, kernel, place, slope, vec2(1.0, -1.0)),
+    );
     var found = vec2(0.0);
     var k = 0.0;
     loop {
-        // Denser in the middle, where the narrow penumbras of near blockers are.
-        let along = (k + noise) / SEARCH_TAPS;
-        let radius = reach * along * sqrt(along);
-        let offset = kernel * turn * (radius * (1.0 - map.parallax)) + turn;
-        let tap = tap_at(map, quarter_at(map, kernel, place, slope, signs), place.z, offset);
-        let depth = textureSampleLevel(shadow_depths, shadow_nearest, tap.xy, 0.0).x;
-        let gap = select(0.0, max(depth - place.z, 1e-6), depth > tap.z);
-        // A blocker counts only as far out as its own penumbra reaches.
-        let weight = select(0.0, saturate(4.0 * (gap / max(radius, 1e-9)) - 2.0) + 1e-3, gap > 0.0);
-        found += weight * vec2(gap, 1.0);
-        turn = rotated(turn, GOLDEN_TURN);
-        signs = vec2(-signs.y, signs.x);
-        k += 1.0;
+        for (var q = 0; q < 4; q++) {
+            // Denser in the middle, where the narrow penumbras of near blockers are.
+            let along = (k + noise) / SEARCH_TAPS;
+            let radius = reach * along * sqrt(along);
+            let tap = tap_at(map, quarters[q], place.z, kernel * turn * (radius * (1.0 - map.parallax)) + turn);
+            let depth = textureSampleLevel(shadow_depths, shadow_nearest, tap.xy, 0.0).x;
+            let gap = select(0.0, max(depth - place.z, 1e-6), depth > tap.z);
+            // A blocker counts only as far out as its own penumbra reaches.
+            let weight = select(0.0, saturate(4.0 * (gap / max(radius, 1e-9)) - 2.0) + 1e-3, gap > 0.0);
+            found += weight * vec2(gap, 1.0);
+            turn = rotated(turn, GOLDEN_TURN);
+            k += 1.0;
+        }
         if k >= SEARCH_TAPS {
             break;
         }

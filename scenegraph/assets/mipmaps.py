@@ -8,6 +8,7 @@ from scenegraph.arrays import Array
 from scenegraph.assets.colors import linear_to_srgb, srgb_to_linear
 
 _BAND_TEXELS = 2**22  # a larger image is worked on in bands, since floats take many times its memory
+_LEAST_SAMPLES = 2048
 _LEVELS = np.arange(256) / 255
 _FINE = 2**14 - 1  # steps of linear light: enough to tell the darkest sRGB levels apart
 
@@ -124,10 +125,19 @@ def keep_coverage(levels: list[Array], cutoff: float) -> list[Array]:
     share = np.count_nonzero(levels[0][..., 3] >= threshold) / levels[0][..., 3].size
     for level in levels[1:] if 0 < share < 1 else ():
         alpha = level[..., 3]
-        # A little noise orders the texels of an even level, such as that of a fine grid, so that some of them pass.
-        ranked = alpha + np.random.default_rng(0).random(alpha.shape, np.float32) * ((alpha > 0) & (alpha < 255))
-        passing = max(round(share * alpha.size), 1)
-        if abs(np.count_nonzero(alpha >= threshold) - passing) > 0.02 * passing:
-            least = max(np.partition(ranked, -passing, axis=None)[-passing], 1)
-            level[..., 3] = np.minimum(ranked / least * threshold, 255)
+        if abs(np.mean(_filtered(alpha) >= 255 * cutoff) - share) > 0.02 * share:
+            # A little noise orders the texels of an even level, such as that of a fine grid, so that some of them pass.
+            ranked = alpha * (0.95 + 0.1 * np.random.default_rng(0).random(alpha.shape, np.float32))
+            seen = _filtered(ranked)
+            passing = max(round(share * seen.size), 1)
+            least = max(np.partition(seen, -passing, axis=None)[-passing], 1)
+            level[..., 3] = np.minimum(ranked / least * threshold + 0.5, 255)
     return levels
+
+
+def _filtered(plane: Array) -> Array:
+    """What a bilinear filter reads at places spread evenly between the texels. It is that which is cut."""
+    padded = np.pad(plane.astype(np.float32), (0, 1), "edge")
+    across, down = np.random.default_rng(1).random((2, 1 + _LEAST_SAMPLES // plane.size, *plane.shape), np.float32)
+    upper, lower = (rows[:, :-1] + across * np.diff(rows) for rows in (padded[:-1], padded[1:]))
+    return upper + down * (lower - upper)

@@ -194,9 +194,8 @@ class Tile:
     def _back_view(self) -> Binding:
         values = self._view_values.copy()
         columns = values["clip_from_eye"]
-        columns[:, 2] = (
-            columns[:, 2] * (1 - _BACK_SHARE) - _BACK_STEPS * (self.device.backend == "opengl") * columns[:, 3]
-        )
+        stepped = self.device.backend == "opengl" and Flag.OWN_DEPTH not in self.frame.flags
+        columns[:, 2] = columns[:, 2] * (1 - _BACK_SHARE) - _BACK_STEPS * stepped * columns[:, 3]
         values["depth_scale"] *= 1 - 10 * _BACK_SHARE  # a depth that the shader writes gets no bias for its slope
         return self.frame.space.uniforms.push("view", VIEW, values)
 

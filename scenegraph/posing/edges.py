@@ -44,13 +44,14 @@ def visible_edges(view: View) -> Iterator[Segments]:
     styles = [edge_style(snapshot, material) for material in surfaces.materials]
     alpha = snapshot.tints.color[:, 3]
     shown = np.flatnonzero(view.eye.in_view & (alpha > 0) & np.array([bool(s) for s in styles])[surfaces.material])
-    keys = (surfaces.mesh[shown] * len(styles) + surfaces.material[shown]) * 2 + (alpha[shown] < 1)
+    see_into = (alpha < 1) | (view.eye.nearest <= view.lens.near)
+    keys = (surfaces.mesh[shown] * len(styles) + surfaces.material[shown]) * 2 + see_into[shown]
     for members in (shown[index] for index in groups(keys)):
         mesh, number = snapshot.meshes[surfaces.mesh[members[0]]], surfaces.material[members[0]]
         material = surfaces.materials[number]
         if mesh.corners == 3 and (material.edges.enabled or not mesh.topology.marker) and (style := styles[number]):
             adjacency = _adjacency(mesh)
-            opaque = alpha[members[0]] == 1 and not material.transmission
+            opaque = not see_into[members[0]] and not material.transmission
             hides_backs = (adjacency.watertight and opaque) or not material.double_sided
             step = max(_PRODUCTS // max(len(adjacency.cosines), 1), 1)
             for start in range(0, len(members), step):

@@ -67,3 +67,11 @@ def test_an_adapter_is_chosen_by_part_of_its_name():
     assert sg.Renderer(adapter=name[:6].upper()).render(flat(card(plain("red")))).color[20, 20, 0] == 255
     with pytest.raises(sg.DeviceError, match=name[:6]):
         sg.Renderer(adapter="no such card").render(flat(card({})))
+
+
+@pytest.mark.parametrize("side", [110, 70, 45, 27])
+def test_fine_bars_keep_their_coverage_between_mip_levels(side):
+    bars = np.ones((512, 512, 4))
+    bars[..., 3] = np.arange(512) % 8 < 2
+    picture = shoot(flat(card(plain("white", texture=bars, alpha_cutoff=0.5), 2)), size=(side, side))
+    assert 0.18 < (picture[..., 0] > 128).mean() < 0.34

@@ -22,6 +22,7 @@ from scenegraph.gpu.variants import MeshPass
 
 _BAND = 0.06  # of the picture's longer side
 _FULL_UP_TO, _MOST_TEXELS = 560, 1800  # along the picture's longer side
+_BLUR_REACH = 6  # texels
 _VIEW_SHARE = 0.3  # of the view's height, which an automatic radius does not pass
 _FORMAT = "r32uint"
 _WHERE_DRAWN = TargetState((_FORMAT,), depth_test="less-equal", depth_write=False)
@@ -32,7 +33,9 @@ def _occluders(frame: Frame) -> list[Draw]:
     batches, points = frame.scene.batches, frame.snapshot.occlusion and frame.snapshot.occlusion.points
     blocking = [(b.solid or bool(points and b.mesh.corners == 1)) and not b.blends and not b.glass for b in batches]
     blocking = [blocks and not b.material.on_top for blocks, b in zip(blocking, batches, strict=True)]
-    faces = ["front" if b.solid and (b.closed or not b.material.double_sided) else "both" for b in batches]
+    opened = {draw.batch for draw in frame.draws if draw.faces != "front"}  # a closed shape may hold the camera
+    one_sided = [b.solid and ((b.closed and b not in opened) or not b.material.double_sided) for b in batches]
+    faces = ["front" if only_front else "both" for only_front in one_sided]
     chosen = frame.scene.for_each_item(blocking) & np.isfinite(frame.view.eye.nearest)
     return chosen_draws(frame.scene, chosen, [(side,) for side in faces])  # type: ignore[misc]
 
@@ -71,11 +74,14 @@ def _run(whole: Tile) -> None:
     draws = thinned(frame.scene, frame.view, draws, SampleGrid(tile.lens, tile.outer.size, tile.size))
     depth, source, normals = _draw_surfaces(tile, draws)
     flags = Flag.SHADED_POINTS.when(any(not draw.batch.solid for draw in draws))
+    # The band only blocks rays. None need start in it, beyond what the blur reads.
+    inset = max(int(band * zoom) - _BLUR_REACH, 0)
+    parts = [(inset, inset, tile.size[0] - 2 * inset, tile.size[1] - 2 * inset)]
     for name in ("march", "blur", "smooth"):
         target = tile.target(name, _FORMAT)
         bindings = Binding("source_words", "words", source.view), Binding("normal_words", "words", normals.view)
         with tile.render_pass(name, [color_attachment(target, (0, 0, 0, 0))], depth_attachment(depth, None)) as encoder:
-            tile.draw_screen(encoder, f"{name}_fragment", _WHERE_DRAWN, flags, bindings)
+            tile.draw_screen(encoder, f"{name}_fragment", _WHERE_DRAWN, flags, bindings, parts=parts)
         source = target
     tile.submit()
     whole.write(OCCLUSION, source)
