@@ -41,7 +41,9 @@ fn is_hidden(uv: vec2f, own: f32) -> bool {
     let slope = 0.5 * vec2(dot(depths, vec4(-1.0, 1.0, 1.0, -1.0)), dot(depths, vec4(1.0, 1.0, -1.0, -1.0)));
     let off_plane = max(abs(after - depths - slope.x - slope.y), abs(depths - before - slope.x - slope.y));
     let bend = max(greatest(off_plane.xyz), off_plane.w) + 0.02 * (abs(slope.x) + abs(slope.y));
-    let flat = dot(depths, vec4(0.25)) + dot(slope, uv * size - corner) - 2.0 * bend - 3e-7;
+    // OpenGL's depth has fixed steps, unless the view is so deep that shaders write their own.
+    let rounding = 3e-7 * select(min(2000.0 * view.near / view.far, 1.0), 1.0, ORTHOGRAPHIC);
+    let flat = dot(depths, vec4(0.25)) + dot(slope, uv * size - corner) - 2.0 * bend - rounding;
     let farthest = min(least(depths.xyz), depths.w);
     return (flat > 0.0 && own > distance_at(flat) + FLAT_DEPTH_PIXELS * pixel_at(own))
         || (farthest > 0.0 && own > distance_at(farthest) + EDGE_DEPTH_PIXELS * pixel_at(own));

@@ -9,7 +9,8 @@ const GOLDEN_ANGLE = 2.39996323;
 const POINT_MARK = 0x80000000u;
 
 fn pack_word(distance: f32, share: f32) -> u32 {
-    return (bitcast<u32>(distance) << 1u & 0xffffff00u) | u32(saturate(share) * 255.0 + 0.5);
+    let word = (bitcast<u32>(distance) << 1u & 0xffffff00u) | u32(saturate(share) * 255.0 + 0.5);
+    return select(word, 0u, distance == 0.0);
 }
 
 fn distance_in(word: u32) -> f32 {

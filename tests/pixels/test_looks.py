@@ -149,3 +149,17 @@ def test_a_shadow_fades_out_before_the_rim_of_a_transparent_picture():
     assert (np.diff(alpha[:, -8:].max(0).astype(int)) < 0).all()
     scene.add(camera={"fov": 30}, translate=[0, 2, 4], look_at=[0, 0, 0])
     assert sg.render(scene, background="transparent").color[:, -1, 3].max() > 100
+
+
+ROOM = {"mesh": {"type": "box", "size": [4, 4, 12]}, "material": plain("white")}
+INSIDE = {"camera": {"fov": 60}, "translate": [0, 0, 4]}
+
+
+def test_a_room_has_edges_from_within():
+    picture = shoot(flat(ROOM, eye=INSIDE, edges={"width": 2}))[..., 0]
+    assert np.count_nonzero(picture[20] < 128) == 4 and picture[20, 20] == 255
+
+
+def test_the_back_of_a_sheet_shows_however_near_the_near_plane_is():
+    turned = card(plain("red"), 2, rotate=[-90, 0, 0], translate=[0, 0, -5])
+    assert shoot(flat(ROOM, turned, eye=INSIDE))[20, 20].tolist() == [255, 0, 0]

@@ -132,9 +132,13 @@ def test_the_walls_of_a_room_do_not_shade_each_other():
     assert np.percentile(np.abs(lit(True) - lit(False)), 97) <= 1
 
 
-def test_the_inside_of_a_closed_shape_is_occluded_as_a_floor_is():
+@pytest.mark.parametrize("camera", [{"fov": 30}, {"type": "orthographic", "height": 2}])
+def test_the_inside_of_a_closed_shape_is_occluded_as_a_floor_is(camera):
     ball = {"mesh": {"type": "sphere", "radius": 0.4}, "translate": [0, 0, 0.4], "material": MATTE}
     room = {"mesh": {"type": "box", "size": 40}, "translate": [0, 0, 20], "material": MATTE}
-    inside, outside = (shoot(flat(f, ball, AMBIENT, ambient_occlusion={"radius": 1})) for f in (room, card(MATTE)))
+    eye = {"camera": camera, "translate": [0, 0, 4]}
+    inside, outside = (
+        shoot(flat(floor, ball, AMBIENT, eye=eye, ambient_occlusion={"radius": 1})) for floor in (room, card(MATTE))
+    )
     assert outside.min() < 220
     assert np.abs(inside - outside).mean() < 1

@@ -25,7 +25,7 @@ _FULL_UP_TO, _MOST_TEXELS = 560, 1800  # along the picture's longer side
 _BLUR_REACH = 6  # texels
 _VIEW_SHARE = 0.3  # of the view's height, which an automatic radius does not pass
 _FORMAT = "r32uint"
-_WHERE_DRAWN = TargetState((_FORMAT,), depth_test="less-equal", depth_write=False)
+_DEEPEST_TESTED = 2000  # far over near; past it, a surface's depth may be too small to tell from none
 
 
 def _occluders(frame: Frame) -> list[Draw]:
@@ -74,6 +74,8 @@ def _run(whole: Tile) -> None:
     draws = thinned(frame.scene, frame.view, draws, SampleGrid(tile.lens, tile.outer.size, tile.size))
     depth, source, normals = _draw_surfaces(tile, draws)
     flags = Flag.SHADED_POINTS.when(any(not draw.batch.solid for draw in draws))
+    skips_empty = lens.orthographic or lens.depth_ratio <= _DEEPEST_TESTED
+    state = TargetState((_FORMAT,), depth_test="less-equal" if skips_empty else "always", depth_write=False)
     # The band only blocks rays. None need start in it, beyond what the blur reads.
     inset = max(int(band * zoom) - _BLUR_REACH, 0)
     parts = [(inset, inset, tile.size[0] - 2 * inset, tile.size[1] - 2 * inset)]
@@ -81,7 +83,7 @@ def _run(whole: Tile) -> None:
         target = tile.target(name, _FORMAT)
         bindings = Binding("source_words", "words", source.view), Binding("normal_words", "words", normals.view)
         with tile.render_pass(name, [color_attachment(target, (0, 0, 0, 0))], depth_attachment(depth, None)) as encoder:
-            tile.draw_screen(encoder, f"{name}_fragment", _WHERE_DRAWN, flags, bindings, parts=parts)
+            tile.draw_screen(encoder, f"{name}_fragment", state, flags, bindings, parts=parts)
         source = target
     tile.submit()
     whole.write(OCCLUSION, source)
