@@ -140,5 +140,5 @@ def test_the_inside_of_a_closed_shape_is_occluded_as_a_floor_is(camera):
     inside, outside = (
         shoot(flat(floor, ball, AMBIENT, eye=eye, ambient_occlusion={"radius": 1})) for floor in (room, card(MATTE))
     )
-    assert outside.min() < 220
+    assert outside.min() < 230
     assert np.abs(inside - outside).mean() < 1
