@@ -20,6 +20,8 @@ COMPARISONS = {
     "surface": ("a moving 256 × 256 surface", "a still one", 3),
     "captions": ("toy with 1,000 captions", "toy", 2),
     "csv": ("a CSV of a million rows", "pandas", 2),
+    "csv-digits": ("the same with 17 digits", "pandas", 2),
+    "csv-text": ("the same with a text column", "pandas", 2),
 }
 _GRID = {"repeat": 10_000, "translate": ["(i % 100) / 5 - 10", 0, "floor(i / 100) / 5 - 10"]}
 
@@ -51,16 +53,19 @@ def _tasks(name: str) -> list[Callable[[], object]]:
 
     import scenegraph as sg
 
-    if not (path := OUT / "million.csv").exists():
-        rows = np.column_stack([np.arange(10**6) / 1000, np.random.default_rng(0).normal(size=(10**6, 3))])
-        np.savetxt(path, rows, "%.6f", ",", header="time,x,y,z", comments="")
+    if not (path := OUT / f"million-{name}.csv").exists():
+        random = np.random.default_rng(0)
+        log = pandas.DataFrame({"time": np.arange(10**6) / 1000} | {axis: random.normal(size=10**6) for axis in "xyz"})
+        if name == "csv-text":
+            log["state"] = random.choice(["idle", "moving", "grip open"], 10**6)
+        log.to_csv(path, index=False, float_format=None if name == "csv-digits" else "%.6f")
     return [lambda: sg.Scene({"data": {"run": path}}), lambda: pandas.read_csv(path)]
 
 
 def _measure(name: str, rounds: int) -> list[list[float]]:
     """For each of the two tasks, which take turns: its seconds on the clock, and of processor time."""
     tasks, times = _tasks(name), list[list[float]]()
-    for task in tasks * (1 + rounds if name == "csv" else 4 + 4 * rounds):
+    for task in tasks * (1 + rounds if name.startswith("csv") else 4 + 4 * rounds):
         start = perf_counter(), process_time()
         task()
         times.append([perf_counter() - start[0], process_time() - start[1]])

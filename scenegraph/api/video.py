@@ -49,6 +49,8 @@ def write_video(path: str | os.PathLike[str], frames: Iterable[Frame | SupportsA
         raise wrong_argument("'fps'", "a number above 0", fps)
     if not np.iterable(frames):
         raise wrong_argument("'frames'", "an iterable of Frames or uint8 arrays", frames)
+    if isinstance(frames, np.ndarray) and frames.ndim == 3 and frames.shape[2] in (3, 4):
+        raise SceneError("'frames' is one picture, whose rows would be taken for frames. Give a list of pictures.")
     check_encoder(ending)
     pictures = (_pixels(frame, number) for number, frame in enumerate(frames))
     if (pixels := next(pictures, None)) is None:

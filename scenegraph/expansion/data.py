@@ -63,24 +63,35 @@ def logged_joints(context: Context, spec: Trajectory, scope: Scope, joints: dict
     times = times - times[0, 0]
     to_degrees = np.degrees(1) if compiler.word(spec.angles, ANGLE_UNITS) == "radians" else 1
     free = [name for name, joint in joints.items() if joint.follows not in joints]
-    terms = {}
+    terms, overturned = {}, []
     for name in (name for name in free if name in names):
         values = numbers(column_of(table, name)[0])[None] * (1 if joints[name].sliding else to_degrees)
         if values.ndim != 2 or not (known := np.isfinite(values[0])).any():
             raise Fault(f"the column '{name}' needs a number in each row.")
         terms[name] = apply(interpolate, TIME, key_times(times[:, known]), Term(values[:, known]))
         terms[name].end = float(times[0, -1])
+        if to_degrees != 1 and _is_overturned(joints[name], values[0, known]):
+            overturned.append(name)
     if not terms:
         raise Fault(
             f"no column is named after a joint. The columns are: {listing(names)}. "
             f"The joints are: {listing(free) or 'none'}."
         )
+    if overturned:
+        advice = "If the log is in degrees, write 'trajectory: {data: ..., angles: degrees}'."
+        warn(spec.place("data"), f"read as radians, '{overturned[0]}' goes whole turns past its limits. {advice}")
     spare = [name for name in names if name not in joints and name != clock]
     for name in free:
         if name not in terms and (near := closest(name, spare)) and (name, near) not in context.warned:
             context.warned.add((name, near))
             warn(spec.place("data"), f"the joint '{name}' has no column, and '{near}' is no joint. Is that a slip?")
     return terms
+
+
+def _is_overturned(joint: Joint, degrees: Array) -> bool:
+    if joint.sliding or joint.limits is None or joint.limits[0] == joint.limits[1]:
+        return False
+    return bool(degrees.min() < joint.limits[0] - 720 or degrees.max() > joint.limits[1] + 720)
 
 
 def _seconds(column: Array) -> Array:

@@ -132,6 +132,12 @@ def test_a_robot_plays_a_log_as_if_its_joints_were_given(angles, turn):
     assert_near(played["right_finger"].world_matrix(1), given["right_finger"].world_matrix())
 
 
+def test_a_log_in_degrees_that_is_read_as_radians_is_warned_of():
+    robot = {"model": {"file": "robot/arm.urdf", "trajectory": "run"}}
+    with pytest.warns(sg.SceneWarning, match="'elbow' goes whole turns past its limits"):
+        sg.Scene({"up": "z", "data": {"run": {"time": [0, 1], "elbow": [0, 45]}}, "nodes": [robot]}, SCENES)
+
+
 def test_null_among_numbers_is_nan_wherever_it_lies(tmp_path):
     (tmp_path / "run.json").write_text('{"name": "a", "log": {"t": [0, 1, 2], "x": [1, 3, null]}}')
     assert_near(placed("[interp(t, run.log.t, run.log.x), 0, 0]", 0.5, tmp_path, run="run.json"), [2, 0, 0])

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import scenegraph as sg
 from scenegraph.geometry.distortion import Distortion
+from scenegraph.geometry.lens_faces import faces_of
 from scenegraph.gpu import tile, warping
 
 SIZE = (128, 96)
@@ -164,3 +165,9 @@ def test_visible_fractions_hold_beside_and_behind_a_fisheye():
     for each in frame.objects:
         alone = sg.render(flat(balls[each["path"][1:]], eye=lens, size=SIZE), outputs=("id",)).id
         assert_near(each["visible_fraction"], each["pixels"] / np.count_nonzero(alone), 1e-3)
+
+
+def test_the_widest_fisheye_is_drawn_with_under_twice_its_pixels():
+    camera = {"type": "intrinsics", "fx": 230, "fy": 230, "cx": 399.5, "cy": 299.5, "size": [800, 600]}
+    lens = sg.Scene({"nodes": [{"camera": camera | {"lens": "fisheye"}}]}).camera()._lens
+    assert sum(np.prod(face.texels(False)) for face in faces_of(lens, (800, 600), 8192)) < 2 * 800 * 600

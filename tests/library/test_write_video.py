@@ -68,3 +68,8 @@ def test_wrong_arguments_write_nothing(name, frames, fps, words, tmp_path):
 def test_lost_alpha_is_told(tmp_path):
     with pytest.warns(sg.SceneWarning, match="no alpha"):
         sg.write_video(tmp_path / "a.gif", [np.zeros((8, 8, 4), np.uint8)])
+
+
+def test_one_picture_is_not_taken_for_a_film_of_its_rows(tmp_path):
+    with pytest.raises(sg.SceneError, match="one picture"):
+        sg.write_video(tmp_path / "film.gif", np.zeros((8, 8, 3), np.uint8))
