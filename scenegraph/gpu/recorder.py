@@ -22,6 +22,8 @@ from scenegraph.posing.view import View
 _RECORDINGS = 64
 _CLUSTERED_FROM = 50_000  # triangles
 _FRAMES_BEFORE_CLUSTERING = 2  # a single picture would not earn back the time
+# The material comes first, as Mesa 22's Vulkan driver crashes on a branch that reads a shader's fourth uniform buffer.
+_MATERIAL_GROUP, _PASS_GROUP = 0, 1
 _CULLED = {"front": "back", "back": "front", "both": "none"}
 
 
@@ -64,7 +66,7 @@ class DrawRecorder:
             depth_stencil_format=DEPTH_FORMAT if state.depth_test else None,
             sample_count=state.samples,
         )
-        bundle.set_bind_group(0, key.group.handle, list(key.offsets))
+        bundle.set_bind_group(_PASS_GROUP, key.group.handle, list(key.offsets))
         placements = scene.moving_placements if Flag.MOTION in key.mesh_pass.needs else scene.placements
         bundle.set_vertex_buffer(0, scene.world_placements if Flag.SHADOW_MAP in flags else placements)
         bundle.set_vertex_buffer(1, scene.tints)
@@ -81,7 +83,7 @@ class DrawRecorder:
                 bundle.set_pipeline(last_pipeline := prepared.pipeline)
             if (prepared.group, batch.material_offset) != last_material:
                 last_material = prepared.group, batch.material_offset
-                bundle.set_bind_group(1, prepared.group.handle, [batch.material_offset])
+                bundle.set_bind_group(_MATERIAL_GROUP, prepared.group.handle, [batch.material_offset])
             for piece in buffers.pieces:
                 if (buffers, piece, prepared.streams) != last_streams:
                     last_streams = buffers, piece, prepared.streams
@@ -156,7 +158,7 @@ class DrawRecorder:
             "mesh_fragment",
             variant.flags,
             variant.generated,
-            (key.group.signature, groups[bound].signature),
+            (groups[bound].signature, key.group.signature),
             key.mesh_pass.state,
             variant.streams,
             _CULLED[faces],

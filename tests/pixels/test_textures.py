@@ -148,3 +148,11 @@ def test_an_environment_turns_about_up(up, tmp_path):
         [255, 0, 0],
         [0, 255, 0],
     ]
+
+
+def test_a_transformed_texture_takes_a_shadow():
+    """Its loop of taps depends on the material's uniform, which has crashed a Vulkan driver."""
+    turned = {"specular": 0, "texture": {"file": np.ones((8, 8)), "rotate": 30, "scale": 1.5}}
+    sun = {"light": {"type": "directional", "direction": [1, 0, -1], "shadows": True}}
+    picture = shoot(flat(card(turned), card("navy", 1, translate=[-2.5, 0, 2]), sun))
+    assert picture[20, 10, 0] == 0 and picture[20, 30, 0] > 200
