@@ -74,7 +74,8 @@ fn finished(drawn: vec4f, uv: vec2f) -> vec4f {
         color = over_photograph(color, behind);
     }
     if ALPHA {
-        color = vec4(saturate(color.rgb / max(color.a, 1e-6)), color.a);
+        // A half lies between two bytes, and without the nudge the last bit would choose between them.
+        color = vec4(saturate(color.rgb / max(color.a, 1e-6)), color.a + 4e-4 * f32(color.a > 0.1 && color.a < 0.9));
         if PHOTOGRAPH {
             color = select(color, behind, drawn.a == 0.0);
         }

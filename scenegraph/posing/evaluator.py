@@ -25,6 +25,7 @@ from scenegraph.posing.lighting import environment_of, lights_of, rig_of
 from scenegraph.posing.lint import (
     warn_if_buried,
     warn_if_empty,
+    warn_if_nothing_to_catch,
     warn_if_outrun,
     warn_if_shaded_by_itself,
 )
@@ -157,6 +158,8 @@ class Evaluator:
         if not self._looked_around:  # these look at every item, so only the first picture pays for them
             self._looked_around = True
             warn_if_shaded_by_itself(view.snapshot, self.tree)
+            if settings.engine != "path":  # every traced light casts shadows
+                warn_if_nothing_to_catch(view.snapshot)
             if camera is not None and not shot.pose[:3, 3].any():
                 warn_if_buried(view, camera)
 

@@ -74,6 +74,13 @@ def warn_if_shaded_by_itself(snapshot: Snapshot, tree: Tree) -> None:
             return
 
 
+def warn_if_nothing_to_catch(snapshot: Snapshot) -> None:
+    catches = any(material.type == "shadow" for material in snapshot.surfaces.materials)
+    if catches and snapshot.occlusion is None and not snapshot.lights.shadows.any():
+        advice = "Give a light 'shadows: true', or turn on 'ambient_occlusion' under 'render'."
+        warn(None, f"the ground or a 'shadow' material has no shadow to show. {advice}")
+
+
 def warn_if_badly_exposed(view: View, picture: Array, fades: Callable[[], bool]) -> None:
     """Once it is drawn: all that is seen is black, or burnt out. `fades` tells whether that may be a passing moment."""
     snapshot, lights = view.snapshot, view.snapshot.lights

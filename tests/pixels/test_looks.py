@@ -163,3 +163,8 @@ def test_a_room_has_edges_from_within():
 def test_the_back_of_a_sheet_shows_however_near_the_near_plane_is():
     turned = card(plain("red"), 2, rotate=[-90, 0, 0], translate=[0, 0, -5])
     assert shoot(flat(ROOM, turned, eye=INSIDE))[20, 20].tolist() == [255, 0, 0]
+
+
+def test_the_auto_look_keeps_the_alpha_of_plain():
+    scene = sg.Scene({"render": {"size": [160, 120], "background": "transparent"}, "nodes": [{"mesh": "torus"}]})
+    assert_near(*(sg.render(scene, look=look).color[..., 3] for look in ("auto", "plain")))

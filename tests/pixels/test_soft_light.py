@@ -142,3 +142,8 @@ def test_the_inside_of_a_closed_shape_is_occluded_as_a_floor_is(camera):
     )
     assert outside.min() < 230
     assert np.abs(inside - outside).mean() < 1
+
+
+def test_a_ground_with_no_shadow_to_show_is_warned_of():
+    with pytest.warns(sg.SceneWarning, match="no shadow to show"):
+        shoot(flat({"mesh": "box"}, {"light": "directional"}, ground=True))
