@@ -168,7 +168,7 @@ class Renderer:
             arrays = self._rasterizer.render(
                 state.evaluator, view, [each for each in drawn if not each.source], meanwhile
             )
-            if "color" in arrays and viewpoint is None:
+            if "color" in arrays and viewpoint is None and state.evaluator.is_new(chosen):
                 warn_if_badly_exposed(view, arrays["color"], lambda: lighting_changes(state.tree, chosen))
             if "color" in arrays and _is_cut_out(view, viewpoint) and chosen.at("ground", time):
                 arrays["color"] = fade_shadow(arrays["color"], (1 - LOOKS[chosen.look]["fill"]) / 2)

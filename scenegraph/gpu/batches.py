@@ -1,6 +1,7 @@
 """Sorts a scene's items into instanced draws, and keeps their per-object buffers up to date."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ class Batch:
     dash_phases: dict[Any, Any] = field(default_factory=dict)  # a buffer for each piece whose segments join
     prepared: dict[Any, Any] = field(default_factory=dict)  # what drawing it takes, by pass
 
-    @property
+    @cached_property
     def glass(self) -> bool:
         return self.solid and self.material.is_glass
 

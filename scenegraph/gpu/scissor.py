@@ -27,7 +27,8 @@ def screen_boxes(view: View, shown: Rows) -> tuple[Array, Array] | None:
         edges = _outline(row, z, middle, -centre[2], lens.orthographic)
         if edges is None:
             return None
-        edges = np.sort((edges - start) * (pixels / (end - start)), 0) + np.array([[-1], [1]])
+        edges = (edges if end > start else edges[::-1]) - start
+        edges = edges * (pixels / (end - start)) + np.array([[-1], [1]])
         spans.append(edges.clip(0, pixels - 1).astype(np.intp))
     return spans[0], spans[1]
 

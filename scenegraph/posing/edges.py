@@ -27,6 +27,8 @@ class Segments(NamedTuple):
 
 def edge_style(snapshot: Snapshot, material: Material) -> EdgeStyle | None:
     """None if surfaces of this material have no edges."""
+    if not (snapshot.edges.enabled or material.edges.enabled):
+        return None
     style = material.edges.over(snapshot.edges)
     # The outline of a cut-out is not that of its triangles, and the ground has none.
     spared = material.wireframe or material.alpha_cutoff is not None or material.type == "shadow"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -62,6 +63,11 @@ class Evaluator:
     def edited(self) -> None:
         self._framer.forget()
         self._annotator.forget()
+
+    def is_new(self, settings: Settings) -> bool:
+        """True only at the first call with these settings since the last edit, for checks that one picture settles."""
+        calls = self._framer.remembered((Evaluator.is_new, settings), count)
+        return next(calls) == 0
 
     def bounds(self, time: float) -> Array:
         return box_from(reach(*self.posed(time), AXES))
