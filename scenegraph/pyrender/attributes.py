@@ -1,5 +1,6 @@
 """Attributes that check what they are given, and raise the kind of error that pyrender does."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, Generic, Self, TypeVar, overload
 
@@ -42,13 +43,13 @@ class Named:
     name = Checked[str | None](str, optional=True)
 
 
-class Bounded:
+class Bounded(ABC):
     """The measures that follow from `bounds`."""
 
     @property
+    @abstractmethod
     def bounds(self) -> Array:
         """The lowest and the highest corner of the box around it, (2, 3)."""
-        raise NotImplementedError
 
     @property
     def centroid(self) -> Array:
