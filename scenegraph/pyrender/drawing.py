@@ -1,6 +1,8 @@
 """Turns a scene into a snapshot and a view, and has the process's one rasterizer draw them."""
 
 from dataclasses import dataclass
+from itertools import compress
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -17,7 +19,7 @@ from scenegraph.posing.placements import Placements
 from scenegraph.posing.projector import Projector
 from scenegraph.posing.snapshot import Lights, Surfaces, Tints
 from scenegraph.posing.view import View
-from scenegraph.problems import SceneError
+from scenegraph.problems import SceneError, warn
 from scenegraph.pyrender.constants import RenderFlags
 from scenegraph.pyrender.lens import optics_of
 from scenegraph.pyrender.lighting import lights_of, reaching
@@ -76,9 +78,14 @@ def _view(scene: Scene, request: Request, kept: _Kept) -> View:
     if camera_node is None or camera_node.camera is None:
         raise ValueError("the scene has no camera to draw from. Add one: scene.add(PerspectiveCamera(yfov=1.0)).")
     projection = camera_node.camera.get_projection_matrix(width=request.size[0], height=request.size[1])
-    optics = optics_of(projection, poses[camera_node])
-    lights = lights_of(scene, poses, flags) if request.lit else Lights.dark(0)
     nodes = _shown_nodes(scene, request, poses)
+    # A fit that diverges gives such poses. pyrender draws the rest, and a long run must not end on one picture.
+    finite: Any = np.isfinite([poses[node] for node in (camera_node, *nodes)]).all((1, 2))
+    if not finite.all():
+        warn(None, f"{'a mesh' if finite[0] else 'the scene'} is left out of the picture: a pose is not finite.")
+        nodes = list(compress(nodes, finite[1:] & finite[0]))
+    optics = optics_of(projection, poses[camera_node] if finite[0] else np.eye(4))
+    lights = lights_of(scene, poses, flags) if request.lit and finite[0] else Lights.dark(0)
     origins = np.array([poses[node][:3, 3] for node in nodes]).reshape(-1, 3)
     placed = [
         Placed(node, poses[node], (node in turned) != (camera_node in turned), near)

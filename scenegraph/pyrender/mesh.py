@@ -7,7 +7,7 @@ import numpy as np
 
 from scenegraph.arrays import Array
 from scenegraph.geometry.normals import face_normals, vertex_normals
-from scenegraph.pyrender.attributes import Bounded, Named, instance_of
+from scenegraph.pyrender.attributes import Bounded, Checked, Named, instance_of
 from scenegraph.pyrender.constants import GLTF
 from scenegraph.pyrender.material import Material, MetallicRoughnessMaterial
 from scenegraph.pyrender.primitive import Primitive
@@ -20,6 +20,8 @@ _PBR_KEYS = (
 
 class Mesh(Named, Bounded):
     """A list of primitives, which any number of nodes may show."""
+
+    primitives = Checked[list[Primitive]](lambda value: value)
 
     def __init__(
         self, primitives: list[Primitive], name: str | None = None, weights: Any = None, is_visible: bool = True

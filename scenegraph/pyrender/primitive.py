@@ -134,4 +134,8 @@ class Primitive(Bounded):
         return self.material.is_transparent or (self.color_0 is not None and bool((self.color_0[:, 3] != 1).any()))
 
     def delete(self) -> None:
-        """There is nothing to do: the GPU's copy goes when the primitive does."""
+        """The next picture reads its arrays again. The GPU's copy goes by itself, when the primitive does."""
+        self._revision += 1
+
+    # Programs call these to make pyrender notice an array that they changed in place.
+    _unbind = _remove_from_context = _add_to_context = delete

@@ -34,7 +34,11 @@ class Renderer:
         return draw(scene, Request(size, int(flags), self.point_size, seg_node_map, self._token, MAX_N_LIGHTS))
 
     def delete(self) -> None:
-        """There is nothing to free: what is on the GPU goes when its mesh or its scene does."""
+        """There is nothing to free: what is on the GPU goes when its mesh or its scene does.
+
+        A later picture reads every array again, as a new renderer would.
+        """
+        self._token = object()
 
     def render_text(self, *arguments: Any, **named: Any) -> NoReturn:
         refuse("Renderer.render_text", "Write on the picture with Pillow.")

@@ -48,4 +48,7 @@ class Texture(Named):
         return bool(self.source[..., 3].min(initial=255) < 255 * cutoff)
 
     def delete(self) -> None:
-        """There is nothing to do: the GPU's copy goes when the texture does."""
+        """The next picture reads its source again. The GPU's copy goes by itself, when the texture does."""
+        self._revision += 1
+
+    _unbind = _remove_from_context = _add_to_context = delete

@@ -7,6 +7,7 @@ from trimesh.transformations import euler_matrix
 from trimesh.transformations import translation_matrix as at
 
 import scenegraph.pyrender as pr
+from scenegraph import SceneWarning
 from scenegraph.pyrender import RenderFlags as Flags
 
 CORNERS = np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0.0]])
@@ -215,6 +216,28 @@ def test_edits_between_pictures_show():
     assert np.array_equal(renderer.render(scene)[1], np.zeros((SIDE, 5)))
 
 
+@pytest.mark.parametrize("way", ["renderer", "primitive", "context"])
+def test_an_array_that_was_changed_in_place_is_read_again_once_it_was_let_go(way):
+    mesh, renderer = quad(), pr.OffscreenRenderer(SIDE, SIDE)
+    scene, (primitive,) = staged(mesh), mesh._primitives
+    renderer.render(scene)
+    primitive.positions[:, 2] = -1
+    {"renderer": renderer.delete, "primitive": primitive.delete, "context": primitive._remove_from_context}[way]()
+    assert renderer.render(scene)[1][MIDDLE] == pytest.approx(3)
+
+
+def test_a_pose_that_is_not_finite_is_warned_of_and_the_rest_is_drawn():
+    scene, lost = staged(quad(), pr.DirectionalLight()), at([np.nan, 0, 0])
+    whole = draw(scene)[0]
+    scene.add(quad(), pose=lost)
+    with pytest.warns(SceneWarning, match="a mesh is left out"):
+        assert np.array_equal(draw(scene)[0], whole)
+    scene.set_pose(scene.main_camera_node, lost)
+    with pytest.warns(SceneWarning, match="the scene is left out"):
+        color, depth = draw(scene)
+    assert color.min() == 255 and not depth.any()
+
+
 def test_faces_with_a_vertex_that_is_not_finite_are_left_out():
     corners = np.vstack([CORNERS[:3], [np.nan] * 3])
     depth = draw(staged(pr.Mesh.from_trimesh(trimesh.Trimesh(corners, FACES, process=False))), Flags.DEPTH_ONLY)
@@ -228,7 +251,7 @@ def test_faces_with_a_vertex_that_is_not_finite_are_left_out():
         (staged(quad()), 1 << 14, ValueError, "16384"),
         (staged(quad()), Flags.SEG, ValueError, "seg_node_map"),
         (staged(quad(indices=[0, 1, 7])), 0, ValueError, "index 7"),
-        (staged(quad(), pose=at([np.nan, 0, 0])), 0, ValueError, "finite"),
+        (staged(quad(poses=at([np.nan, 0, 0]))), 0, ValueError, "finite"),
         (staged(quad(), camera=Matrix(np.eye(3))), 0, ValueError, "get_projection_matrix"),
         (staged(quad(), pr.PointLight()), Flags.SHADOWS_ALL, NotImplementedError, "PointLight"),
         (staged(quad(pr.material.SpecularGlossinessMaterial())), 0, NotImplementedError, "SpecularGlossiness"),
