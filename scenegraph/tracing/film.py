@@ -15,6 +15,8 @@ from scenegraph.tracing.plugins import Plugin, load, transform
 # Samples between two steps of the progress bar, and so between two chances to stop.
 _TILE_SAMPLES = {"scalar": 2**20, "llvm": 2**22, "cuda": 2**25}
 _BLOCK = 8  # pixels; each block has a seed of its own, and Mitsuba would size them by the number of cores
+_SLIP = 0.05  # pixels that a tile's edge may be out of place, when pixels that are nearly square are taken as square
+_SMALLEST_TILE = {"scalar": 32, "llvm": 256, "cuda": 256}  # pixels; below this, starting a tile costs too much
 _EYE_FROM_MITSUBA = np.diag([-1.0, 1, -1])
 
 
@@ -32,7 +34,11 @@ def stratified_count(samples: int) -> int:
 
 
 class Film:
-    """Mitsuba's pixels are square. Other pixels are traced as smaller square ones, which are then averaged."""
+    """Mitsuba's pixels are square. Other pixels are traced as smaller square ones, which are then averaged.
+
+    Neighbours then share noise, which the denoiser takes for detail. So the nearly square pixels of a calibrated
+    camera are traced as square ones, in small tiles that are each aimed at their true place.
+    """
 
     def __init__(self, view: View, space: Space, seed: int, sky: Callable[[], Array]) -> None:
         """`sky` tells which pixels may show none of the scene."""
@@ -42,8 +48,11 @@ class Film:
         self._corner = np.array([min(lens.left, lens.right), max(lens.top, lens.bottom)])
         self._flips = (-1 if lens.top < lens.bottom else 1), (-1 if lens.right < lens.left else 1)
         steps = np.abs([lens.right - lens.left, lens.top - lens.bottom]) / self.size
-        self._square = abs(steps[0] / steps[1] - 1) * max(self.size) < 0.02
-        self._step = float(steps[0] if self._square else np.sqrt(steps.prod()) / 2)
+        self._family = str(mi.variant()).partition("_")[0]
+        self._widest_tile = int(4 * _SLIP / max(abs(steps[0] / steps[1] - 1), 1e-9))
+        self._square = self._widest_tile >= min(_SMALLEST_TILE[self._family], max(self.size))
+        self._step = float(np.sqrt(steps.prod())) / (1 if self._square else 2)
+        self._pitch = steps if self._square else np.full(2, self._step)  # from one cell to the next
         self._cells = np.ones(2) if self._square else steps / self._step  # in a pixel, across and down
 
     def expose(
@@ -57,7 +66,8 @@ class Film:
         """Premultiplied RGBA. A tile with no `wanted` pixel stays empty."""
         width, height = np.ceil(self._cells * self.size - 1e-6).astype(int).tolist()
         samples = samples if self._square else ceil(samples / 4)
-        side = max(isqrt(_TILE_SAMPLES[str(mi.variant()).partition("_")[0]] // samples), _BLOCK)
+        side = max(isqrt(_TILE_SAMPLES[self._family] // samples), _BLOCK)
+        side = min(side, self._widest_tile) if self._square else side
         across, down = (ceil(length / ceil(length / side)) for length in (width, height))  # one size, compiled once
         corners = [(x, y) for y in range(0, height, down) for x in range(0, width, across)]
         picture = np.zeros((height + down, width + across, 4), np.float32)
@@ -85,7 +95,7 @@ class Film:
     def _sensor(self, left: int, top: int, width: int, height: int, samples: int) -> Plugin:
         lens, pose, units = self._view.lens, self._view.pose, self._space.units
         assert lens.near is not None and lens.far is not None
-        x, y = (self._corner + self._step * np.array([left + width / 2, -top - height / 2])).tolist()
+        x, y = (self._corner + self._pitch * np.array([left + width / 2, -top - height / 2])).tolist()
         axes, half_width = pose[:3, :3] @ _EYE_FROM_MITSUBA, self._step * width / 2
         film = {"type": "hdrfilm", "width": width, "height": height, "pixel_format": "rgba", "rfilter": {"type": "box"}}
         sampler = {"type": "multijitter" if stratified_count(samples) == samples else "independent"}

@@ -11,6 +11,7 @@ from scenegraph.arrays import Array
 from scenegraph.graph.contents import SPOT
 from scenegraph.graph.settings import Tracing
 from scenegraph.posing.view import Traced
+from scenegraph.problems import warn
 from scenegraph.tracing.bsdfs import Finish
 from scenegraph.tracing.catchers import catcher_passes, with_shadows
 from scenegraph.tracing.denoising import denoised, denoised_share
@@ -26,6 +27,11 @@ from scenegraph.tracing.staging import staged
 
 Advance = Callable[[float], object]
 _WHITE_SKY: Plugin = {"type": "constant", "radiance": 1.0}
+_DARK = 1e-4  # under half of a byte's first step
+_SHUT_IN = (
+    "the traced picture is black: the camera is inside a mesh, and no light gets in. "
+    "Put a lamp inside it, or leave out a wall or the ceiling."
+)
 
 
 class Picture:
@@ -52,6 +58,9 @@ class Picture:
         if "unlit" in results:
             glow, seen = _covering(results["unlit"], alpha), self._probes.coverage(items.unlit)[..., None] > 0
             plain, light = glow * seen, light + glow * ~seen
+        enclosed = (items.around_eye & items.lit).any() and alpha.min() > 0.99
+        if enclosed and lit and light.mean() + plain.mean() < _DARK:
+            warn(None, _SHUT_IN)
         if "sky behind glass" in results:
             sky = results["sky behind glass"][..., :3] * self._near_glass
             if self._plain_page:

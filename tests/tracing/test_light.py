@@ -76,6 +76,15 @@ def test_a_closed_room_adds_up_a_geometric_series():
         assert_near(shoot(scene, bounces=bounces).mean(), 255 * 0.4 * (2 - 0.5**bounces), 2)
 
 
+def test_a_room_that_no_light_enters_is_warned_of_and_the_advice_works(recwarn):
+    room = {"mesh": {"type": "box", "size": 30}}
+    with pytest.warns(sg.SceneWarning, match="no light gets in"):
+        assert shoot(flat(room, SUN, sky(0.5), **QUICK)).mean() < 1
+    assert shoot(flat(room, {"light": "point"}, **QUICK)).mean() > 100
+    assert not shoot(flat(room, sky(0), **QUICK)).any()
+    assert not recwarn
+
+
 def test_a_mirror_shows_an_unlit_surface_which_lights_nothing():
     behind_eye = card(plain("red"), 100, z=11)
     picture = shoot(flat(card(MIRROR, 1), card(MATTE, z=-1), behind_eye, sky(0), **QUICK))

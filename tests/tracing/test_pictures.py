@@ -54,6 +54,15 @@ def test_alpha_lines_up_with_the_rasterisers_and_ground_truth_is_the_same(camera
     assert np.array_equal(ours.id, theirs.id) and np.array_equal(ours.depth, theirs.depth)
 
 
+def test_nearly_square_pixels_line_up_and_share_no_noise():
+    camera = {"type": "intrinsics", "fx": 100, "fy": 100.6, "cx": 3, "cy": 20, "size": [8, 400]}
+    nodes = [{"camera": camera}, card({"color": 0.5, "specular": 0}, 6, z=-1), {"light": "ambient"}]
+    scene = sg.Scene({"render": QUICK | {"background": "transparent"}, "nodes": nodes})
+    assert sg.render(scene, samples=64).color[..., 3].sum(0).mean() / 255 == pytest.approx(20.5 + 3 * 100.6, abs=0.1)
+    noise = sg.render(scene, samples=3).color[:320, :, 0].astype(float)
+    assert abs(np.corrcoef(noise[1:].ravel(), noise[:-1].ravel())[0, 1]) < 0.06
+
+
 def test_a_tiny_scene_at_map_coordinates_is_lit_like_any_other():
     nodes = [
         {"camera": {}, "translate": [0, 0, 3]},

@@ -184,6 +184,16 @@ def test_lines_grow_with_the_frame_and_a_saved_picture_is_the_render():
     assert np.array_equal(controller.still(), sg.render(scene).color)
 
 
+def test_a_saved_picture_of_a_traced_scene_is_traced():
+    pytest.importorskip("mitsuba")
+    scene = sg.loads(
+        f"render: {{size: [30, 30], engine: path, samples: 4, denoise: false}}\nnodes: [{ABOVE}, mesh: sphere]"
+    )
+    saved = controller_of(SharedScene(scene._state, {})).still()
+    assert np.array_equal(saved, sg.render(scene).color)
+    assert not np.array_equal(saved, sg.render(scene, engine="raster").color)
+
+
 def test_flow_has_the_motion_of_the_scenes_camera(live):
     text = "render: {size: [120, 120]}\nnodes: [{camera: {}, translate: [t, 0, 5]}, mesh: box]"
     controller = controller_of(live(text))
