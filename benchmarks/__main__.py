@@ -21,9 +21,10 @@ SECTIONS = {
     "look": (look.look, look.LOOK_WORKLOADS),
     "formats": (formats.formats, formats.FORMAT_WORKLOADS),
     "figures": (figures.figures, tuple(figures.COMPARISONS)),
-    "lenses": (lenses.lenses, tuple(lenses.LENSES)),
     "datasets": (datasets.datasets, datasets.NAMES),
     "pyrender": (drop_in.drop_in, drop_in.DROP_IN_WORKLOADS),
+    # These draw in this process. They come last, as a child's peak memory starts from its parent's.
+    "lenses": (lenses.lenses, tuple(lenses.LENSES)),
     "tracing": (tracing.tracing, tuple(tracing.TRACED)),
 }
 _WORKLOADS = [name for _, names in SECTIONS.values() for name in names]

@@ -66,4 +66,4 @@ def python(workloads: Sequence[str], plan: Plan) -> Iterator[str]:
     for name in workloads:
         with Worker("scenegraph", name, "python") as whole, Worker("scenegraph", name, "posing") as posing:
             rows.append([name, *map(ms, frame_seconds([whole, posing], True, plan.rounds))])
-    yield table("Python work in a frame, with an idle device", ["scene", "ms", "of which posing"], rows)
+    yield table("Python work in a frame, with an idle device", ["scene", "ms", "posing alone"], rows)

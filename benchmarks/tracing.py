@@ -4,21 +4,28 @@ Each side builds its scene from arrays, traces it, denoises it and encodes it, i
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from importlib.util import find_spec
 from statistics import median
 from time import perf_counter
 from typing import Any
 
 import numpy as np
-import trimesh
 
 from benchmarks.tables import Plan, table
 
 TRACED = {"traced-9": 3, "traced-10000": 100}  # rings along each side of a floor
 _SIZE, _SAMPLES, _BOUNCES = (240, 180), 64, 8
 _EYE, _FOV, _SUN, _SKY = [3.0, 4.0, 5.0], 35, [0.5, -1.0, -0.3], 0.3
-_RING = trimesh.creation.torus(0.3, 0.12, major_sections=48, minor_sections=24)
-_NORMALS = _RING.vertices - 0.3 * trimesh.unitize(_RING.vertices * (1, 1, 0))
+
+
+@cache
+def _ring() -> dict[str, np.ndarray]:
+    import trimesh
+
+    ring = trimesh.creation.torus(0.3, 0.12, major_sections=48, minor_sections=24)
+    normals = ring.vertices - 0.3 * trimesh.unitize(ring.vertices * (1, 1, 0))
+    return {"vertices": ring.vertices, "faces": ring.faces, "normals": normals}
 
 
 def _places(side: int) -> np.ndarray:
@@ -29,7 +36,7 @@ def _places(side: int) -> np.ndarray:
 def _ours(side: int) -> np.ndarray:
     import scenegraph as sg
 
-    ring = {"type": "indexed", "vertices": _RING.vertices, "faces": _RING.faces, "normals": _NORMALS}
+    ring = {"type": "indexed", **_ring()}
     scene = sg.Scene({"render": {"size": _SIZE, "engine": "path", "samples": _SAMPLES, "bounces": _BOUNCES}})
     scene.add(camera={"fov": _FOV}, translate=_EYE, look_at=[0, 0, 0])
     scene.add(light={"type": "directional", "direction": _SUN, "intensity": 0.7})
@@ -47,9 +54,10 @@ def _by_hand(side: int) -> np.ndarray:
     mi.set_variant("scalar_rgb")
     move, material = mi.ScalarTransform4f, mi.Properties()
     material["bsdf"] = mi.load_dict({"type": "principled", "base_color": {"type": "rgb", "value": [0.96, 0.48, 0]}})
-    ring = mi.Mesh("ring", len(_RING.vertices), len(_RING.faces), material, has_vertex_normals=True)
+    vertices, faces, _ = _ring().values()
+    ring = mi.Mesh("ring", len(vertices), len(faces), material, has_vertex_normals=True)
     buffers = mi.traverse(ring)
-    buffers.update({"vertex_positions": _RING.vertices.astype("f4").ravel(), "faces": _RING.faces.astype("u4").ravel()})
+    buffers.update({"vertex_positions": vertices.astype("f4").ravel(), "faces": faces.astype("u4").ravel()})
     film = {"type": "hdrfilm", "width": _SIZE[0], "height": _SIZE[1], "rfilter": {"type": "box"}}
     lens = {"fov": _FOV, "fov_axis": "y", "to_world": move().look_at(_EYE, [0, 0, 0], [0, 1, 0]), "film": film}
     parts: dict[str, Any] = {
