@@ -1,20 +1,24 @@
 """Compiles the render settings of a file and of a call."""
 
+import re
 from typing import Any
 
 from scenegraph.assets.images import Image
 from scenegraph.assets.photograph import FITS, Photograph
 from scenegraph.document.backgrounds import PhotographSpec, names_image
+from scenegraph.document.fields import Value
 from scenegraph.document.settings import ANTIALIASING, COLOR_SPACES, ENGINES, TONE_MAPPINGS, VIEWS, RenderSpec, ViewSpec
 from scenegraph.document.spec import Spec
 from scenegraph.document.switches import SwitchSpec
 from scenegraph.expansion.context import Context
+from scenegraph.expressions import kinds
 from scenegraph.expressions.compiler import Compiler
 from scenegraph.expressions.terms import constant
 from scenegraph.graph.looks import LOOKS
 from scenegraph.graph.settings import Settings, Tracing
-from scenegraph.problems import Fault
+from scenegraph.problems import AlreadyReported, Fault
 
+_DOTTED_NAME = re.compile(r"\w+(\.\w+)+")
 _WORDS = {"look": tuple(LOOKS), "antialias": ANTIALIASING, "color_space": COLOR_SPACES, "tone_mapping": TONE_MAPPINGS}
 
 
@@ -23,6 +27,8 @@ def compile_settings(context: Context, spec: RenderSpec | None, base: Settings) 
     settings = base.copy()
     if spec is None:
         return settings
+    if isinstance(spec.background, PhotographSpec) and _is_own_field(written := spec.written["background"], context):
+        spec = spec.model_copy(update={"background": Value(written, kinds.COLOR, None)})
     if spec.camera is not None:
         settings.view = None
     if spec.background is not None and "environment.background" in settings.terms:
@@ -31,6 +37,21 @@ def compile_settings(context: Context, spec: RenderSpec | None, base: Settings) 
         with context.reporting(spec.place(key)):
             _compile(context, spec, key, settings)
     return settings
+
+
+def _is_own_field(written: Any, context: Context) -> bool:
+    """Whether text such as `theme.png` reads an entry of the author's own mapping, and so names no file."""
+    if (
+        not isinstance(written, str)
+        or not _DOTTED_NAME.fullmatch(written)
+        or written.split(".")[0] not in context.scope
+    ):
+        return False
+    try:
+        context.scope.evaluate(written, "render.background")
+    except (Fault, AlreadyReported):
+        return False
+    return True
 
 
 def _compile_photograph(context: Context, spec: PhotographSpec, compiler: Compiler, settings: Settings) -> None:

@@ -195,3 +195,10 @@ def test_a_command_finds_its_photographs_from_the_current_folder(album, name, gr
 def test_a_folder_with_no_pictures_to_pick_is_an_error(album, name, words):
     (problem,) = problems_of(f'render: {{background: "{name}"}}\nnodes: [{{mesh: box}}]', base_dir=album, root=album)
     assert words in problem.message
+
+
+@pytest.mark.parametrize(("theme", "expected"), [({"png": "red"}, [255, 0, 0]), (1, [0, 0, 255])])
+def test_an_entry_of_the_authors_mapping_beats_a_file_of_that_name(theme, expected, tmp_path):
+    PIL.Image.new("RGB", (8, 8), "blue").save(tmp_path / "theme.png")
+    document = {"params": {"theme": theme}, "render": {"background": "theme.png"}, "nodes": [{"mesh": "sphere"}]}
+    assert shoot(sg.Scene(document, tmp_path), size=(16, 16))[0, 0].tolist() == expected
