@@ -111,12 +111,16 @@ class Evaluator:
     def _exposure(self, settings: Settings, time: float) -> float:
         if not settings.auto_exposure:
             return settings.at("exposure", time)
-        if rig_of(self.tree, settings) and settings.environment is None:
+        rig = rig_of(self.tree, settings)
+        if rig and settings.environment is None:
             return 1.0
-        plain = replace(settings, auto_exposure=False, look="plain")
-        return self._framer.remembered(
-            (automatic_exposure, settings), lambda: automatic_exposure(self.snapshot(plain, 0))
-        )
+
+        def measure() -> float:
+            # A rig may stand in for a model's lamps. Without one, the look's fill must not count.
+            unexposed = replace(settings, auto_exposure=False, look=settings.look if rig else "plain")
+            return automatic_exposure(self.snapshot(unexposed, 0))
+
+        return self._framer.remembered((automatic_exposure, settings), measure)
 
     def _occlusion(self, settings: Settings, time: float) -> Occlusion | None:
         if not settings.at("ambient_occlusion.enabled", time):

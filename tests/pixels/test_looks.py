@@ -168,3 +168,12 @@ def test_the_back_of_a_sheet_shows_however_near_the_near_plane_is():
 def test_the_auto_look_keeps_the_alpha_of_plain():
     scene = sg.Scene({"render": {"size": [160, 120], "background": "transparent"}, "nodes": [{"mesh": "torus"}]})
     assert_near(*(sg.render(scene, look=look).color[..., 3] for look in ("auto", "plain")))
+
+
+@pytest.mark.parametrize("environment", [None, "studio"])
+def test_lamps_that_the_studio_replaces_do_not_set_the_exposure(environment, tmp_path):
+    lamp = {"light": {"type": "directional", "intensity": 5000}}
+    for name, more in (("bare", []), ("lit", [lamp])):
+        sg.Scene({"nodes": [{"mesh": "box"}, *more]}).save(tmp_path / f"{name}.glb")
+    settings = {"size": (48, 36), "look": "studio", "environment": environment, "exposure": "auto"}
+    assert_near(*(shoot(sg.load(tmp_path / f"{name}.glb"), **settings) for name in ("lit", "bare")), 1)
