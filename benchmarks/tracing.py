@@ -3,7 +3,7 @@
 Each side builds its scene from arrays, traces it, denoises it and encodes it, in every round.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib.util import find_spec
 from statistics import median
@@ -79,9 +79,7 @@ def _by_hand(side: int) -> np.ndarray:
     return np.array(mi.Bitmap(clean).convert(mi.Bitmap.PixelFormat.RGB, mi.Struct.Type.UInt8, True))
 
 
-def traced_rows(
-    workloads: Sequence[str], rounds: int, clock: Callable[[], float] = perf_counter
-) -> Iterator[tuple[str, float, float, float]]:
+def traced_rows(workloads: Sequence[str], rounds: int) -> Iterator[tuple[str, float, float, float]]:
     """A scene, the seconds by hand and ours, and how far the two pictures differ."""
     _ours(1)  # both libraries are loaded, and the shaders compiled
     for name in workloads:
@@ -89,9 +87,9 @@ def traced_rows(
         for _ in range(rounds):
             pictures = []
             for draw, taken in zip((_by_hand, _ours), seconds, strict=True):
-                start = clock()
+                start = perf_counter()
                 pictures.append(draw(TRACED[name]).astype(int))
-                taken.append(clock() - start)
+                taken.append(perf_counter() - start)
         yield name, median(seconds[0]), median(seconds[1]), float(np.abs(pictures[0] - pictures[1]).mean())
 
 

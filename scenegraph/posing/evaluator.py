@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 
@@ -58,16 +57,18 @@ class Evaluator:
         self._last_pose: object = None
         self._projector: Projector | None = None
         self._looked_around = False
+        self._checked_with: Settings | None = None
         self._wired: tuple[Surfaces, Surfaces] | None = None
 
     def edited(self) -> None:
         self._framer.forget()
         self._annotator.forget()
+        self._checked_with = None
 
     def is_new(self, settings: Settings) -> bool:
-        """True only at the first call with these settings since the last edit, for checks that one picture settles."""
-        calls = self._framer.remembered((Evaluator.is_new, settings), count)
-        return next(calls) == 0
+        """Whether the scene or the settings differ from the last call's, for checks that one picture settles."""
+        last, self._checked_with = self._checked_with, settings
+        return last is not settings
 
     def bounds(self, time: float) -> Array:
         return box_from(reach(*self.posed(time), AXES))
